@@ -1,0 +1,1 @@
+"""One hub airport a region, as close together as possible, with a proof of optimality."""

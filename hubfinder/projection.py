@@ -1,0 +1,92 @@
+"""The metric space in which the cost is measured, and distances on the ellipsoid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import ProjError
+
+from hubfinder.errors import InputError
+
+Floats = NDArray[np.float64]
+
+GEOCENTRIC = "EPSG:4978"
+WGS84 = Geod(ellps="WGS84")
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A Euclidean space in km: WGS 84 geocentric coordinates, or the plane of a projected CRS."""
+
+    crs: str = GEOCENTRIC
+
+    @property
+    def is_geocentric(self) -> bool:
+        """Whether the space has three dimensions, not two."""
+        return self.crs == GEOCENTRIC
+
+    @cached_property
+    def _transformer(self) -> Transformer:
+        if self.is_geocentric:
+            # The same conversion as EPSG:4979 to EPSG:4978, without a search of PROJ's database.
+            return Transformer.from_pipeline("+proj=cart +ellps=WGS84")
+        return Transformer.from_crs("EPSG:4326", CRS(self.crs).to_2d(), always_xy=True)
+
+    @cached_property
+    def _km_per_unit(self) -> float:
+        metres = 1.0 if self.is_geocentric else CRS(self.crs).axis_info[0].unit_conversion_factor
+        return metres / 1000
+
+    def project(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+        """Return one row of coordinates a place, infinite where the CRS cannot show the place."""
+        axes = [np.asarray(axis, dtype=float).ravel().tolist() for axis in (longitude, latitude)]
+        if self.is_geocentric:
+            axes.append([0.0] * len(axes[0]))
+        return np.column_stack(self._transformer.transform(*axes)) * self._km_per_unit  # type: ignore[call-overload]
+
+    def locate(self, point: Floats) -> tuple[float, float]:
+        """Return the latitude and longitude of a point, or of the surface above it."""
+        axes = (point / self._km_per_unit).tolist()
+        longitude, latitude, *_ = self._transformer.transform(*axes, direction="INVERSE")  # type: ignore[call-overload]
+        return float(latitude), float(longitude)
+
+
+def choose_metric(crs: str | None, latitude: ArrayLike, longitude: ArrayLike) -> Metric:
+    """Return the space that `crs` names. "aeqd" is centred on the places given."""
+    if crs is None:
+        return Metric()
+    if crs.strip().lower() == "aeqd":
+        centre = mean_place(latitude, longitude)
+        return Metric("+proj=aeqd +lat_0={:.6f} +lon_0={:.6f} +datum=WGS84".format(*centre))
+    try:
+        system = CRS(crs)
+        if system.to_epsg() == 4978:
+            return Metric()
+        if not system.is_projected:
+            kind = "geographic: degrees are no distances" if system.is_geographic else "not a plane"
+            raise InputError(
+                f"The CRS {crs} ({system.name}) is {kind}. "
+                "Name a projected CRS such as EPSG:3347, or aeqd, or none at all."
+            )
+        metric = Metric(crs)
+        metric.project([0], [0])
+    except ProjError:
+        raise InputError(
+            f"{crs!r} is no known CRS on Earth. Name a projected one such as EPSG:3347, or aeqd."
+        ) from None
+    return metric
+
+
+def mean_place(latitude: ArrayLike, longitude: ArrayLike) -> tuple[float, float]:
+    """Return the middle of some places. Unlike a mean of longitudes, it has no seam."""
+    metric = Metric()
+    return metric.locate(metric.project(latitude, longitude).mean(axis=0))
+
+
+def geodesic_km(latitude: ArrayLike, longitude: ArrayLike, to: tuple[float, float]) -> Floats:
+    """Return the distance on the ellipsoid from each place to the (latitude, longitude) `to`."""
+    lat, lon = (np.asarray(axis, dtype=float).ravel().tolist() for axis in (latitude, longitude))
+    metres = WGS84.inv(lon, lat, [to[1]] * len(lat), [to[0]] * len(lat))[2]
+    return np.asarray(metres, dtype=float) / 1000

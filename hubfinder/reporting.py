@@ -1,0 +1,27 @@
+"""How the stages of a run tell the caller what is going on."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+ProgressCallback = Callable[[str, float | None], None]
+
+logger = logging.getLogger("hubfinder")
+
+
+@dataclass
+class Reporter:
+    """Collects a run's notices, and passes its progress on."""
+
+    on_progress: ProgressCallback | None = None
+    notices: list[str] = field(default_factory=list)
+
+    def notice(self, message: str) -> None:
+        """Keep `message` for the plan, and log it at once in case a later stage fails."""
+        self.notices.append(message)
+        logger.warning("%s", message)
+
+    def progress(self, activity: str, fraction: float | None = None) -> None:
+        """Say what is being done and, where that is known, how much of it is done."""
+        if self.on_progress is not None:
+            self.on_progress(activity, fraction)

@@ -1,0 +1,1 @@
+"""Pick one point from each set so that the picks lie as close together as possible."""
