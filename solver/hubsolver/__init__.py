@@ -1,1 +1,6 @@
-"""Pick one point from each set so that the picks lie as close together as possible."""
+"""Pick one point from each set, as close together as possible, with a proof of optimality."""
+
+from hubsolver.exact import solve
+from hubsolver.results import Progress, Solution
+
+__all__ = ["Progress", "Solution", "solve"]

@@ -1,0 +1,250 @@
+"""The problem in flat arrays, and the checks on what a caller passes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+Sets: TypeAlias = Iterable[ArrayLike]
+
+EPS = float(np.finfo(np.float64).eps)
+# Sums of a few costs must still be finite.
+_LARGEST_COST = 1e300
+
+
+@dataclass(frozen=True)
+class Problem:
+    """k sets with N points in all, stored one set after another.
+
+    A *plan* is an array of k row numbers into `points`, one in each set. What callers see as
+    `picks` is `plan - starts`.
+
+    Attributes:
+        points: (N, d) coordinates.
+        offsets: (k + 1,) set j holds the rows from `offsets[j]` up to `offsets[j + 1]`.
+        weights: (k,) each set's weight.
+        costs: (N,) each point's site cost.
+        ids: (N,) each point's row in the problem that this one was cut from, ascending.
+    """
+
+    points: Floats
+    offsets: Indices
+    weights: Floats
+    costs: Floats
+    ids: Indices
+
+    @property
+    def starts(self) -> Indices:
+        """Each set's first row."""
+        return self.offsets[:-1]
+
+    @cached_property
+    def sizes(self) -> Indices:
+        """Each set's number of points."""
+        return self.offsets[1:] - self.offsets[:-1]
+
+    @cached_property
+    def owners(self) -> Indices:
+        """Each point's set."""
+        return np.arange(len(self.weights)).repeat(self.sizes)
+
+    @cached_property
+    def point_weights(self) -> Floats:
+        """The weight of each point's set."""
+        return self.weights.repeat(self.sizes)
+
+    @cached_property
+    def total_weight(self) -> float:
+        """W, the sum of the weights."""
+        return float(self.weights.sum())
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The weights, divided by their sum."""
+        return self.weights / self.total_weight
+
+    @cached_property
+    def heaviest(self) -> int:
+        """The set with the largest weight."""
+        return int(self.weights.argmax())
+
+    @cached_property
+    def columns(self) -> Floats:
+        """The coordinates as a (d, N) array, on which NumPy is far quicker when d is small."""
+        return np.ascontiguousarray(self.points.T)
+
+    @property
+    def undecided(self) -> int:
+        """The number of points in sets that still offer a choice."""
+        return int(self.sizes[self.sizes > 1].sum())
+
+    @property
+    def rounding(self) -> float:
+        """A bound on the relative rounding error of a weighted sum of squared distances."""
+        return (len(self.weights) + self.points.shape[1] + 8) * EPS
+
+    def barycenter(self, plan: Indices) -> Floats:
+        """The weighted mean of a plan's points."""
+        chosen = self.points[plan]
+        origin = chosen[self.heaviest]
+        centre: Floats = origin + self.shares @ (chosen - origin)
+        return centre
+
+    def cost(self, plan: Indices) -> float:
+        """A plan's cost, accurate for any origin and any spread of weights."""
+        chosen = self.points[plan]
+        # Measured from the heaviest point, its tiny distance to the barycenter keeps its digits.
+        chosen -= chosen[self.heaviest].copy()
+        chosen -= self.shares @ chosen
+        return float((self.weights @ (chosen * chosen)).sum() + self.costs[plan].sum())
+
+    def terms(self, centre: Floats) -> Floats:
+        """What each point would add to the cost if the barycenter were at `centre`."""
+        away = self.columns - centre[:, None]
+        terms: Floats = np.einsum("tn,tn->n", away, away) * self.point_weights + self.costs
+        return terms
+
+    def cheapest(self, values: Floats) -> Indices:
+        """The plan of each set's first point with the least of the (N,) `values`."""
+        least = np.minimum.reduceat(values, self.starts)
+        hits = (values == least.repeat(self.sizes)).nonzero()[0]
+        return hits[hits.searchsorted(self.starts)]
+
+    def restrict(self, keep: Mask) -> Problem:
+        """The same sets with only the points marked in `keep`, which must leave each set one."""
+        rows = keep.nonzero()[0]
+        if len(rows) == len(keep):
+            return self
+        return replace(
+            self,
+            points=self.points.take(rows, axis=0),
+            offsets=rows.searchsorted(self.offsets),
+            costs=self.costs[rows],
+            ids=self.ids[rows],
+        )
+
+
+def build_problem(
+    sets: Sets, weights: ArrayLike | None = None, costs: Sets | None = None
+) -> Problem:
+    """Check a caller's input and copy it into a `Problem`.
+
+    Raises:
+        ValueError: With one line that names what is wrong, and in which set.
+    """
+    blocks = _arrays(sets, "sets")
+    if not blocks:
+        raise ValueError("sets is empty: give at least one set of points")
+    for number, block in enumerate(blocks):
+        if block.ndim and not len(block):
+            raise ValueError(f"sets[{number}] is empty: every set needs at least one point")
+        if block.ndim != 2 or not block.shape[1]:
+            raise ValueError(
+                f"sets[{number}] must have shape (points, dimensions), not {block.shape}"
+            )
+        if block.shape[1] != blocks[0].shape[1]:
+            raise ValueError(
+                f"sets[{number}] has dimension {block.shape[1]}, "
+                f"but sets[0] has dimension {blocks[0].shape[1]}"
+            )
+    sizes = [len(block) for block in blocks]
+    points = np.concatenate(blocks)
+    problem = Problem(
+        points=points,
+        offsets=np.cumsum([0, *sizes], dtype=np.intp),
+        weights=_weights(weights, len(sizes)),
+        costs=_costs(costs, sizes),
+        ids=np.arange(len(points)),
+    )
+    _check_values(problem)
+    return problem
+
+
+def check_number(value: object, name: str) -> float:
+    """`value` as a float, if it is a number that is not negative."""
+    array = _array(value, name)
+    if array.ndim or not array >= 0:
+        raise ValueError(f"{name} must be a number that is not negative, not {value!r}")
+    return float(array)
+
+
+def _array(value: object, name: str) -> Floats:
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked values")
+    try:
+        array = np.asarray(value)
+        # NumPy would drop an imaginary part, and turn text or dates into numbers.
+        if array.dtype.kind in "biufO":
+            return array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{name} must hold real numbers only, in rows of equal length")
+
+
+def _arrays(values: Sets, name: str) -> list[Floats]:
+    try:
+        items = list(values)
+    except TypeError:
+        raise ValueError(
+            f"{name} must be a sequence of arrays, one a set, not {type(values).__name__}"
+        ) from None
+    return [_array(item, f"{name}[{number}]") for number, item in enumerate(items)]
+
+
+def _weights(weights: ArrayLike | None, count: int) -> Floats:
+    if weights is None:
+        return np.ones(count)
+    array = _array(weights, "weights").copy()
+    if array.shape != (count,):
+        raise ValueError(f"weights must have shape ({count},), one a set, not {array.shape}")
+    bad = np.flatnonzero(~(np.isfinite(array) & (array > 0)))
+    if len(bad):
+        raise ValueError(f"weights[{bad[0]}] is {array[bad[0]]}: it must be positive and finite")
+    return array
+
+
+def _costs(costs: Sets | None, sizes: list[int]) -> Floats:
+    if costs is None:
+        return np.zeros(sum(sizes))
+    blocks = _arrays(costs, "costs")
+    if len(blocks) != len(sizes):
+        raise ValueError(f"costs must hold {len(sizes)} arrays, one a set, not {len(blocks)}")
+    for number, (block, size) in enumerate(zip(blocks, sizes, strict=True)):
+        if block.shape != (size,):
+            raise ValueError(
+                f"costs[{number}] must have shape ({size},), one a point, not {block.shape}"
+            )
+    return np.concatenate(blocks)
+
+
+def _check_values(problem: Problem) -> None:
+    def place(bad: Mask) -> str:
+        row = bad.argmax()
+        owner = problem.owners[row]
+        return f"[{owner}][{row - problem.offsets[owner]}]"
+
+    if not np.isfinite(problem.points).all():
+        where = place(~np.isfinite(problem.points).all(axis=1))
+        raise ValueError(f"sets{where} has a coordinate that is NaN or infinite")
+    bad = ~(np.isfinite(problem.costs) & (problem.costs >= 0))
+    if bad.any():
+        raise ValueError(
+            f"costs{place(bad)} is {problem.costs[bad][0]}: it must be finite and not negative"
+        )
+    with np.errstate(over="ignore", invalid="ignore"):
+        extent = problem.columns.max(axis=1) - problem.columns.min(axis=1)
+        spread = float(extent @ extent) * max(problem.total_weight, 1.0)
+        unavoidable = float(np.minimum.reduceat(problem.costs, problem.starts).sum())
+    if not (spread < _LARGEST_COST and math.isfinite(spread + unavoidable)):
+        raise ValueError("the cost would overflow: rescale the coordinates, weights or site costs")
