@@ -1,7 +1,8 @@
 """Choosing the outlines that a page embeds.
 
-The bundled file has, by ISO country code: `fine` and `coarse`, the rings of the land at two levels
-of detail; `borders`, the lines between its states; and `boxes`, which together cover its land.
+The bundled file has the rings of the large `lakes`, and `countries` by ISO code. A country has
+`fine` and `coarse`, the rings of its land at two levels of detail; `borders`, the lines between its
+states; and `boxes`, which together cover its land.
 """
 
 import json
@@ -21,7 +22,7 @@ _OFFSHORE = 0.25
 
 
 @cache
-def _countries() -> dict[str, dict[str, Any]]:
+def _outlines() -> dict[str, Any]:
     return dict(json.loads((files("hubfinder_data") / "outlines.json").read_bytes()))
 
 
@@ -33,7 +34,7 @@ def background(sites: pd.DataFrame, codes: list[str] | None, frame: Frame) -> di
         codes: Each candidate's country, where the source has one.
         frame: Other countries get full detail only if they lie near it.
     """
-    countries = _countries()
+    countries = _outlines()["countries"]
     unknown = np.array([code not in countries for code in codes or [""] * len(sites)])
     places = sites[["longitude", "latitude"]].to_numpy(dtype=float)[unknown]
     planned = (set(codes or ()) & countries.keys()) | _countries_at(places)
@@ -43,6 +44,7 @@ def background(sites: pd.DataFrame, codes: list[str] | None, frame: Frame) -> di
     return {
         "planned": [countries[code]["fine"] for code in sorted(planned)],
         "borders": [line for code in sorted(planned) for line in countries[code]["borders"]],
+        "lakes": _outlines()["lakes"],
         "others": [
             country["fine" if _meets(country["boxes"], view) else "coarse"]
             for code, country in countries.items()
@@ -67,7 +69,7 @@ def _countries_at(places: Floats) -> set[str]:
 
     view = (*(places.min(axis=0) - _OFFSHORE), *(places.max(axis=0) + _OFFSHORE))
     codes, rings = [], []
-    for code, country in _countries().items():
+    for code, country in _outlines()["countries"].items():
         if _meets(country["boxes"], view):
             lines = [line for line in map(decode, country["fine"]) if len(line) > 3]
             rings += map(shapely.Polygon, lines)

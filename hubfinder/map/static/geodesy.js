@@ -1,0 +1,94 @@
+// The WGS 84 ellipsoid, in km. A place is [latitude, longitude] in degrees.
+
+const RADIUS = 6378.137;
+const FLATTENING = 1 / 298.257223563;
+const ECCENTRICITY2 = FLATTENING * (2 - FLATTENING);
+const RADIANS = Math.PI / 180;
+
+/** The copy of a longitude that lies within 180 degrees of a meridian. */
+const nearTo = (meridian, longitude) => longitude - 360 * Math.round((longitude - meridian) / 360);
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+const dot = (a, b) => a.reduce((sum, value, axis) => sum + value * b[axis], 0);
+
+/** The unit vector that points up at a place. */
+function upward([latitude, longitude]) {
+  const across = Math.cos(latitude * RADIANS);
+  return [across * Math.cos(longitude * RADIANS), across * Math.sin(longitude * RADIANS), Math.sin(latitude * RADIANS)];
+}
+
+function geocentric(place, height = 0) {
+  const [x, y, z] = upward(place);
+  const radius = RADIUS / Math.sqrt(1 - ECCENTRICITY2 * z * z);
+  return [(radius + height) * x, (radius + height) * y, (radius * (1 - ECCENTRICITY2) + height) * z];
+}
+
+/** Places along the great circle between two, with longitudes that run on across 180 degrees. */
+function greatCircle(from, to, stepDegrees) {
+  const [a, b] = [upward(from), upward(to)];
+  const cosine = clamp(dot(a, b), -1, 1);
+  const angle = Math.acos(cosine);
+  const steps = Math.ceil(angle / RADIANS / stepDegrees);
+  let sideways = b.map((value, axis) => value - cosine * a[axis]);
+  // Every great circle joins two antipodes: take the one to the north.
+  if (Math.hypot(...sideways) < 1e-9) sideways = upward([from[0] + 90, from[1]]);
+  const length = Math.hypot(...sideways);
+  const places = [from];
+  let longitude = from[1];
+  for (let step = 1; step < steps; step++) {
+    const [along, aside] = [Math.cos((angle * step) / steps), Math.sin((angle * step) / steps) / length];
+    const x = along * a[0] + aside * sideways[0];
+    const y = along * a[1] + aside * sideways[1];
+    const z = along * a[2] + aside * sideways[2];
+    longitude = nearTo(longitude, Math.atan2(y, x) / RADIANS);
+    places.push([Math.asin(clamp(z, -1, 1)) / RADIANS, longitude]);
+  }
+  places.push([to[0], nearTo(longitude, to[1])]);
+  return places;
+}
+
+/**
+ * The length of the shortest path on the ellipsoid, by Vincenty's series. His iteration fails near
+ * the antipode, so the path is found by bisecting its first azimuth, with which its gain in
+ * longitude rises steadily once the start is the place further from the equator.
+ */
+function geodesicKm(from, to) {
+  const apart = Math.abs(nearTo(0, to[1] - from[1])) * RADIANS;
+  if (apart === 0 && from[0] === to[0]) return 0;
+  const reduced = ([latitude]) => Math.atan((1 - FLATTENING) * Math.tan(latitude * RADIANS));
+  let [first, last] = [reduced(from), reduced(to)].sort((a, b) => Math.abs(b) - Math.abs(a));
+  if (first > 0) [first, last] = [-first, -last];
+  // A start 6 mm off the equator spares that line a case of its own.
+  first = Math.min(first, -1e-9);
+  const [sinFirst, cosFirst, sinLast] = [Math.sin(first), Math.cos(first), Math.sin(last)];
+  const widening = Math.sin(first + last) * Math.sin(first - last);
+
+  function follow(southOfEast) {
+    const east = Math.cos(southOfEast) * cosFirst;
+    const northFirst = -Math.sin(southOfEast) * cosFirst;
+    const northLast = Math.sqrt(Math.max(northFirst ** 2 + widening, 0));
+    const [start, end] = [Math.atan2(sinFirst, northFirst), Math.atan2(sinLast, northLast)];
+    const [arc, middle, tilt] = [end - start, Math.cos(end + start), 1 - east * east];
+    const onSphere = Math.atan2(east * sinLast, northLast) - Math.atan2(east * sinFirst, northFirst);
+    const c = (FLATTENING / 16) * tilt * (4 + FLATTENING * (4 - 3 * tilt));
+    const series = arc + c * Math.sin(arc) * (middle + c * Math.cos(arc) * (2 * middle ** 2 - 1));
+    return { arc, middle, tilt, gain: onSphere - (1 - c) * FLATTENING * east * series };
+  }
+
+  let [low, high] = [-Math.PI / 2, Math.PI / 2];
+  let path;
+  for (let round = 0; round < 70; round++) {
+    const azimuth = (low + high) / 2;
+    path = follow(azimuth);
+    if (path.gain < apart) low = azimuth;
+    else high = azimuth;
+  }
+  const { arc, middle, tilt } = path;
+  const u2 = (tilt * ECCENTRICITY2) / (1 - ECCENTRICITY2);
+  const a = 1 + (u2 / 16384) * (4096 + u2 * (-768 + u2 * (320 - 175 * u2)));
+  const b = (u2 / 1024) * (256 + u2 * (-128 + u2 * (74 - 47 * u2)));
+  const third = (b / 6) * middle * (4 * Math.sin(arc) ** 2 - 3) * (4 * middle ** 2 - 3);
+  const shortfall = b * Math.sin(arc) * (middle + (b / 4) * (Math.cos(arc) * (2 * middle ** 2 - 1) - third));
+  return Math.max(RADIUS * (1 - FLATTENING) * a * (arc - shortfall), 0);
+}

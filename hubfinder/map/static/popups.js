@@ -1,0 +1,131 @@
+// What a site says when it is pointed at or selected.
+
+const CODE_NAMES = ["ICAO", "IATA", "GPS", "Local"];
+
+/** The site at a point of the map, or null. A hub is found from further off than a candidate. */
+function siteAt(point, map, plan, view, state) {
+  const window = new Window2D(map, 0);
+  const { hubs, national } = state.scenario;
+  const touchSlack = matchMedia("(pointer: coarse)").matches ? 8 : 0;
+  let [found, nearest] = [null, 7 + touchSlack];
+  function consider(row, bonus) {
+    const across = window.x(view.sites[2 * row]) - point.x;
+    if (Math.abs(across) > 30) return;
+    const distance = Math.hypot(across, window.y(view.sites[2 * row + 1]) - point.y) - bonus;
+    if (distance < nearest) [found, nearest] = [row, distance];
+  }
+  consider(national, 7);
+  for (const row of hubs) consider(row, 5);
+  if (state.layers.candidates) for (let row = 0; row < plan.size; row++) consider(row, 0);
+  return found;
+}
+
+function popupOf(title, subtitle, facts, ...actions) {
+  const entries = facts
+    .filter(([, value]) => value)
+    .flatMap(([term, value]) => [element("dt", {}, term), element("dd", {}, element("bdi", {}, value))]);
+  return element(
+    "div",
+    { className: "hf-popup", tabIndex: -1 },
+    element("h2", {}, element("bdi", {}, title)),
+    element("small", {}, subtitle),
+    element("dl", {}, ...entries),
+    ...actions,
+  );
+}
+
+function sitePopup(row, plan, state) {
+  const { sites, regions } = plan;
+  const { hubs, national, target, rank } = state.scenario;
+  const region = plan.regionOf[row];
+  const isHub = hubs[region] === row;
+  const role = dotted(
+    row === national && "National hub",
+    isHub && (plan.fixed.has(row) ? "Fixed hub" : "Hub"),
+    !isHub && row !== national && "Candidate",
+    plan.filled.has(row) && "Filled from a wider preset",
+  );
+  const codes = plan.codes(row);
+  const named = codes.map((code, kind) => code && codes.indexOf(code) === kind && `${CODE_NAMES[kind]} ${code}`);
+  const distance = showNumber(element("data"), geodesicKm(plan.place(row), target));
+  const facts = [
+    ["Region", plan.regionName(row)],
+    ["Town", sites.town[row]],
+    ["Type", plan.areAirports ? sites.types[sites.type[row]].replaceAll("_", " ") : sites.types[sites.type[row]]],
+    ["Codes", dotted(!codes.includes(sites.ident[row]) && sites.ident[row], ...named)],
+    ["Weight", regions.weight[region] !== 1 && String(regions.weight[region])],
+    ["Site cost", sites.cost && `${figure(sites.cost[row])} km²`],
+    ["Distance", element("span", {}, distance, ` km to the ${rank === null ? "centre" : "national hub"}`)],
+  ];
+  const links = Object.entries(sites.links)
+    .filter(([, addresses]) => addresses[row])
+    .map(([label, addresses]) => element("a", { href: addresses[row], target: "_blank", rel: "noopener noreferrer" }, label));
+  const move = element("button", { type: "button", onclick: () => state.show(plan.aroundSite(row)) }, "Centre here");
+  return popupOf(plan.name(row), role, facts, move, ...links);
+}
+
+function addPopups(map, plan, view, state) {
+  const popup = L.popup({ offset: [0, -4], minWidth: 200, maxWidth: 270, autoPanPadding: [12, 12] });
+  const tip = L.tooltip({ direction: "top", offset: [0, -12] });
+  let opener = null;
+
+  function showSelection({ from }) {
+    const row = state.selected;
+    if (row === null) return;
+    const place = view.shown(plan.place(row));
+    const content = sitePopup(row, plan, state);
+    if (from !== "map") {
+      const zoom = from === "search" ? Math.max(map.getZoom(), 7) : map.getZoom();
+      if (from === "search" || !map.getBounds().contains(place)) map.setView(place, zoom, { animate: false });
+      map.getContainer().scrollIntoView({ block: "nearest" });
+    }
+    tip.remove();
+    popup.setLatLng(place).setContent(content).openOn(map);
+    opener = from === "map" ? null : document.activeElement;
+    if (opener) content.focus({ preventScroll: true });
+  }
+
+  function showCentre() {
+    const { centre, rank } = state.scenario;
+    const what = rank === null ? "The spot that the cost is taken to" : "The weighted mean of the hubs";
+    const content = popupOf(rank === null ? "Centre" : "Barycenter", what, [["Place", coordinates(centre)]]);
+    map.openPopup(content, view.shown(centre), { offset: [0, -10] });
+  }
+
+  function showTip() {
+    const row = state.pointed;
+    map.getContainer().classList.toggle("hf-pointing", row !== null);
+    if (row === null || row === state.selected) tip.remove();
+    else tip.setLatLng(view.shown(plan.place(row))).setContent(element("bdi", {}, plan.name(row))).addTo(map);
+  }
+
+  function showUnserved(point) {
+    const isHit = ({ place }) => map.latLngToContainerPoint(view.shown(place)).distanceTo(point) < 10;
+    const region = state.layers.unserved && plan.unserved.find(isHit);
+    if (region) map.openPopup(popupOf(region.name, "Unserved: it has open sites, but no candidate", []), view.shown(region.place));
+  }
+
+  const under = ({ containerPoint }) => siteAt(containerPoint, map, plan, view, state);
+  map.on("click", (event) => {
+    state.select(under(event), "map");
+    if (state.selected === null) showUnserved(event.containerPoint);
+  });
+  map.on("mousemove", (event) => {
+    const { buttons, target } = event.originalEvent;
+    state.pointAt(buttons || target.closest(".leaflet-popup, .leaflet-control") ? null : under(event));
+  });
+  map.on("mouseout zoomstart", () => state.pointAt(null));
+  state.on("centreclick", (event) => {
+    const row = under(event);
+    const isHub = row !== null && (row === state.scenario.national || state.scenario.hubs.includes(row));
+    if (isHub || plan.atAirport) state.select(isHub ? row : state.scenario.national, "map");
+    else showCentre();
+  });
+
+  popup.on("remove", () => {
+    state.select(null, "map");
+    if (popup.getElement().contains(document.activeElement)) (opener ?? map.getContainer()).focus({ preventScroll: true });
+  });
+  map.getContainer().addEventListener("keydown", ({ key }) => key === "Escape" && map.closePopup());
+  state.on("selection", showSelection).on("pointer", showTip).on("scenario", () => map.closePopup());
+}

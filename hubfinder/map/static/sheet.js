@@ -1,0 +1,110 @@
+// A canvas over the map. It slides and scales with the map, and is repainted when the map rests.
+
+/** A sheet's rectangle of the world: it turns pixels at zoom 0 into its own. */
+class Window2D {
+  constructor(map, margin) {
+    const size = map.getSize();
+    this.corner = map.containerPointToLayerPoint(size.multiplyBy(-margin)).round();
+    this.origin = this.corner.add(map.getPixelOrigin());
+    this.size = size.multiplyBy(1 + 2 * margin).round();
+    this.zoom = map.getZoom();
+    this.scale = 2 ** this.zoom;
+  }
+
+  x(pixel) {
+    return pixel * this.scale - this.origin.x;
+  }
+
+  y(pixel) {
+    return pixel * this.scale - this.origin.y;
+  }
+
+  at([x, y]) {
+    return [this.x(x), this.y(y)];
+  }
+
+  holds(x, y, slack = 0) {
+    return x >= -slack && y >= -slack && x <= this.size.x + slack && y <= this.size.y + slack;
+  }
+
+  /** Add a line to a path, less the points that would fall on the pixel before. */
+  trace(path, line, shift = 0) {
+    let [lastX, lastY] = [this.x(line[0] + shift), this.y(line[1])];
+    path.moveTo(lastX, lastY);
+    for (let index = 2; index < line.length; index += 2) {
+      const x = this.x(line[index] + shift);
+      const y = this.y(line[index + 1]);
+      if (Math.abs(x - lastX) + Math.abs(y - lastY) < 1.2 && index < line.length - 2) continue;
+      path.lineTo(x, y);
+      lastX = x;
+      lastY = y;
+    }
+  }
+}
+
+const Sheet = L.Layer.extend({
+  /** `paint(pen, window)` draws it. `depth` is its place among Leaflet's panes. */
+  initialize(name, depth, paint) {
+    this.options = { pane: `hf-${name}`, depth };
+    this.paint = paint;
+    this.canvas = element("canvas", { id: `hf-${name}-sheet`, className: "hf-sheet leaflet-zoom-animated" });
+  },
+
+  onAdd(map) {
+    this.map = map;
+    const pane = map.createPane(this.options.pane);
+    pane.style.zIndex = this.options.depth;
+    pane.append(this.canvas);
+    this.repaint();
+  },
+
+  getEvents() {
+    return {
+      moveend: this.repaintSoon,
+      zoomanim: ({ center, zoom }) => this.follow(center, zoom),
+      zoom: () => this.follow(this.map.getCenter(), this.map.getZoom()),
+    };
+  },
+
+  follow(middle, zoom) {
+    const scale = 2 ** (zoom - this.window.zoom);
+    const middleOfMap = this.map.containerPointToLayerPoint(this.map.getSize().divideBy(2));
+    const corner = this.window.origin.multiplyBy(scale).subtract(this.map.project(middle, zoom)).add(middleOfMap);
+    L.DomUtil.setTransform(this.canvas, corner, scale);
+  },
+
+  /** Repaint once for all the changes that the running script makes. */
+  repaintSoon() {
+    if (this.isStale) return;
+    this.isStale = true;
+    queueMicrotask(() => this.repaint());
+  },
+
+  repaint() {
+    this.isStale = false;
+    const isPrinting = Boolean(document.querySelector(".hf-printing"));
+    const density = isPrinting ? 3 : Math.min(window.devicePixelRatio, 2);
+    this.window = new Window2D(this.map, isPrinting ? 0 : 0.2);
+    L.DomUtil.setPosition(this.canvas, this.window.corner);
+    this.paint(blankPen(this.canvas, this.window.size, density), this.window);
+  },
+});
+
+/** Clear a canvas, give it a size in CSS pixels, and return its context. */
+function blankPen(canvas, { x, y }, density) {
+  Object.assign(canvas, { width: Math.round(x * density), height: Math.round(y * density) });
+  Object.assign(canvas.style, { width: `${x}px`, height: `${y}px` });
+  const pen = canvas.getContext("2d");
+  pen.scale(density, density);
+  return Object.assign(pen, { lineJoin: "round", lineCap: "round" });
+}
+
+function fill(pen, path, colour) {
+  pen.fillStyle = colour;
+  pen.fill(path, "evenodd");
+}
+
+function stroke(pen, path, colour, width) {
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+  pen.stroke(path);
+}

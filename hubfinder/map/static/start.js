@@ -1,1 +1,21 @@
-function start() {}
+/** As planning.DEEP_BARYCENTER_KM. */
+const DEEP_BARYCENTER_KM = 2000;
+
+/** Bring the page to life around the Leaflet map that folium has made. */
+function start(map) {
+  document.querySelector(".hf").classList.add("hf-running");
+  const plan = new Plan(JSON.parse(byId("data").textContent));
+  const state = new State(plan);
+  const view = new View(map, plan);
+  byId("deep").hidden = plan.depthKm <= DEEP_BARYCENTER_KM;
+
+  addLegend(state);
+  addFraming(map, view);
+  addLand(map, plan, view);
+  if (plan.tiles) addTiles(map, plan.tiles, state);
+  for (const add of [addCandidates, addHubs, addLabels, addHighlights, addPopups, addHandle, addSpot]) {
+    add(map, plan, view, state);
+  }
+  for (const add of [addTable, addSearch, addSteps, addOutcome]) add(plan, state);
+  keepLayersInFrame(map, plan);
+}

@@ -1,0 +1,32 @@
+// Elements and numbers. A plan's text reaches the document only as text nodes, never as markup.
+
+const byId = (id) => document.getElementById(`hf-${id}`);
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const FORMATS = [0, 1, 2].map(
+  (digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+);
+
+/** A number with no more decimals than its size calls for. panel.py does the same. */
+function figure(number) {
+  const size = Math.abs(number);
+  return FORMATS[size >= 100 || size === 0 ? 0 : size >= 10 ? 1 : 2].format(number);
+}
+
+/** Show a rounded number in a <data> element, which keeps the exact one. */
+function showNumber(data, number) {
+  data.value = number;
+  data.textContent = figure(number);
+  return data;
+}
+
+const counted = (count, noun) => `${FORMATS[0].format(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+const dotted = (...parts) => parts.filter(Boolean).join(" · ");
+
+const coordinates = ([latitude, longitude]) => `${latitude.toFixed(4)}, ${nearTo(0, longitude).toFixed(4)}`;
