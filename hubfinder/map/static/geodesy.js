@@ -29,15 +29,16 @@ function greatCircle(from, to, stepDegrees) {
   const [a, b] = [upward(from), upward(to)];
   const cosine = clamp(dot(a, b), -1, 1);
   const angle = Math.acos(cosine);
-  const steps = Math.ceil(angle / RADIANS / stepDegrees);
   let sideways = b.map((value, axis) => value - cosine * a[axis]);
   // Every great circle joins two antipodes: take the one to the north.
   if (Math.hypot(...sideways) < 1e-9) sideways = upward([from[0] + 90, from[1]]);
   const length = Math.hypot(...sideways);
   const places = [from];
   let longitude = from[1];
-  for (let step = 1; step < steps; step++) {
-    const [along, aside] = [Math.cos((angle * step) / steps), Math.sin((angle * step) / steps) / length];
+  // The nearer the pole, the more sharply the line bends on the map.
+  const step = () => stepDegrees * RADIANS * Math.max(Math.cos(places.at(-1)[0] * RADIANS), 0.05);
+  for (let arc = step(); arc < angle; arc += step()) {
+    const [along, aside] = [Math.cos(arc), Math.sin(arc) / length];
     const x = along * a[0] + aside * sideways[0];
     const y = along * a[1] + aside * sideways[1];
     const z = along * a[2] + aside * sideways[2];

@@ -3,8 +3,6 @@
 const MOST_LABELS = 120;
 const LABEL_WIDTH = 170;
 const CELL = 3;
-/** Among more hubs than this a label must cover some, or none would show. */
-const CROWD = 500;
 
 /** The parts of a window that are taken. */
 class Occupancy {
@@ -53,7 +51,7 @@ const gapTo = ([x, y], [left, top, width, height]) =>
 function misleads(rectangle, own, labels) {
   const gap = gapTo(own, rectangle);
   const isApart = ([x, y]) => Math.hypot(x - own[0], y - own[1]) > 4;
-  return labels.some(({ at }) => gapTo(at, rectangle) < gap + 2 && isApart(at));
+  return labels.some(({ at }) => gapTo(at, rectangle) < gap + 1 && isApart(at));
 }
 
 function addLabels(map, plan, view, state) {
@@ -90,7 +88,8 @@ function addLabels(map, plan, view, state) {
   function obstacles(window, labels) {
     const taken = new Occupancy(window.size);
     const around = ([x, y], radius) => taken.take([x - radius, y - radius, 2 * radius, 2 * radius]);
-    for (const { at } of labels.length > CROWD ? labels.slice(0, 1) : labels) around(at, 5);
+    // In a crowd a label must cover some hubs, or none would show.
+    for (const { at } of labels.length > CROWD ? labels.slice(0, 1) : labels) around(at, 4);
     around(window.at(view.pixel(state.scenario.centre)), 14);
     const frame = map.getContainer().getBoundingClientRect();
     for (const control of map.getContainer().querySelectorAll(".leaflet-control")) {
@@ -107,7 +106,7 @@ function addLabels(map, plan, view, state) {
     const target = window.at(view.pixel(state.scenario.target));
     const centre = window.at(view.pixel(state.scenario.centre));
     const fits = ([left, top, width, height]) => window.holds(left, top) && window.holds(left + width, top + height);
-    const [air, rivals] = labels.length > CROWD ? [18, []] : [1, labels];
+    const [air, rivals] = labels.length > CROWD ? [36, []] : [1, labels];
     const placed = [];
     for (const { text, kind, at } of labels) {
       const isNational = kind === "national";

@@ -44,7 +44,7 @@ function graticule() {
   const range = (from, to, step) => Array.from({ length: (to - from) / step + 1 }, (_, i) => from + i * step);
   return [
     ...range(-80, 80, 10).map((latitude) => range(-180, 180, 1).map((longitude) => [latitude, longitude])),
-    ...range(-180, 150, 30).map((longitude) => [[-90, longitude], [90, longitude]]),
+    ...range(-180, 150, 30).map((longitude) => [[-80, longitude], [80, longitude]]),
   ];
 }
 
@@ -61,6 +61,8 @@ function addLand(map, plan, view) {
       .map(shapeOf);
   const countries = { others: plan.land.others.map(shapesOf), planned: plan.land.planned.map(shapesOf) };
   const borders = shapesOf(plan.land.borders);
+  // From afar, the states of many countries would drown the countries' own borders.
+  const bordersFromZoom = plan.land.planned.length > 8 ? 4.5 : -Infinity;
   const lakes = shapesOf(plan.land.lakes);
   const grid = plan.pole ? graticule().map(shapeOf) : [];
 
@@ -95,7 +97,7 @@ function addLand(map, plan, view) {
     for (const kind of ["others", "planned"]) {
       const paths = countries[kind].map((shapes) => pathsOf(shapes, window, kind === "others" ? 1.5 : 0));
       for (const { area } of paths) fill(pen, area, LAND[kind].fill);
-      if (kind === "planned" && (window.zoom > 3 || plan.land.planned.length < 20)) {
+      if (kind === "planned" && window.zoom > bordersFromZoom) {
         stroke(pen, pathsOf(borders, window).edge, LAND.border, Math.max(hairline, lineWidth));
       }
       for (const { edge } of paths) stroke(pen, edge, LAND[kind].edge, lineWidth);

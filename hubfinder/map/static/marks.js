@@ -3,6 +3,8 @@
 const INK = "#1c2733";
 const ACCENT = "#0b5cad";
 const CHANGE = "#e66a00";
+/** More hubs than this in view cannot be told apart, and are drawn as a mass. */
+const CROWD = 500;
 
 function circle(x, y, radius) {
   const path = new Path2D();
@@ -38,9 +40,9 @@ function haloed(pen, path, colour, width) {
 }
 
 function badge(pen, path, colour, radius) {
-  if (radius > 4) stroke(pen, path, "#fff", 3.6);
+  if (radius > 3) stroke(pen, path, "#fff", Math.min(0.7 * radius, 3.6));
   fill(pen, path, colour);
-  stroke(pen, path, INK, radius > 4 ? 1.5 : 0.7);
+  stroke(pen, path, INK, clamp(radius / 4, 0.4, 1.5));
 }
 
 const SYMBOLS = {
@@ -80,6 +82,15 @@ function rowsIn(window, view, rows) {
 const radiusFor = (count, window, share, least, most) =>
   clamp(share * Math.sqrt((window.size.x * window.size.y) / (count + 1)), least, most);
 
+/** A radius at which most of the hubs in a window stand clear of each other. */
+function hubRadius(window, view, rows) {
+  if (rows.length > CROWD) return radiusFor(rows.length, window, 0.06, 1.8, 3.5);
+  const spots = rows.map((row) => window.at(view.sitePixel(row)));
+  const gapFrom = (a) => Math.min(...spots.map((b) => (a === b ? Infinity : (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2)));
+  const squares = Float64Array.from(spots, gapFrom).sort();
+  return clamp(0.3 * Math.sqrt(squares[rows.length >> 1] ?? Infinity), rows.length > 100 ? 3.5 : 4.2, 6);
+}
+
 function addCandidates(map, plan, view, state) {
   const byColour = new Map(plan.regions.colour.map((colour) => [colour, []]));
   plan.regionOf.forEach((region, row) => byColour.get(plan.regions.colour[region]).push(row));
@@ -88,8 +99,8 @@ function addCandidates(map, plan, view, state) {
     if (!state.layers.candidates) return;
     const groups = [...byColour].map(([colour, rows]) => [colour, rowsIn(window, view, rows)]);
     const count = groups.reduce((sum, [, rows]) => sum + rows.length, 0);
-    const radius = radiusFor(count, window, 0.05, 0.75, 3.2);
-    pen.globalAlpha = count > 3000 ? 0.6 : 0.9;
+    const radius = radiusFor(count, window, 0.046, 0.7, 3);
+    pen.globalAlpha = count > 3000 ? 0.5 : count > 400 ? 0.7 : 0.85;
     Object.assign(pen, { strokeStyle: `${INK}55`, lineWidth: 0.6 });
     for (const [colour, rows] of groups) {
       pen.fillStyle = colour;
@@ -115,7 +126,7 @@ function addHubs(map, plan, view, state) {
   let spokes = view.spokes(state.scenario);
 
   function paintSpokes(pen, window) {
-    const opacity = clamp(2.6 / Math.sqrt(spokes.length), 0.05, 0.6);
+    const opacity = clamp(2.2 / Math.sqrt(spokes.length), 0.035, 0.6);
     const width = spokes.length > 300 ? 1 / pen.getTransform().a : spokes.length > 30 ? 1 : 1.3;
     Object.assign(pen, { globalAlpha: opacity, strokeStyle: INK, lineWidth: width });
     for (const line of spokes) {
@@ -129,8 +140,8 @@ function addHubs(map, plan, view, state) {
   function paint(pen, window) {
     const { hubs, national, barycenter } = state.scenario;
     const shown = rowsIn(window, view, hubs);
-    const radius = radiusFor(shown.length, window, 0.06, 1.8, 6);
-    const mark = (name, pixel, colour) => SYMBOLS[name](pen, ...window.at(pixel), colour, radius);
+    const radius = hubRadius(window, view, shown);
+    const mark = (name, pixel, colour, size = radius) => SYMBOLS[name](pen, ...window.at(pixel), colour, size);
     if (state.layers.spokes) paintSpokes(pen, window);
     if (state.layers.unserved) for (const { place } of plan.unserved) mark("unserved", view.pixel(place));
     const former = plan.hubs.filter((row, region) => row !== hubs[region]);
@@ -138,11 +149,12 @@ function addHubs(map, plan, view, state) {
     for (const row of shown) {
       const region = plan.regionOf[row];
       const name = plan.fixed.has(row) ? "fixed" : plan.filled.has(row) ? "filled" : "hub";
-      if (row !== plan.hubs[region]) mark("changed", view.sitePixel(row));
-      mark(name, view.sitePixel(row), plan.regions.colour[region]);
+      // The national hub's star would hide a mark of the usual size.
+      const size = row === national && name !== "hub" ? 10 : radius;
+      if (row !== plan.hubs[region]) mark("changed", view.sitePixel(row), null, size);
+      mark(name, view.sitePixel(row), plan.regions.colour[region], size);
     }
     if (plan.atAirport && barycenter) mark("barycenter", view.pixel(barycenter));
-    mark("national", view.sitePixel(national));
   }
 
   const sheet = new Sheet("hubs", 420, paint).addTo(map);
@@ -153,15 +165,17 @@ function addHubs(map, plan, view, state) {
   });
 }
 
-/** A ring around the selected site, and around the one under the pointer. */
+/** The marks above all others: the national hub's star, and rings on the selected and pointed sites. */
 function addHighlights(map, plan, view, state) {
-  for (const [event, key] of [["selection", "selected"], ["pointer", "pointed"]]) {
-    const html = paintSymbol(element("canvas"), "selected", 30);
-    const icon = L.divIcon({ html, className: `hf-${key}-site`, iconSize: [30, 30] });
-    const ring = L.marker([0, 0], { icon, interactive: false, keyboard: false });
-    state.on(event, () => {
-      if (state[key] === null) ring.remove();
-      else ring.setLatLng(view.shown(plan.place(state[key]))).addTo(map);
-    });
+  function follow(event, symbol, rowOf) {
+    const html = paintSymbol(element("canvas"), symbol, 30);
+    const icon = L.divIcon({ html, className: `hf-${symbol}-site`, iconSize: [30, 30] });
+    const marker = L.marker([0, 0], { icon, interactive: false, keyboard: false, zIndexOffset: 2000 });
+    const update = () => (rowOf() === null ? marker.remove() : marker.setLatLng(view.shown(plan.place(rowOf()))).addTo(map));
+    state.on(event, update);
+    update();
   }
+  follow("scenario", "national", () => state.scenario.national);
+  follow("selection", "selected", () => state.selected);
+  follow("pointer", "selected", () => state.pointed);
 }

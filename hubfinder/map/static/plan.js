@@ -17,8 +17,7 @@ class Plan {
     this.regionOf = new Int32Array(this.size);
     this.regions.start.forEach((start, region) => this.regionOf.fill(region, start, this.ends[region]));
 
-    this.mean = this.meanOf(this.hubs);
-    const homePoint = this.atAirport ? this.point(this.national) : this.mean;
+    const homePoint = this.atAirport ? this.point(this.national) : this.meanOf(this.hubs);
     this.baseline = this.hubs.map((row) => this.term(row, homePoint));
     this.locate = this.atAirport
       ? centreLocator(this.plane, this.place(this.national), homePoint)
@@ -49,11 +48,6 @@ class Plan {
 
   regionName(row) {
     return this.regions.name[this.regionOf[row]] || this.regions.code[this.regionOf[row]];
-  }
-
-  /** How far below the surface the barycenter lies, roughly. */
-  get depthKm() {
-    return this.plane ? 0 : RADIUS - Math.hypot(...this.mean);
   }
 
   meanOf(hubs) {

@@ -1,13 +1,9 @@
-/** As planning.DEEP_BARYCENTER_KM. */
-const DEEP_BARYCENTER_KM = 2000;
-
 /** Bring the page to life around the Leaflet map that folium has made. */
 function start(map) {
   document.querySelector(".hf").classList.add("hf-running");
   const plan = new Plan(JSON.parse(byId("data").textContent));
   const state = new State(plan);
   const view = new View(map, plan);
-  byId("deep").hidden = plan.depthKm <= DEEP_BARYCENTER_KM;
 
   addLegend(state);
   addFraming(map, view);

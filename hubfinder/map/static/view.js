@@ -55,7 +55,7 @@ class View {
 
   /** The lines of a scenario's spokes. One that leaves the frame comes back in on the other side. */
   spokes({ hubs, target }) {
-    const step = hubs.length > 300 ? 4 : 0.5;
+    const step = hubs.length > 300 ? 6 : 1;
     return hubs.flatMap((row) => {
       const hub = this.shown(this.plan.place(row));
       const places = greatCircle(this.shown(target), hub, step);
@@ -68,10 +68,11 @@ class View {
   frameBox() {
     const { plan } = this;
     const others = [plan.barycenter, ...plan.unserved.map(({ place }) => place)].map((place) => this.pixel(place));
+    const hubs = [plan.national, ...plan.hubs].map((row) => this.sitePixel(row));
+    const [[left, right], [top, bottom]] = [0, 1].map((axis) => bulk(this.sites.filter((_, at) => at % 2 === axis)));
     // A great circle bows toward the pole; on a map of the world, too far to make room for.
-    const [left, , right] = boxOf([this.sites]);
     const spokes = right - left < PIXELS_AT_ZOOM_0 / 2 ? this.spokes(plan.ranked(0)) : [];
-    return boxOf([this.sites, ...others, ...spokes]);
+    return boxOf([[left, top, right, bottom], ...others, ...hubs, ...spokes]);
   }
 
   /** Fill the map with a box of pixels at zoom 0. */
@@ -90,6 +91,17 @@ class View {
     const size = this.map.getSize();
     this.fit(this.box, clamp(0.07 * Math.min(size.x, size.y), 24, 56), closest);
   }
+}
+
+/** The range of some values, without the few that lie far beyond the rest: misplaced sites, mostly. */
+function bulk(values) {
+  values.sort();
+  const few = Math.floor(values.length / 150);
+  const far = (values.at(-1 - few) - values[few]) / 7;
+  let [low, high] = [few, values.length - 1 - few];
+  while (low > 0 && values[low] - values[low - 1] <= far) low--;
+  while (high < values.length - 1 && values[high + 1] - values[high] <= far) high++;
+  return [values[low], values[high]];
 }
 
 function boxOf(lines) {
