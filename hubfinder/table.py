@@ -1,6 +1,6 @@
 """The table of sites that every source is read into."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -28,6 +28,31 @@ class DataInfo:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """How a table stood in its source, for messages and for reading its other columns later.
+
+    Attributes:
+        name: What messages call the source.
+        rows: The number or label that each row has there.
+        unit: What the source calls a row.
+        delimiter: What separates the cells of a text file, or "".
+        decimal_mark: The decimal mark that the source is known to use, or "".
+        renamed: The column that each of the source's headers became.
+    """
+
+    name: str = "The table"
+    rows: Sequence[object] = ()
+    unit: str = "row"
+    delimiter: str = ""
+    decimal_mark: str = ""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+
+    def where(self, row: int) -> str:
+        """Return the place of the row at this position, such as "sites.csv, row 3"."""
+        return f"{self.name}, {self.unit} {self.rows[row] if self.rows else row + 1}"
+
+
+@dataclass(frozen=True)
 class SiteTable:
     """Sites as read, before any is chosen or left out.
 
@@ -39,8 +64,10 @@ class SiteTable:
             are text, with "" for a missing value.
         data: Where they came from.
         countries: English names by ISO code, for the countries asked for. Empty for own sites.
+        origin: Where each row of `sites` stood in the source.
     """
 
     sites: pd.DataFrame
     data: DataInfo
     countries: Mapping[str, str] = field(default_factory=dict)
+    origin: Origin = field(default_factory=Origin)

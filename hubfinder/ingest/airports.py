@@ -1,0 +1,171 @@
+"""The airports of some countries, from a user's file, the cache, a download or the snapshot."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.errors import InputError
+from hubfinder.ingest.archive import open_snapshot
+from hubfinder.ingest.cells import clean, clean_all, shown
+from hubfinder.ingest.coordinates import explain_fault, read_coordinates
+from hubfinder.ingest.countries import resolve_countries
+from hubfinder.ingest.extras import text_column, typed_column
+from hubfinder.ingest.ourairports import (
+    AIRPORT_HEADERS,
+    Names,
+    locate_airports,
+    names_beside,
+    open_airports,
+    read_airports,
+)
+from hubfinder.ingest.sheet import Sheet
+from hubfinder.ingest.sites import require_unique
+from hubfinder.ingest.store import choose_data
+from hubfinder.reporting import Reporter
+from hubfinder.table import CODE_COLUMNS, DataInfo, Origin, SiteTable
+from hubfinder.text import counted
+
+T = TypeVar("T")
+
+_RENAMED = {
+    "iso_region": "region",
+    "iso_country": "country",
+    "municipality": "town",
+    "latitude_deg": "latitude",
+    "longitude_deg": "longitude",
+}
+_YES = {"yes", "y", "1", "1.0", "true", "t", "x", "ja", "oui", "wahr", "vrai"}
+_NO = {"no", "n", "0", "0.0", "false", "f", "", "nein", "non", "falsch", "faux"}
+
+
+def load_airports(
+    countries: Sequence[str] | None,
+    *,
+    data: str | os.PathLike[str] | None = None,
+    offline: bool = False,
+    refresh: bool = False,
+    reporter: Reporter,
+) -> SiteTable:
+    """Return every row of these countries, closed airports included.
+
+    Args:
+        countries: ISO codes or English names, as typed. None means the world.
+        data: An OurAirports airports file, or its folder. The network is then not used.
+        offline: Whether to do without the network.
+        refresh: Whether to ask the server although the cache is fresh.
+        reporter: Gets the download's progress, and a notice if the data is old.
+
+    Raises:
+        InputError: If a country is unknown, or `data` cannot be read.
+    """
+    if data is not None:
+        return _from_file(countries, data, reporter)
+    archive, source, notice = choose_data(offline=offline, refresh=refresh, reporter=reporter)
+    names = archive.names if source == "snapshot" else archive.names.over(open_snapshot().names)
+    asked = _asked(countries, archive.countries, names)
+    if notice:
+        reporter.notice(notice)
+    info = DataInfo(source, archive.manifest.date, archive.manifest.sha256)
+    return _table(archive.airports(asked), info, asked, names, reporter)
+
+
+def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter) -> SiteTable:
+    if not isinstance(data, str | os.PathLike):
+        raise InputError(f"data must be the path of a file or a folder, not {type(data).__name__}.")
+    path = Path(os.path.expanduser(data))  # noqa: PTH111 (Path's own raises for an unknown user)
+    reporter.progress("Reading the airports")
+    file = open_airports(path)
+    sheet, info = read_airports(file, reporter), file.info
+    del file
+    names = names_beside(path, reporter).over(open_snapshot().names)
+    codes = sheet.columns[sheet.headers.index("iso_country")]
+    asked = _asked(countries, sorted(set(codes)), names)
+    if countries is not None:
+        sheet = sheet.take([row for row, code in enumerate(codes) if code in asked])
+    require_unique(sheet.columns[sheet.headers.index("ident")], "ident", sheet.origin)
+    _refuse_swapped(sheet)
+    return _table(sheet, info, asked, names, reporter)
+
+
+def _asked(countries: Sequence[str] | None, present: list[str], names: Names) -> dict[str, str]:
+    known = {code: code for code in present} | dict(names.countries)
+    codes = present if countries is None else resolve_countries(countries, known, names.aliases)
+    return {code: known[code] for code in codes}
+
+
+def _refuse_swapped(sheet: Sheet) -> None:
+    """Leaving out the impossible rows of swapped columns would keep the rest, in wrong places."""
+    north, east = (sheet.columns[sheet.headers.index(h)] for h in ("latitude_deg", "longitude_deg"))
+    bad = np.flatnonzero(np.isnan(read_coordinates(north, "latitude"))).tolist()
+    swapped = [row for row in bad if not np.isnan(locate_airports([east[row]], [north[row]])[0][0])]
+    if (
+        len(swapped) > 1
+        and not np.isnan(read_coordinates(list(filter(clean, east)), "latitude")).any()
+    ):
+        if 5 * len(swapped) >= len(sheet):
+            row = swapped[0]
+            raise InputError(f"{sheet.origin.where(row)}: {explain_fault(north[row], east[row])}")
+
+
+def _each(cells: list[str], convert: Callable[[str], T]) -> list[T]:
+    """Clean and convert a column of few distinct values."""
+    converted = {cell: convert(clean(cell)) for cell in set(cells)}
+    return [converted[cell] for cell in cells]
+
+
+def _table(
+    sheet: Sheet, info: DataInfo, asked: dict[str, str], names: Names, reporter: Reporter
+) -> SiteTable:
+    cells = dict.fromkeys(AIRPORT_HEADERS, [""] * len(sheet))
+    cells |= zip(sheet.headers, sheet.columns, strict=True)
+    countries = cells["iso_country"]
+    regions = [
+        region or f"{country}-U-A"
+        for region, country in zip(_each(cells["iso_region"], str.upper), countries, strict=True)
+    ]
+    continents = [
+        continent or names.continents.get(country, "")
+        for continent, country in zip(_each(cells["continent"], str.upper), countries, strict=True)
+    ]
+    # Files for one country carry the names of their regions in a column.
+    own_names = dict(zip(regions, clean_all(cells.get("source_region_name", [])), strict=False))
+    region_names = {r: own_names.get(r) or names.regions.get(r, r) for r in set(regions)}
+    latitudes, longitudes = locate_airports(cells["latitude_deg"], cells["longitude_deg"])
+    sites = {
+        "region": text_column(regions),
+        "region_name": text_column([region_names[region] for region in regions]),
+        "ident": text_column(cells["ident"]),
+        "name": text_column(clean_all(cells["name"])),
+        "latitude": latitudes,
+        "longitude": longitudes,
+        "town": text_column(clean_all(cells["municipality"])),
+        "type": text_column(
+            _each(cells["type"], lambda text: re.sub(r"[\s-]+", "_", text.lower()))
+        ),
+        "scheduled_service": _scheduled(cells["scheduled_service"], sheet.origin, reporter),
+        "country": text_column(countries),
+        "continent": text_column(continents),
+        **{column: text_column(clean_all(cells[column])) for column in CODE_COLUMNS},
+    }
+    for header, column in cells.items():
+        if header not in AIRPORT_HEADERS:
+            sites[header] = typed_column(column, sheet.origin)
+    origin = replace(sheet.origin, renamed={**sheet.origin.renamed, **_RENAMED})
+    return SiteTable(pd.DataFrame(sites), info, asked, origin)
+
+
+def _scheduled(cells: list[str], origin: Origin, reporter: Reporter) -> pd.Series:
+    answers = _each(cells, str.lower)
+    if odd := set(answers) - _YES - _NO:
+        rows = [row for row, answer in enumerate(answers) if answer in odd]
+        reporter.notice(
+            f"{origin.where(rows[0])}: scheduled_service is {shown(cells[rows[0]])}, neither yes "
+            f"nor no, and was read as no ({counted(len(rows), 'row')} in all)."
+        )
+    return pd.Series([answer in _YES for answer in answers], dtype=bool)

@@ -1,0 +1,64 @@
+"""Cells. Every format is read into text, so that one set of rules serves them all."""
+
+import datetime
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+# Zero-width space, direction marks, word joiner and byte-order mark come along with pasted text.
+_INVISIBLE = "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_PADDING = _INVISIBLE + "".join(c for c in map(chr, range(0x3001)) if c.isspace())
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+class Number(str):
+    """A cell that its source stored as a number, so that a dot in it is a decimal point."""
+
+    __slots__ = ()
+
+
+def to_cell(value: object) -> str:
+    """Return a value of a spreadsheet, a frame or JSON as a cell, with "" for a missing one."""
+    if isinstance(value, Number):
+        return value
+    if isinstance(value, str):
+        # Half a surrogate pair cannot be written to any file later on.
+        return str(value) if value.isascii() else _SURROGATE.sub("\ufffd", value)
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else Number(str(value).removesuffix(".0"))
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, numbers.Number) and not isinstance(value, bool):
+        return Number(value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return to_cell(str(value))
+
+
+def clean(cell: str) -> str:
+    """Return a cell without padding, with composed accents, and with ="007" unwrapped."""
+    text = cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.strip(_PADDING))
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        return text[2:-1].strip()
+    return text
+
+
+def clean_all(cells: list[str]) -> list[str]:
+    """Return `clean` of each cell, quickly where that is only a matter of stripping."""
+    if any('="' in cell for cell in cells):
+        return list(map(clean, cells))
+    return [cell.strip() if cell.isascii() else clean(cell) for cell in cells]
+
+
+def filled(cells: Iterable[str]) -> list[str]:
+    """Return the cells that are not blank, cleaned."""
+    return [text for text in map(clean, cells) if text]
+
+
+def shown(cell: str) -> str:
+    """Quote a cell for a message: short, on one line, and without control characters."""
+    return repr(cell if len(cell) <= 40 else cell[:37] + "...")

@@ -1,0 +1,120 @@
+"""The columns that ride along: their names, their types, and finding them again."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hubfinder.errors import InputError
+from hubfinder.ingest.cells import Number, clean_all, shown, to_cell
+from hubfinder.ingest.headers import header_key, list_headers
+from hubfinder.ingest.numbers import plain, read_numbers
+from hubfinder.reporting import Reporter
+from hubfinder.result import RESULT_COLUMNS
+from hubfinder.table import Origin, SiteTable
+from hubfinder.text import suggest
+
+# What a number would not keep: a leading zero or plus, a unit, spaces, or the spelling 1E2.
+_QUANTITY = re.compile(r"-?(?:0|[1-9][0-9]*)(?:[.,][0-9]+)*(?:[eE][-+][0-9]+)?")
+_EXACT_INTEGERS = 2**53
+
+
+def free_names(headers: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """Name each column so that none clashes, also in formats that ignore letter case."""
+    headers = list(headers)
+    reserved = {name.casefold() for name in (*taken, *RESULT_COLUMNS, "geometry")}
+    own = {header.casefold() for header in headers}
+    used: set[str] = set()
+    names = []
+    for header in headers:
+        stem = f"source_{header}" if header.casefold() in reserved else header
+        name, count = stem, 1
+        while name.casefold() in used or (name != header and name.casefold() in own):
+            count += 1
+            name = f"{stem}_{count}"
+        used.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def text_column(texts: Sequence[str]) -> Any:
+    """Return a column of text that has the same type whether or not it is empty."""
+    return pd.Series(texts, dtype=str)
+
+
+def typed_column(cells: list[str], origin: Origin) -> Any:
+    """Return a column as numbers or booleans where that loses nothing, and else as text."""
+    texts = clean_all(cells)
+    if texts and set(texts) <= {"True", "False"}:
+        return np.array([text == "True" for text in texts])
+    distinct = {text: cell for text, cell in zip(texts, cells, strict=True) if text}
+    if not distinct or not all(map(_is_quantity, distinct.values())):
+        return text_column(texts)
+    try:
+        values = read_numbers(list(distinct.values()), "value", origin, None)
+    except InputError:
+        return text_column(texts)
+    whole = bool(np.all(values == np.round(values)))
+    if whole and np.abs(values).max() >= _EXACT_INTEGERS:
+        return text_column(texts)
+    by_text = dict(zip(distinct, values.tolist(), strict=True))
+    column = np.array([by_text.get(text, np.nan) for text in texts])
+    return column.astype(np.int64) if whole and all(texts) else column
+
+
+def _is_quantity(cell: str) -> bool:
+    return isinstance(cell, Number) or _QUANTITY.fullmatch(plain(cell)) is not None
+
+
+def find_column(table: SiteTable, name: str) -> str:
+    """Return the column of `table.sites` that a user means by `name`.
+
+    Letter case, accents, spaces and punctuation do not matter, and a column that was renamed also
+    answers to its header in the source.
+
+    Raises:
+        InputError: If no column fits, or several do.
+    """
+    columns = [str(column) for column in table.sites.columns]
+    names = [*((column, column) for column in columns), *table.origin.renamed.items()]
+    for key in (str, header_key):
+        fits = list(dict.fromkeys(column for header, column in names if key(header) == key(name)))
+        if fits and (key is str or len(fits) == 1):
+            return fits[0]
+        if fits:
+            raise InputError(f"{shown(name)} fits more than one column: {list_headers(fits)}.")
+    raise InputError(
+        f"{table.origin.name} has no column {shown(name)}. "
+        f"Its columns are {list_headers(columns)}.{suggest(name, columns)}"
+    )
+
+
+def site_costs(
+    table: SiteTable, column: str, rows: Sequence[int], *, reporter: Reporter | None = None
+) -> NDArray[np.float64]:
+    """Return the costs that a column holds for the given rows of `table.sites`.
+
+    A cost like 1,234, where nothing in the file proves the decimal mark, is read by the file's
+    delimiter if there is a reporter to say so, and is refused otherwise.
+
+    Raises:
+        InputError: If there is no such column, or a cost is missing, no number, or negative.
+    """
+    values = table.sites[find_column(table, column)]
+    rows = [int(row) for row in rows]
+    if values.dtype.kind in "if":
+        costs: NDArray[np.float64] = values.to_numpy(dtype=np.float64)[rows]
+        if np.all(np.isfinite(costs) & (costs >= 0)):
+            return costs
+    cells = [to_cell(value) for value in values.tolist()]
+    what = f"cost in {shown(column)}"
+    costs = read_numbers(cells, what, table.origin, reporter, rows)
+    for position in np.flatnonzero(costs < 0)[:1]:
+        row = rows[position]
+        raise InputError(
+            f"{table.origin.where(row)}: the {what} is {cells[row]}, but costs cannot be negative."
+        )
+    return costs
