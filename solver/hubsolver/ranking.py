@@ -1,0 +1,231 @@
+"""The next-best plans, in exact order.
+
+For a fixed centre m the sets are independent, so plans can be listed in the order of their cost
+at m. A plan with its barycenter in a box around m costs at most `W |half|^2` more at m than at
+its barycenter. So a box is finished once that list has passed the podium's worst cost by that
+much, and is bisected where the list would be long. Given centres are boxes of no size.
+
+Not part of the public interface.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hubsolver.centres import CentreSearch, View, nearest, without_unavoidable_costs
+from hubsolver.clock import Clock
+from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem
+from hubsolver.results import Progress, Solution
+
+# Costs that agree this closely differ only by rounding, and count as tied.
+TIE = 1e-13
+
+Swaps = tuple[int, ...]
+
+
+class Podium:
+    """The `size` cheapest distinct plans seen so far."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.costs: dict[bytes, float] = {}
+        self.cutoff = math.inf
+
+    def settle(self) -> None:
+        """Drop the plans that have been overtaken. Of tied plans, the earlier one stays."""
+        self.costs = dict(sorted(self.costs.items(), key=lambda item: item[1])[: self.size])
+        if len(self.costs) == self.size:
+            self.cutoff = max(self.costs.values()) * (1 - TIE)
+
+
+def _cheapest_swaps(view: View, room: float, most: int) -> list[tuple[float, Swaps]]:
+    """The first `most` plans, by their excess over the leaders at the middle, if below `room`.
+
+    Each is given as the points that take the place of their sets' leaders.
+    """
+    fits = view.excess < room
+    fits[view.leaders] = False
+    rows = fits.nonzero()[0]
+    rows = rows[view.excess[rows].argsort(kind="stable")[:most]]
+    by_set: dict[int, list[tuple[float, int]]] = {}
+    for owner, excess, row in zip(
+        view.problem.owners[rows].tolist(), view.excess[rows].tolist(), rows.tolist(), strict=True
+    ):
+        by_set.setdefault(owner, []).append((excess, row))
+    menus = list(by_set.values())
+
+    # Every plan has one predecessor that is no dearer, so none is queued twice.
+    queue: list[tuple[float, int, int, float, Swaps]] = []
+
+    def push(menu: int, item: int, base: float, earlier: Swaps) -> None:
+        if menu < len(menus) and item < len(menus[menu]) and base + menus[menu][item][0] < room:
+            heapq.heappush(queue, (base + menus[menu][item][0], menu, item, base, earlier))
+
+    plans: list[tuple[float, Swaps]] = [(0.0, ())] if room > 0 else []
+    push(0, 0, 0.0, ())
+    while queue and len(plans) < most:
+        total, menu, item, base, earlier = heapq.heappop(queue)
+        plans.append((total, (*earlier, menus[menu][item][1])))
+        push(menu, item + 1, base, earlier)
+        push(menu + 1, 0, total, plans[-1][1])
+        if item == 0:
+            push(menu + 1, 0, base, earlier)
+    return plans
+
+
+def _plan(view: View, swaps: Swaps) -> Indices:
+    plan = view.leaders.copy()
+    plan[view.problem.owners[list(swaps)]] = swaps
+    return plan
+
+
+def _visit_centre(view: View, podium: Podium) -> None:
+    """Offer the best plans for a centre at the view's middle."""
+    for excess, swaps in _cheapest_swaps(view, podium.cutoff - view.value, podium.size):
+        key = view.problem.ids[_plan(view, swaps)].tobytes()
+        podium.costs[key] = min(view.value + excess, podium.costs.get(key, math.inf))
+    podium.settle()
+
+
+def _visit_box(view: View, podium: Podium, room: float, most: int) -> float:
+    """Offer the first plans at the view's middle, and return an excess below which none is left."""
+    problem = view.problem
+    plans = _cheapest_swaps(view, room, most)
+    if not plans:
+        return math.inf
+    # The cost at a plan's own barycenter follows from its swaps alone, so few plans are built.
+    rows = np.array([row for _, swaps in plans for row in swaps], dtype=np.intp)
+    moves = problem.points[rows] - problem.points[view.leaders[problem.owners[rows]]]
+    pulls = np.tile(view.pull, (len(plans), 1))
+    owners = np.arange(len(plans)).repeat([len(swaps) for _, swaps in plans])
+    np.add.at(pulls, owners, moves * problem.point_weights[rows, None])
+    here = view.value + np.array([excess for excess, _ in plans])
+    least = here * (1 - problem.rounding) - np.square(pulls).sum(axis=1) / problem.total_weight
+    for number in np.flatnonzero(least < podium.cutoff):
+        plan = _plan(view, plans[number][1])
+        key = problem.ids[plan].tobytes()
+        if key not in podium.costs:
+            podium.costs[key] = problem.cost(plan)
+    podium.settle()
+    return plans[-1][0] if len(plans) == most else math.inf
+
+
+def _mean_range(problem: Problem) -> tuple[Floats, Floats]:
+    """The corners of a box that holds the barycenter of every plan."""
+    low = np.minimum.reduceat(problem.columns, problem.starts, axis=1)
+    high = np.maximum.reduceat(problem.columns, problem.starts, axis=1)
+    error = problem.rounding * (np.maximum(-low, high) @ problem.shares)
+    return low @ problem.shares - error, high @ problem.shares + error
+
+
+def _rank_boxes(problem: Problem, start: Floats, podium: Podium, floor: float) -> Iterator[None]:
+    """Fill the podium for a free centre, and yield between boxes. No plan costs below `floor`."""
+    most = 2 * podium.size + 16
+    _visit_box(View(problem, start, start), podium, math.inf, most)
+    stack = [(problem, *_mean_range(problem))]
+    while stack and floor < podium.cutoff:
+        yield
+        problem, low, high = stack.pop()
+        view = View(problem, low, high)
+        radius = problem.total_weight * float(view.half @ view.half)
+        room, slack = podium.cutoff + radius - view.value, podium.cutoff - floor
+        # A point in a plan for the podium costs at most `slack` above its set's best, at the
+        # plan's own barycenter.
+        keep = (view.excess < room) & (view.gain >= -slack)
+        crowded = np.count_nonzero(view.excess < room) - len(view.leaders) >= most
+        if room <= 0 or not (crowded and radius > slack):
+            reached = _visit_box(view, podium, room, most)
+            if reached >= podium.cutoff + radius - view.value:
+                continue
+        problem = problem.restrict(keep)
+        reach = _mean_range(problem)
+        low, high = np.maximum(low, reach[0]), np.minimum(high, reach[1])
+        axis = (high - low).argmax()
+        cut = low[axis] / 2 + high[axis] / 2
+        if (low <= high).all() and low[axis] < cut < high[axis]:
+            on_axis = np.arange(len(low)) == axis
+            stack.append((problem, low, np.where(on_axis, cut, high)))
+            stack.append((problem, np.where(on_axis, cut, low), high))
+        elif (low <= high).all():
+            # Floating point has no smaller box, so this place stands for all of it.
+            _visit_box(View(problem, low, low), podium, math.inf, most)
+
+
+def _rank_centres(
+    problem: Problem, centres: Floats, start: Floats, podium: Podium, floor: float
+) -> Iterator[None]:
+    """Like `_rank_boxes`, for a centre that must be one of `centres`."""
+    _visit_centre(View(problem, start, start), podium)
+    search = CentreSearch(problem, centres)
+    while floor < podium.cutoff and search.is_open(podium.cutoff):
+        yield
+        if view := search.step(podium.cutoff, podium.cutoff - floor):
+            _visit_centre(view, podium)
+
+
+def rank(
+    sets: Sets,
+    solution: Solution,
+    count: int,
+    *,
+    centres: Floats | None = None,
+    weights: ArrayLike | None = None,
+    costs: Sets | None = None,
+    time_limit: float | None = None,
+    callback: Callable[[Progress], object] | None = None,
+) -> tuple[Solution, list[tuple[float, Indices]]]:
+    """Find the `count` plans that come after `solution`, which `solve` or `solve_at` returned.
+
+    Returns:
+        The best plan, which is `solution` unless its gap hid a cheaper one, and the cost and
+        picks of each next-best plan, cheapest first. A ranking that is stopped has no proven
+        order, so it gives no plans, and the solution's status names the cause.
+    """
+    clock = Clock(time_limit)
+    problem, constant = without_unavoidable_costs(build_problem(sets, weights, costs))
+    given = (solution.picks + problem.starts).astype(problem.ids.dtype)
+    floor = max(solution.lower_bound * (1 - TIE) - constant, 0.0)
+    podium = Podium(count + 1)
+    if centres is None:
+        given_cost = problem.cost(given)
+        steps = _rank_boxes(problem, solution.barycenter, podium, floor)
+    else:
+        centre = nearest(centres, solution.barycenter)
+        given_cost = float(problem.terms(centre)[given].sum())
+        steps = _rank_centres(problem, centres, centre, podium, floor)
+    podium.costs[given.tobytes()] = given_cost
+    with clock.running():
+        for _ in steps:
+            if callback is not None:
+                state = solution.cost, solution.lower_bound, solution.gap
+                callback(Progress("search", *state, clock.seconds))
+            clock.check()
+    if clock.stopped:
+        return replace(solution, status=clock.stopped), []
+
+    first, least = next(iter(podium.costs.items()))
+    if least < given_cost * (1 - TIE):
+        plan, cost = np.frombuffer(first, dtype=given.dtype), least + constant
+        bound = min(solution.lower_bound, cost)
+        solution = replace(
+            solution,
+            picks=plan - problem.starts,
+            barycenter=problem.barycenter(plan),
+            cost=cost,
+            lower_bound=bound,
+            gap=(cost - bound) / cost if cost else 0.0,
+        )
+    else:
+        first = given.tobytes()
+    others = [
+        (max(cost + constant, solution.cost), np.frombuffer(key, given.dtype) - problem.starts)
+        for key, cost in podium.costs.items()
+        if key != first
+    ]
+    return solution, others[:count]
