@@ -44,13 +44,24 @@ class Metric:
         axes = [np.asarray(axis, dtype=float).ravel().tolist() for axis in (longitude, latitude)]
         if self.is_geocentric:
             axes.append([0.0] * len(axes[0]))
-        return np.column_stack(self._transformer.transform(*axes)) * self._km_per_unit  # type: ignore[call-overload]
+        points: Floats = np.column_stack(self._transformer.transform(*axes)) * self._km_per_unit
+        return points
 
     def locate(self, point: Floats) -> tuple[float, float]:
         """Return the latitude and longitude of a point, or of the surface above it."""
         axes = (point / self._km_per_unit).tolist()
         longitude, latitude, *_ = self._transformer.transform(*axes, direction="INVERSE")  # type: ignore[call-overload]
         return float(latitude), float(longitude)
+
+    def share_outside(self, latitude: ArrayLike, longitude: ArrayLike) -> float:
+        """Return the share of some places that lie outside the area that the CRS is meant for."""
+        area = None if self.is_geocentric else CRS(self.crs).area_of_use
+        if area is None:
+            return 0.0
+        lat, lon = np.asarray(latitude), np.asarray(longitude)
+        width = (area.east - area.west) % 360 or 360
+        inside = (area.south <= lat) & (lat <= area.north) & ((lon - area.west) % 360 <= width)
+        return float(1 - inside.mean())
 
 
 def choose_metric(crs: str | None, latitude: ArrayLike, longitude: ArrayLike) -> Metric:
@@ -89,4 +100,4 @@ def geodesic_km(latitude: ArrayLike, longitude: ArrayLike, to: tuple[float, floa
     """Return the distance on the ellipsoid from each place to the (latitude, longitude) `to`."""
     lat, lon = (np.asarray(axis, dtype=float).ravel().tolist() for axis in (latitude, longitude))
     metres = WGS84.inv(lon, lat, [to[1]] * len(lat), [to[0]] * len(lat))[2]
-    return np.asarray(metres, dtype=float) / 1000
+    return np.asarray(np.divide(metres, 1000), dtype=float)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hubfinder.projection import Metric
+from hubfinder.request import DEFAULT_GAP
 from hubfinder.table import DataInfo
 
 # The columns that a run adds to those of its source.
@@ -109,13 +110,15 @@ class Result:
     @property
     def proof(self) -> str:
         """One plain sentence on what is proved, free of anything that varies between runs."""
-        if self.status != "optimal":
-            stop = self.status.replace("_", " ")
-            cause = "was interrupted" if self.status == "interrupted" else f"reached its {stop}"
-            return (
-                f"Not proven optimal: the run {cause}. "
-                f"The best plan is at most {100 * self.gap:.3g} % cheaper."
-            )
-        if self.gap > 1e-9:
-            return f"Proven within the gap asked for: no plan is more than {100 * self.gap:.3g} % cheaper."
-        return "Proven optimal: no other choice of hubs costs less."
+        slack = f"no plan is more than {100 * self.gap:.3g} % cheaper"
+        stop = self.status.replace("_", " ")
+        cause = "was interrupted" if self.status == "interrupted" else f"reached its {stop}"
+        if self.status != "optimal" and self.gap > self.request.get("gap", DEFAULT_GAP):
+            return f"Not proven optimal: the run {cause}. It proved that {slack}."
+        if self.gap > DEFAULT_GAP:
+            proven = f"Proven within the gap asked for: {slack}."
+        else:
+            proven = "Proven optimal: no other choice of hubs costs less."
+        if self.status != "optimal" and self.request.get("alternatives"):
+            return f"{proven} The run {cause} before it had ranked the alternatives."
+        return proven

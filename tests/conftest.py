@@ -1,13 +1,19 @@
-"""Keeps every test off the network and out of the user's cache."""
+"""Shared fixtures. They keep every test off the network and out of the user's cache."""
 
 import os
 import socket
+import sys
+from collections import namedtuple
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hubfinder.cli import main
 from tests.network import require_loopback
+
+Ran = namedtuple("Ran", "status out err")
 
 settings.register_profile(
     "seeded",
@@ -69,3 +75,38 @@ def ourairports():
     if not folder.is_dir():
         pytest.skip("the OurAirports files of August 2026 are not in ../shared/ourairports")
     return folder
+
+
+@pytest.fixture
+def airports(tmp_path):
+    """Write an OurAirports file from rows of ident, region, latitude, longitude and overrides."""
+
+    def write(*rows, name="airports.csv"):
+        usual = {"type": "small_airport", "scheduled_service": "yes", "continent": "NA"}
+        table = pd.DataFrame(
+            usual
+            | {"ident": ident, "name": f"{ident} Field", "municipality": ""}
+            | {"iso_country": region[:2], "iso_region": region}
+            | {"latitude_deg": latitude, "longitude_deg": longitude}
+            | dict(*overrides)
+            for ident, region, latitude, longitude, *overrides in rows
+        )
+        table.to_csv(tmp_path / name, index=False)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Run the command in an empty folder, and return its exit status and both streams."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["hubfinder", *map(str, words)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Ran(stop.value.code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,8 @@
+"""Print pip constraints that hold each dependency at the lowest version that is admitted."""
+
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+for requirement in project["dependencies"]:
+    print(requirement.partition(",")[0].replace(">=", "=="))

@@ -1,0 +1,235 @@
+"""Second opinions: on a saved plan, and on a network that already exists."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubfinder import planning
+from hubfinder.errors import HubfinderError, InputError
+from hubfinder.grouping import load_table
+from hubfinder.model import Model, Outcome, Rows
+from hubfinder.plan import Plan, load_plan
+from hubfinder.reporting import ProgressCallback, Reporter
+from hubfinder.request import DEFAULT_GAP, Request, text_list
+from hubfinder.result import Result
+from hubfinder.text import counted, listing
+
+
+@dataclass(frozen=True)
+class Change:
+    """A region whose hub differs in the optimal plan."""
+
+    region: str
+    region_name: str
+    ident: str
+    name: str
+    better_ident: str
+    better_name: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """How some hubs compare with the optimum.
+
+    Attributes:
+        cost_km2: The cost of the hubs, recomputed.
+        optimal_cost_km2: The cost of the best plan for the same regions.
+        lower_bound_km2: The bound that this check proved.
+        gap: `(cost_km2 - lower_bound_km2) / cost_km2`.
+        is_optimal: Whether that bound proves the hubs optimal.
+        proved_by: The method that gave the bound.
+        changes: The regions that the best plan serves from another site.
+        faults: What a saved plan claims that is untrue.
+        data_changed: Whether a saved plan's source differs today; None if it cannot be read, or
+            for a network.
+        notices: What else the check had to say.
+    """
+
+    cost_km2: float
+    optimal_cost_km2: float
+    lower_bound_km2: float
+    gap: float
+    is_optimal: bool
+    proved_by: str
+    changes: tuple[Change, ...]
+    faults: tuple[str, ...] = ()
+    data_changed: bool | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def extra_km2(self) -> float:
+        """How much more the hubs cost than the best plan."""
+        return self.cost_km2 - self.optimal_cost_km2
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `hubfinder check --json` prints."""
+        values = {"format_version": 1, "extra_km2": self.extra_km2, **asdict(self)}
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+
+def _compare(sites: pd.DataFrame, model: Model, hubs: Rows, best: Outcome) -> dict[str, Any]:
+    """Return the fields of a Check that compare `hubs` with the optimum."""
+    cost = model.cost(hubs)
+    ties = np.array_equal(hubs, best.rows) or cost <= best.cost
+    gap = best.gap if ties else (cost - best.lower_bound) / cost
+    is_optimal = best.status == "optimal" and gap <= DEFAULT_GAP
+    names = sites[["region", "region_name", "ident", "name"]].to_numpy()
+    moves = () if is_optimal else zip(hubs, best.rows, strict=True)
+    return {
+        "cost_km2": cost,
+        "optimal_cost_km2": cost if ties else best.cost,
+        "lower_bound_km2": min(best.lower_bound, cost),
+        "gap": gap,
+        "is_optimal": is_optimal,
+        "proved_by": best.report.proved_by,
+        "changes": tuple(Change(*names[old], *names[new, 2:]) for old, new in moves if old != new),
+    }
+
+
+def check_hubs(
+    country: str | Iterable[str] | None = None,
+    *,
+    hubs: str | Iterable[str],
+    progress: ProgressCallback | None = None,
+    **options: Any,
+) -> Check:
+    """Compare an existing network with the best plan for the regions that it serves.
+
+    Args:
+        country: As for `find_hubs`.
+        hubs: The network's sites, at most one a region. They are candidates under any preset.
+        progress: As for `find_hubs`.
+        **options: The keywords of `find_hubs` that define the problem or its data.
+    """
+    for name in ("fix", "alternatives", "gap", "time_limit"):
+        if name in options:
+            raise InputError(f"{name} does not go with a check of hubs.")
+    if not (codes := text_list("hubs", hubs)):
+        raise InputError("--hubs names no site.")
+    reporter = Reporter(progress)
+    request = Request(country, fix=codes, **options)
+    setting = planning.prepare(
+        request, load_table(request, reporter), reporter, fix_option="--hubs"
+    )
+    sites, model = setting.sites, setting.model
+    network = np.flatnonzero(sites["is_fixed"])
+    served = np.isin(model.region, model.region[network])
+    if len(others := sites["region"][~served].unique()):
+        reporter.notice(
+            f"The network has no hub in {counted(len(others), 'region')}, which the comparison "
+            f"leaves out: {listing(others)}."
+        )
+    best = model.optimum(reporter, allowed=served, method=request.method, presolve=request.presolve)
+    return Check(**_compare(sites, model, network, best), notices=tuple(reporter.notices))
+
+
+def check_plan(
+    plan: Plan | str | os.PathLike[str],
+    *,
+    data: str | os.PathLike[str] | None = None,
+    sites: str | os.PathLike[str] | pd.DataFrame | None = None,
+    offline: bool = False,
+    refresh: bool = False,
+    progress: ProgressCallback | None = None,
+) -> Check:
+    """Recompute a plan's cost, prove it again by the other method, and see if its data changed.
+
+    The proof uses the candidates that the plan holds, so it needs no other file.
+
+    Args:
+        plan: A plan, or the path of a saved one.
+        data: Today's airports file, in place of the plan's own source.
+        sites: Today's sites, likewise.
+        offline: Never use the network, even if the plan did.
+        refresh: Download even if the cache is fresh.
+        progress: As for `find_hubs`.
+    """
+    result = (plan if isinstance(plan, Plan) else load_plan(plan))._result
+    reporter = Reporter(progress)
+    model = Model.of(result)
+    if model.at_airport:
+        other = "sweep"
+    else:
+        other = "sadmm" if result.solver.proved_by == "search" else "search"
+    best = model.optimum(reporter, method=other)
+    hubs = np.flatnonzero(result.sites["is_hub"])
+    comparison = _compare(result.sites, model, hubs, best)
+
+    known = {field.name for field in fields(Request)}
+    keywords = {name: value for name, value in result.request.items() if name in known}
+    keywords |= {"refresh": refresh, "offline": offline or keywords.get("offline")}
+    keywords |= {name: new for name, new in (("data", data), ("sites", sites)) if new is not None}
+    try:
+        changed = _report_data(result, keywords, reporter)
+    except HubfinderError as error:
+        if data is not None or sites is not None:
+            raise
+        changed = None
+        reporter.notice(f"Cannot tell whether the data has changed. {error}")
+    faults = _faults(result, model, hubs, best)
+    return Check(**comparison, faults=faults, data_changed=changed, notices=tuple(reporter.notices))
+
+
+def _faults(result: Result, model: Model, hubs: Rows, best: Outcome) -> tuple[str, ...]:
+    cost = model.cost(hubs)
+    # The absolute part covers a cost that is 0 to rounding: it is a square millimetre.
+    slack = 1e-11 * cost + 1e-12
+    asked = max(float(result.request.get("gap", DEFAULT_GAP)), DEFAULT_GAP)
+    national = result.sites["ident"][model.national_row(hubs)]
+    claims = {
+        f"The plan states a cost of {result.cost_km2:,.3f} km2, but its hubs cost {cost:,.3f}.": (
+            abs(result.cost_km2 - cost) <= slack
+        ),
+        f"The plan's lower bound is above a plan that costs {best.cost:,.3f} km2.": (
+            result.lower_bound_km2 <= best.cost + slack
+        ),
+        f"The plan is labelled optimal, but another costs {cost - best.cost:,.3f} km2 less.": (
+            result.status != "optimal" or cost - best.cost <= asked * cost + slack
+        ),
+        f"The candidate nearest to the barycenter is {national}, not the plan's national hub.": (
+            _distance(model, hubs, result.national_row)
+            <= _distance(model, hubs, model.national_row(hubs)) + 1e-6
+        ),
+    }
+    return tuple(fault for fault, holds in claims.items() if not holds)
+
+
+def _distance(model: Model, hubs: Rows, row: int) -> float:
+    return float(np.linalg.norm(model.points[row] - model.barycenter(hubs)))
+
+
+def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -> bool:
+    """Say whether the plan's source differs today, and what that does to the plan."""
+    airports = any(keywords.get(name) for name in ("country", "continent", "world"))
+    if not airports and keywords.get("sites") is None:
+        raise InputError("The plan's sites came from a DataFrame; give them again as sites.")
+    request = Request(**keywords)
+    table = load_table(request, reporter)
+    if table.data.sha256 == result.data.sha256:
+        return False
+    lead = (
+        f"The data has changed: the plan used that of {result.data.date}, "
+        f"and today's ({table.data.source}) is of {table.data.date}."
+    )
+    try:
+        setting = planning.prepare(request, table, reporter)
+    except InputError as error:
+        reporter.notice(f"{lead} The run cannot be repeated on it. {error}")
+        return True
+    rows = setting.model.optimum(reporter).rows
+    old = dict(result.hub_sites[["region", "ident"]].to_numpy())
+    new = dict(setting.sites.loc[rows, ["region", "ident"]].to_numpy())
+    moves = [
+        f"{region} {old.get(region, 'none')} to {new.get(region, 'none')}"
+        for region in sorted(old | new)
+        if old.get(region) != new.get(region)
+    ]
+    effect = (
+        f"On it the best hubs differ: {listing(moves)}." if moves else "The hubs stay the same."
+    )
+    reporter.notice(f"{lead} {effect}")
+    return True

@@ -1,0 +1,180 @@
+"""The plan as users hold it: the result, with the ways to query, draw and save it."""
+
+import copy
+import html
+import os
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from hubfinder import document, explanation, export
+from hubfinder.reporting import Reporter
+from hubfinder.result import Alternative, Place, Result, SolverReport
+from hubfinder.table import SITE_COLUMNS, DataInfo
+from hubfinder.text import counted
+
+if TYPE_CHECKING:
+    import folium
+    import geopandas as gpd
+
+
+class Site(Mapping[str, Any]):
+    """One site, whose columns read as `site.name` or as `site["name"]`."""
+
+    def __init__(self, columns: Mapping[str, Any]) -> None:
+        self._columns = dict(columns)
+
+    def __getitem__(self, column: str) -> Any:
+        return self._columns[column]
+
+    def __getattr__(self, column: str) -> Any:
+        if column.startswith("_") or column not in self._columns:
+            raise AttributeError(f"a site has no column {column!r}")
+        return self._columns[column]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return f"Site({', '.join(f'{name}={self[name]!r}' for name in SITE_COLUMNS)})"
+
+
+class Plan:
+    """One hub a region and the national hub, from `find_hubs` or `load_plan`.
+
+    A plan does not change: the tables that it hands out are the caller's own copies.
+    """
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+
+    @cached_property
+    def hubs(self) -> "gpd.GeoDataFrame":
+        """The hub of each region, in EPSG:4326."""
+        return export.geoframe(self._result.hub_sites)
+
+    @cached_property
+    def candidates(self) -> "gpd.GeoDataFrame":
+        """Every candidate, in EPSG:4326; `is_hub` marks the chosen ones."""
+        return export.geoframe(self._result.sites)
+
+    @property
+    def national_hub(self) -> Site:
+        """The candidate nearest to the barycenter. It need not be a regional hub."""
+        return Site(document.records(self._result.sites.iloc[[self._result.national_row]])[0])
+
+    @property
+    def barycenter(self) -> Place:
+        """The weighted mean of the hubs, as (latitude, longitude)."""
+        return self._result.barycenter
+
+    @property
+    def cost_km2(self) -> float:
+        """The weighted sum of squared distances to the centre, plus the hubs' site costs."""
+        return self._result.cost_km2
+
+    @property
+    def lower_bound_km2(self) -> float:
+        """A cost that, by proof, no plan goes below."""
+        return self._result.lower_bound_km2
+
+    @property
+    def gap(self) -> float:
+        """`(cost_km2 - lower_bound_km2) / cost_km2`."""
+        return self._result.gap
+
+    @property
+    def status(self) -> str:
+        """One of "optimal", "time_limit", "iteration_limit" and "interrupted"."""
+        return self._result.status
+
+    @property
+    def alternatives(self) -> list[Alternative]:
+        """The next-best plans that were asked for, cheapest first."""
+        return list(self._result.alternatives)
+
+    @property
+    def unserved_regions(self) -> list[str]:
+        """The regions that have open sites but no candidate."""
+        return [region.region for region in self._result.unserved]
+
+    @property
+    def notices(self) -> list[str]:
+        """What the run had to say besides its result."""
+        return list(self._result.notices)
+
+    @property
+    def solver(self) -> SolverReport:
+        """What each stage of the solver did."""
+        return self._result.solver
+
+    @property
+    def data(self) -> DataInfo:
+        """The source, date and checksum of the data."""
+        return self._result.data
+
+    @property
+    def request(self) -> dict[str, Any]:
+        """The keywords with which `find_hubs` repeats the run."""
+        return copy.deepcopy(dict(self._result.request))
+
+    def explain(self, region: str, count: int = 5) -> pd.DataFrame:
+        """Return a region's next-best sites, cheapest first.
+
+        Args:
+            region: Its code or name.
+            count: The most sites to return.
+
+        Returns:
+            One row a site. `cost_km2` is the optimum among the plans that hold it, `extra_km2`
+            the rise over this plan, and `other_new_hubs` the idents to which other regions then
+            move. A fixed site in `region` is set aside, so there `extra_km2` can be negative.
+        """
+        return explanation.explain(self._result, region, count, Reporter())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return document.to_dict(self._result)
+
+    def to_map(self, *, tiles: str | None = None) -> "folium.Map":
+        """Return the interactive map. `tiles` names a tile provider or URL to show under it."""
+        from hubfinder.map import draw
+
+        return draw(self._result, tiles=tiles)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv, .xlsx, .geojson, .gpkg or .json file. `load_plan` reads the last."""
+        export.save(self._result, Path(path).expanduser())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan {self._result.title!r}: {counted(len(self._result.hub_sites), 'hub')}, "
+            f"national hub {self.national_hub.ident!r}, {self.cost_km2:,.0f} km2, {self.status}>"
+        )
+
+    def _repr_html_(self) -> str:
+        result, national = self._result, self.national_hub
+        table = result.hub_sites[[*SITE_COLUMNS[:4], "distance_km"]].to_html(
+            index=False, max_rows=100, float_format="{:,.0f}".format
+        )
+        lead = f"{result.title}. National hub: {national.name} ({national.ident}). {result.proof}"
+        # The classes keep a notebook's MathJax from typesetting a name with dollar signs.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(lead)}</p>{table}</div>'
+            f"{self.to_map()._repr_html_()}"
+        )
+
+
+def load_plan(path: str | os.PathLike[str]) -> Plan:
+    """Restore a plan from the JSON that `Plan.save` or `--json` wrote. No other file is read.
+
+    Raises:
+        InputError: The file is missing, damaged, or of a newer format.
+    """
+    return Plan(document.read(Path(path).expanduser()))

@@ -1,0 +1,41 @@
+"""Which airports can be candidates at all, and which of those each preset admits."""
+
+import re
+
+import pandas as pd
+
+CLOSED_TYPES = ("closed", "closed_airport")
+FLAGGED_NAME = re.compile(r"(?i)[\[(]\W*(duplicate|misplaced|delete|spam|bogus)")
+UNASSIGNED_SUFFIX = "-U-A"
+WIDENING = ("large", "major", "airports", "all")
+
+_TYPES = {
+    "large": ["large_airport"],
+    "major": ["large_airport", "medium_airport"],
+    "airports": ["large_airport", "medium_airport", "small_airport"],
+}
+
+
+def unusable(airports: pd.DataFrame) -> dict[str, pd.Series]:
+    """Mark the rows that are always left out, by reason. A row may have several."""
+    flagged = [FLAGGED_NAME.search(name) is not None for name in airports["name"].tolist()]
+    return {
+        "closed": airports["type"].isin(CLOSED_TYPES),
+        "flagged_name": pd.Series(flagged, index=airports.index, dtype=bool),
+        "bad_coordinates": airports["latitude"].isna() | airports["longitude"].isna(),
+    }
+
+
+def admitted(airports: pd.DataFrame, preset: str) -> pd.Series:
+    """Mark the rows that `preset` admits."""
+    if preset == "all":
+        return pd.Series(True, index=airports.index)
+    if preset == "scheduled":
+        return admitted(airports, "airports") & airports["scheduled_service"]
+    return airports["type"].isin(_TYPES[preset])
+
+
+def unassigned(airports: pd.DataFrame) -> pd.Series:
+    """Mark the rows that OurAirports has put in no region."""
+    codes = [code for code in airports["region"].unique() if code.endswith(UNASSIGNED_SUFFIX)]
+    return airports["region"].isin(codes)

@@ -1,0 +1,115 @@
+import json
+import shutil
+
+import pytest
+
+from hubfinder import InputError, check_hubs, check_plan, find_hubs
+from tests.oracle import all_plans, random_sites
+
+
+@pytest.fixture
+def saved(cases, tmp_path):
+    shutil.copy(cases / "sites.csv", tmp_path)
+    find_hubs(sites=tmp_path / "sites.csv").save(tmp_path / "plan.json")
+    return tmp_path / "plan.json"
+
+
+def edit(path, change):
+    document = json.loads(path.read_text())
+    change(document)
+    path.write_text(json.dumps(document))
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    "asked", [{}, {"weights": {"A": 9}, "cost_column": "rent"}, {"hub_at": "airport"}]
+)
+def test_a_network_is_measured_against_enumeration(seed, asked):
+    sites = random_sites(seed)
+    truth = all_plans(sites, **asked)
+    best, *_, worst = sorted(truth, key=truth.get)
+
+    check = check_hubs(sites=sites, hubs=worst, **asked)
+    assert not check.is_optimal
+    assert (check.cost_km2, check.optimal_cost_km2) == pytest.approx((truth[worst], truth[best]))
+    assert [(change.ident, change.better_ident) for change in check.changes] == [
+        pair for pair in zip(worst, best, strict=True) if pair[0] != pair[1]
+    ]
+    check = check_hubs(sites=sites, hubs=",".join(best), **asked)
+    assert (check.is_optimal, check.changes, check.extra_km2) == (True, (), 0)
+
+
+def test_a_network_is_compared_on_the_regions_that_it_serves():
+    sites = random_sites(0)
+    check = check_hubs(sites=sites, hubs=["A0", "B0", "D1"])
+    truth = all_plans(sites, skip_region=["C", "E"])
+    assert check.optimal_cost_km2 == pytest.approx(min(truth.values()))
+    assert check.notices[0].endswith("leaves out: C, E.")
+
+
+def test_two_hubs_in_one_region_are_refused():
+    with pytest.raises(InputError, match=r"--hubs: A0 .* and A1"):
+        check_hubs(sites=random_sites(0), hubs="A0,A1")
+
+
+@pytest.mark.parametrize(
+    ("options", "first", "second"),
+    [
+        ({"method": "sadmm"}, "sadmm", "search"),
+        ({"method": "search"}, "search", "sadmm"),
+        ({"hub_at": "airport"}, "search", "sweep"),
+    ],
+)
+def test_a_plan_is_proved_again_by_the_other_method(options, first, second):
+    plan = find_hubs("CA", fix="YYZ", weights={"BC": 3}, **options)
+    check = check_plan(plan)
+    assert (plan.solver.proved_by, check.proved_by) == (first, second)
+    assert (check.is_optimal, check.faults, check.data_changed) == (True, (), False)
+    assert check.cost_km2 == pytest.approx(plan.cost_km2, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda plan: plan.update(cost_km2=7084000.0), "states a cost"),
+        (lambda plan: plan.update(lower_bound_km2=7085000.0), "lower bound is above"),
+        (lambda plan: plan["hubs"][0].update(ident="A1"), "labelled optimal"),
+        (lambda plan: plan["national_hub"].update(ident="N1"), "nearest to the barycenter is O2"),
+    ],
+)
+def test_an_untrue_claim_is_found(saved, cli, change, fault):
+    assert cli("check", saved).status == 0
+    edit(saved, change)
+    ran = cli("check", saved)
+    assert ran.status == 1
+    assert fault in ran.out
+
+
+@pytest.mark.parametrize(
+    ("row", "effect"),
+    [
+        ("Alberta,A9,Border depot,49.2,-110.01", "differ: Alberta NA to A9"),
+        ("Alberta,A9,Far depot,54,-119", "stay the same"),
+    ],
+)
+def test_changed_data_is_reported_with_its_effect(saved, row, effect):
+    with saved.with_name("sites.csv").open("a") as file:
+        file.write(row + "\n")
+    check = check_plan(saved)
+    assert (check.is_optimal, check.faults, check.data_changed) == (True, (), True)
+    assert effect in check.notices[-1]
+
+
+def test_a_plan_is_checked_without_its_source(saved, cases):
+    saved.with_name("sites.csv").unlink()
+    check = check_plan(saved)
+    assert (check.is_optimal, check.data_changed) == (True, None)
+    assert check.notices[0].startswith("Cannot tell whether the data has changed")
+    assert check_plan(saved, sites=cases / "sites.csv").data_changed is False
+
+
+def test_a_plan_from_a_dataframe_is_compared_with_the_one_given():
+    plan = find_hubs(sites=random_sites(0))
+    assert check_plan(plan).data_changed is None
+    assert check_plan(plan, sites=random_sites(0)).data_changed is False
+    assert check_plan(plan, sites=random_sites(1)).data_changed is True

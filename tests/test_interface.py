@@ -1,0 +1,142 @@
+"""What programs rely on. Entries may be added here, and never changed or taken away."""
+
+import inspect
+import json
+
+import pytest
+import typer
+
+import hubfinder
+import hubsolver
+from hubfinder.cli.commands import app
+
+DATA = "data=None, offline=False, refresh=False"
+SIGNATURES = {
+    hubfinder.find_hubs: (
+        "country=None, *, continent=None, world=False, sites=None, candidates='scheduled', "
+        "fill_regions=False, group_by='region', crs=None, weights=None, cost_column=None, "
+        "fix=None, exclude=None, skip_region=None, hub_at='barycenter', alternatives=0, "
+        f"method='sadmm', presolve=True, gap=1e-09, time_limit=None, {DATA}, "
+        "region_column=None, name_column=None, latitude_column=None, longitude_column=None, "
+        "id_column=None, progress=None"
+    ),
+    hubfinder.list_regions: f"country, *, {DATA}, progress=None",
+    hubfinder.load_plan: "path",
+    hubfinder.check_hubs: "country=None, *, hubs, progress=None, **options",
+    hubfinder.check_plan: (
+        "plan, *, data=None, sites=None, offline=False, refresh=False, progress=None"
+    ),
+    hubfinder.Plan.explain: "self, region, count=5",
+    hubfinder.Plan.save: "self, path",
+    hubfinder.Plan.to_map: "self, *, tiles=None",
+    hubsolver.solve: (
+        "sets, weights=None, costs=None, method='auto', presolve=True, gap=1e-09, "
+        "time_limit=None, callback=None"
+    ),
+}
+PROBLEM_FLAGS = (
+    "country continent world sites candidates fill-regions group-by crs weights cost-column "
+    "exclude skip-region hub-at method data offline refresh region-column name-column "
+    "latitude-column longitude-column id-column json quiet"
+)
+FLAGS = {
+    "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
+    "tiles open export",
+    "check": f"{PROBLEM_FLAGS} hubs",
+    "regions": "country data offline refresh json quiet",
+    "data status": "json",
+    "data update": "json quiet",
+}
+SITE = "region region_name ident name latitude longitude"
+
+
+def names(text):
+    return set(text.split())
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+def test_names():
+    assert public(hubfinder) == names(
+        "Check DataError HubfinderError InputError Plan check_hubs check_plan find_hubs "
+        "list_regions load_plan"
+    )
+    assert issubclass(hubfinder.InputError, hubfinder.HubfinderError)
+    assert issubclass(hubfinder.DataError, hubfinder.HubfinderError)
+    assert public(hubfinder.Plan) == names(
+        "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
+        "unserved_regions notices solver data request explain to_dict to_map save"
+    )
+    assert set(hubsolver.__all__) == names("Progress Solution solve")
+    assert public(hubsolver.solve([[[0.0]]])) == names(
+        "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "
+        "proved_by seconds"
+    )
+
+
+@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__name__)
+def test_keywords(function):
+    signature = inspect.signature(function)
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    assert str(inspect.Signature(bare)) == f"({SIGNATURES[function]})"
+
+
+@pytest.mark.parametrize("words", FLAGS)
+def test_flags(words):
+    command = typer.main.get_command(app)
+    for word in words.split():
+        command = command.commands[word]
+    flags = {flag for each in command.params for flag in each.opts if flag.startswith("--")}
+    assert flags == {f"--{name}" for name in names(FLAGS[words])}
+
+
+def test_json_fields(cli, cases):
+    def printed(*words):
+        return json.loads(cli(*words, "--json").out)
+
+    source = ["--country", "NA", "--data", cases / "dirty-airports.csv"]
+    plan = printed("run", *source, "--alternatives", 1, "--explain", "NA-OH", "--no-map")
+    check = printed("check", *source, "--hubs", "AAAA,FFFF")
+    airport = (
+        f"{SITE} distance_km town type scheduled_service country continent icao_code iata_code "
+        "gps_code local_code weight site_cost is_hub is_fixed is_filled id"
+    )
+    expected = [
+        (
+            plan,
+            "format_version title status cost_km2 lower_bound_km2 gap crs barycenter national_hub "
+            "hubs unserved_regions unserved alternatives solver data request left_out notices "
+            "candidate_columns explanations",
+        ),
+        (plan["barycenter"], "latitude longitude"),
+        (plan["national_hub"], airport),
+        (plan["hubs"][0], airport),
+        (plan["unserved"][0], "region region_name latitude longitude"),
+        (plan["alternatives"][0], "cost_km2 hubs national_hub"),
+        (plan["solver"], "method candidates core_candidates sadmm_iterations proved_by seconds"),
+        (plan["data"], "source date sha256"),
+        (
+            plan["left_out"],
+            "closed flagged_name bad_coordinates ungrouped skipped_region unassigned excluded "
+            "not_in_preset",
+        ),
+        (plan["candidate_columns"][0], "name kind values"),
+        (plan["explanations"]["NA-OH"][0], f"{SITE} cost_km2 extra_km2 other_new_hubs"),
+        (
+            check,
+            "format_version cost_km2 optimal_cost_km2 extra_km2 lower_bound_km2 gap is_optimal "
+            "proved_by changes faults data_changed notices",
+        ),
+        (check["changes"][0], "region region_name ident name better_ident better_name"),
+        (
+            printed("regions", *source)["regions"][0],
+            "region region_name scheduled large major airports all",
+        ),
+        (printed("data", "status"), "format_version source date rows sha256 place stale"),
+    ]
+    for found, fields in expected:
+        assert set(found) == names(fields)
+    keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
+    assert set(plan["request"]) == keywords - {"progress"}
