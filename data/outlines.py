@@ -23,7 +23,7 @@ COARSE_TOLERANCE = 0.12
 COARSE_LEAST_AREA = 0.1
 LAKES_FILE = "world_50m.json"
 LAKE_LEAST_AREA = 0.1
-# The lakes come rounded to a grid of about this many degrees, which shows as stairs on their shores.
+# The lakes come rounded to a grid of about this many degrees, which shows as stairs on a shore.
 LAKE_TOLERANCE = 0.02
 # A parallel is a curve in the polar view, so no edge may be longer than this many degrees.
 LONGEST_EDGE = 2.0

@@ -68,7 +68,8 @@ def _countries_at(places: Floats) -> set[str]:
     import shapely  # Most runs know their countries by code, and need not pay for this import.
 
     view = (*(places.min(axis=0) - _OFFSHORE), *(places.max(axis=0) + _OFFSHORE))
-    codes, rings = [], []
+    codes: list[str] = []
+    rings: list[Any] = []
     for code, country in _outlines()["countries"].items():
         if _meets(country["boxes"], view):
             lines = [line for line in map(decode, country["fine"]) if len(line) > 3]

@@ -76,7 +76,7 @@ class PlanMap(folium.Map):
     def _get_self_bounds(self) -> list[list[float | None]]:
         return [[self._frame.south, self._frame.west], [self._frame.north, self._frame.east]]
 
-    def render(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def render(self, **kwargs: Any) -> None:
         """Put the page's parts into the figure, ahead of the layers that the user has added."""
         figure, name = self.get_root(), self.get_name()
         assert isinstance(figure, Figure), "A map can be rendered only inside a Figure."

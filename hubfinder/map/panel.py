@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from hubfinder.map.assets import own
 from hubfinder.result import Result
@@ -43,25 +44,22 @@ def body(result: Result, data: dict[str, Any], map_id: str) -> str:
     """Return the heading, the map's place, the legend, the side panel and the script's data."""
     sites, regions = data["sites"], data["regions"]
     distances = result.hub_sites["distance_km"].astype(float).tolist()
-    fixed, filled = set(sites["fixed"]), set(sites["filled"])
+    marks = dict.fromkeys(sites["filled"], "filled") | dict.fromkeys(sites["fixed"], "fixed")
+    weighted = any(weight != 1 for weight in regions["weight"])
+    # The table has room for one measure of a region's size.
+    counts = np.diff(regions["start"], append=len(sites["ident"])).tolist()
+    sizes = regions["weight"] if weighted else counts
     hubs = [
         {
             "region": regions["name"][region] or regions["code"][region],
             "colour": regions["colour"][region],
-            "weight": regions["weight"][region],
-            "candidates": end - start,
+            "size": sizes[region],
+            "size_text": figure(sizes[region]) if sizes[region] >= 1000 else f"{sizes[region]:.4g}",
             "distance": distances[region],
-            "mark": "fixed" if row in fixed else "filled" if row in filled else "",
+            "mark": marks.get(row),
             **_site(sites, row),
         }
-        for region, (row, start, end) in enumerate(
-            zip(
-                data["hubs"],
-                regions["start"],
-                [*regions["start"][1:], len(sites["ident"])],
-                strict=True,
-            )
-        )
+        for region, row in enumerate(data["hubs"])
     ]
     group_by = str(result.request.get("group_by") or "region")
     preset = _PRESETS.get(result.request.get("candidates", "")) if data["areAirports"] else None
@@ -71,7 +69,8 @@ def body(result: Result, data: dict[str, Any], map_id: str) -> str:
         "national": _site(sites, data["national"]),
         "mean": sum(distances) / len(distances),
         "longest": max(distances),
-        "weighted": any(weight != 1 for weight in regions["weight"]),
+        "weighted": weighted,
+        "size_width": max(7 if weighted else 5, *(len(hub["size_text"]) + 1 for hub in hubs)),
     }
     return str(_template().body(result, data, hubs, words, map_id))
 

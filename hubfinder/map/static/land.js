@@ -93,12 +93,12 @@ function addLand(map, plan, view) {
   function paint(pen, window) {
     // A line of one device pixel is drawn many times faster than a wider one.
     const hairline = 1 / pen.getTransform().a;
-    const lineWidth = hairline < 0.5 ? 0.5 : Math.min(hairline, 0.7);
+    const lineWidth = Math.min(hairline, 0.7);
     for (const kind of ["others", "planned"]) {
       const paths = countries[kind].map((shapes) => pathsOf(shapes, window, kind === "others" ? 1.5 : 0));
       for (const { area } of paths) fill(pen, area, LAND[kind].fill);
       if (kind === "planned" && window.zoom > bordersFromZoom) {
-        stroke(pen, pathsOf(borders, window).edge, LAND.border, Math.max(hairline, lineWidth));
+        stroke(pen, pathsOf(borders, window).edge, LAND.border, hairline);
       }
       for (const { edge } of paths) stroke(pen, edge, LAND[kind].edge, lineWidth);
     }

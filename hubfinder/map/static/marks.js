@@ -99,7 +99,7 @@ function addCandidates(map, plan, view, state) {
     if (!state.layers.candidates) return;
     const groups = [...byColour].map(([colour, rows]) => [colour, rowsIn(window, view, rows)]);
     const count = groups.reduce((sum, [, rows]) => sum + rows.length, 0);
-    const radius = radiusFor(count, window, 0.046, 0.7, 3);
+    const radius = radiusFor(count, window, 0.046, count > 1000 ? 0.7 : 1.8, 3);
     pen.globalAlpha = count > 3000 ? 0.5 : count > 400 ? 0.7 : 0.85;
     Object.assign(pen, { strokeStyle: `${INK}55`, lineWidth: 0.6 });
     for (const [colour, rows] of groups) {

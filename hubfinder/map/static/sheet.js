@@ -83,7 +83,8 @@ const Sheet = L.Layer.extend({
   repaint() {
     this.isStale = false;
     const isPrinting = Boolean(document.querySelector(".hf-printing"));
-    const density = isPrinting ? 3 : Math.min(window.devicePixelRatio, 2);
+    // At a density of 3, Chromium prints a canvas 2 % too small.
+    const density = isPrinting ? 2 : Math.min(window.devicePixelRatio, 2);
     this.window = new Window2D(this.map, isPrinting ? 0 : 0.2);
     L.DomUtil.setPosition(this.canvas, this.window.corner);
     this.paint(blankPen(this.canvas, this.window.size, density), this.window);

@@ -97,7 +97,8 @@ class View {
 function bulk(values) {
   values.sort();
   const few = Math.floor(values.length / 150);
-  const far = (values.at(-1 - few) - values[few]) / 7;
+  // A country's outlying islands, such as the Chathams, are nearer than 15 degrees.
+  const far = Math.max((values.at(-1 - few) - values[few]) / 7, (15 / 360) * PIXELS_AT_ZOOM_0);
   let [low, high] = [few, values.length - 1 - few];
   while (low > 0 && values[low] - values[low - 1] <= far) low--;
   while (high < values.length - 1 && values[high + 1] - values[high] <= far) high++;
