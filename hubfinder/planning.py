@@ -43,13 +43,19 @@ def prepare(
     scope = in_scope(table, request)
     selection = select(scope, request, reporter, fix_option)
     sites = selection.sites
+    if request.country:
+        present = set(selection.open_sites["country"].unique())
+        if absent := [name for code, name in table.countries.items() if code not in present]:
+            reporter.notice(f"No hub for {listing(absent)}: the data has no open site there.")
 
     weights = None
     if request.weights is not None:
         weights = region_weights(request.weights, scope, list(sites["region"].unique()), reporter)
     costs: Any = 0.0
     if request.cost_column is not None:
-        costs = ingest.site_costs(table, request.cost_column, sites.index.tolist())
+        costs = ingest.site_costs(
+            table, request.cost_column, sites.index.tolist(), reporter=reporter
+        )
     sites = sites.assign(
         weight=sites["region"].map(weights).astype(float).fillna(1.0) if weights else 1.0,
         site_cost=costs,

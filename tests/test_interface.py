@@ -106,9 +106,11 @@ def test_json_fields(cli, cases):
     expected = [
         (
             plan,
-            "format_version title status cost_km2 lower_bound_km2 gap crs barycenter national_hub "
-            "hubs unserved_regions unserved alternatives solver data request left_out notices "
-            "candidate_columns explanations",
+            (
+                "format_version title status cost_km2 lower_bound_km2 gap crs barycenter national_hub "
+                "hubs unserved_regions unserved alternatives solver data request left_out notices "
+                "candidate_columns explanations"
+            ),
         ),
         (plan["barycenter"], "latitude longitude"),
         (plan["national_hub"], airport),
@@ -119,22 +121,26 @@ def test_json_fields(cli, cases):
         (plan["data"], "source date sha256"),
         (
             plan["left_out"],
-            "closed flagged_name bad_coordinates ungrouped skipped_region unassigned excluded "
-            "not_in_preset",
+            (
+                "closed flagged_name bad_coordinates ungrouped skipped_region unassigned excluded "
+                "not_in_preset"
+            ),
         ),
         (plan["candidate_columns"][0], "name kind values"),
         (plan["explanations"]["NA-OH"][0], f"{SITE} cost_km2 extra_km2 other_new_hubs"),
         (
             check,
-            "format_version cost_km2 optimal_cost_km2 extra_km2 lower_bound_km2 gap is_optimal "
-            "proved_by changes faults data_changed notices",
+            (
+                "format_version cost_km2 optimal_cost_km2 extra_km2 lower_bound_km2 gap is_optimal "
+                "proved_by changes faults data_changed notices"
+            ),
         ),
         (check["changes"][0], "region region_name ident name better_ident better_name"),
         (
             printed("regions", *source)["regions"][0],
             "region region_name scheduled large major airports all",
         ),
-        (printed("data", "status"), "format_version source date rows sha256 place stale"),
+        (printed("data", "status"), "format_version source date rows sha256 place stale problem"),
     ]
     for found, fields in expected:
         assert set(found) == names(fields)

@@ -147,7 +147,7 @@ def check(
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Prove a saved plan again, or compare existing hubs with the optimum.
+    """Prove a saved plan again, or measure existing hubs.
 
     The exit status is 1 if a saved plan claims something that is untrue.
     """

@@ -192,4 +192,5 @@ def data_status(status: Mapping[str, Any], json: bool) -> None:
     if json:
         as_json({"format_version": 1} | values)
     else:
-        _paragraphs(facts((name.capitalize(), value) for name, value in values.items()))
+        values |= {"rows": f"{values['rows']:,}", "stale": "yes" if values["stale"] else "no"}
+        _paragraphs(facts((name.capitalize(), value) for name, value in values.items() if value))

@@ -156,6 +156,13 @@ def test_impossible_constraints_name_their_cause(data, options, cause):
         find_hubs("CA", data=data, **options)
 
 
+def test_a_country_without_sites_is_named(data):
+    notice = "No hub for Peru: the data has no open site there."
+    assert notice in find_hubs("FR,PE", data=data).notices
+    with pytest.raises(InputError, match="No candidates"):
+        find_hubs("PE", data=data)
+
+
 def test_no_candidates_names_a_preset_that_has_some(data):
     with pytest.raises(InputError, match=r"No candidates.*Try --candidates airports"):
         find_hubs("FR", data=data, candidates="large")

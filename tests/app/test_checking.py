@@ -88,7 +88,7 @@ def test_an_untrue_claim_is_found(saved, cli, change, fault):
 @pytest.mark.parametrize(
     ("row", "effect"),
     [
-        ("Alberta,A9,Border depot,49.2,-110.01", "differ: Alberta NA to A9"),
+        ("Alberta,A9,Border depot,51,-109", "differ: Alberta NA to A9"),
         ("Alberta,A9,Far depot,54,-119", "stay the same"),
     ],
 )

@@ -37,8 +37,9 @@ def test_every_keyword_reaches_the_request(cli, cases):
     data = cases / "dirty-airports.csv"
     words = (
         "run --country NA --continent AF --candidates major --fill-regions --crs aeqd "
-        "--weights w.csv --cost-column id --fix gggg --exclude AAAA --skip-region NA-OW --hub-at airport "
-        "--alternatives 1 --method auto --no-presolve --gap 1e-6 --time-limit 50 --offline --json"
+        "--weights w.csv --cost-column id --fix gggg --exclude AAAA --skip-region NA-OW "
+        "--hub-at airport --alternatives 1 --method auto --no-presolve --gap 1e-6 "
+        "--time-limit 50 --offline --json"
     )
     request = json.loads(cli(*words.split(), "--data", data).out)["request"]
     assert {name: value for name, value in request.items() if value is not None} == {

@@ -1,0 +1,71 @@
+"""How often the notice of a misplaced hub is raised, on real rows and on planted ones.
+
+Run `python -m benchmarks.strays [FOLDER]`, with a folder of OurAirports files or else the data
+at hand. Each country is solved on its own.
+"""
+
+import logging
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from hubfinder import InputError, planning
+from hubfinder.grouping import load_table
+from hubfinder.lookup import label
+from hubfinder.projection import Metric
+from hubfinder.reporting import Reporter
+from hubfinder.request import Request
+from hubfinder.strays import find_strays, implausible_gap
+from hubfinder.table import SiteTable
+
+FAR_KM = 300
+
+
+def planted(setting: planning.Setting, hubs: np.ndarray, rng: np.random.Generator) -> list[bool]:
+    """Give each region one site of another that would win it from afar, and say which are seen."""
+    model, open_sites = setting.model, setting.selection.open_sites
+    points = Metric().project(open_sites["latitude"], open_sites["longitude"])
+    members = open_sites.groupby("region").indices
+    from_centre = np.linalg.norm(model.points - model.barycenter(hubs), axis=1)
+    seen = []
+    for hub in hubs:
+        own = points[members[setting.sites["region"][hub]]]
+        winners = np.flatnonzero(from_centre < from_centre[hub])
+        if len(winners):
+            place = model.points[rng.choice(winners)]
+            if np.linalg.norm(own - place, axis=1).min() > FAR_KM:
+                seen.append(implausible_gap(place, own) is not None)
+    return seen
+
+
+def survey(world: SiteTable, preset: str) -> None:
+    """Print every notice that a preset raises, and the rates."""
+    rng, hubs, alarms, seen = np.random.default_rng(0), 0, 0, []
+    for code, sites in world.sites.groupby("country"):
+        table = replace(world, sites=sites.reset_index(drop=True))
+        try:
+            setting = planning.prepare(Request(code, candidates=preset), table, Reporter())
+        except InputError:
+            continue
+        rows, selection = setting.model.solve(Reporter()).rows, setting.selection
+        for gap, row in find_strays(selection.sites.index[rows], selection.open_sites):
+            place = "{:.2f}, {:.2f}".format(*table.sites.loc[row, ["latitude", "longitude"]])
+            print(f"  {gap:5,.0f} km  {label(table.sites, row)} at {place}")
+            alarms += 1
+        hubs += len(rows)
+        seen += planted(setting, rows, rng)
+    print(f"{preset}: {alarms} notices on {hubs:,} hubs; {sum(seen)} of {len(seen)} planted seen")
+
+
+def main() -> None:
+    """Survey the default preset and the widest."""
+    logging.disable(logging.WARNING)
+    data = sys.argv[1] if len(sys.argv) > 1 else None
+    world = load_table(Request(world=True, data=data, offline=True), Reporter())
+    for preset in ("scheduled", "all"):
+        survey(world, preset)
+
+
+if __name__ == "__main__":
+    main()
