@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
-from hubfinder.cli import main
+from hubfinder.cli import execute
 from tests.network import require_loopback
 
 Ran = namedtuple("Ran", "status out err")
@@ -106,7 +106,7 @@ def cli(tmp_path, monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["hubfinder", *map(str, words)])
         capsys.readouterr()
         with pytest.raises(SystemExit) as stop:
-            main()
+            execute()
         return Ran(stop.value.code, *capsys.readouterr())
 
     return run

@@ -1,5 +1,6 @@
 """The `hubfinder` command. It imports the heavy libraries only once a command needs them."""
 
+import gc
 import sys
 
 from hubfinder.cli.commands import app
@@ -8,6 +9,17 @@ from hubfinder.errors import HubfinderError, InputError
 
 
 def main() -> None:
+    """Run the command as the whole of a process."""
+    # A run is mostly imports. Searching their objects for cycles, again and again and once more
+    # at exit, would take a fifth of its time.
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        execute()
+    finally:
+        gc.freeze()
+
+
+def execute() -> None:
     """Run the command, and turn what goes wrong into one line and an exit status."""
     harden_streams()
     try:
