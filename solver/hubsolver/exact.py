@@ -5,19 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import get_args
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from hubsolver.branching import close_gap
 from hubsolver.clock import Clock
-from hubsolver.lifting import MAX_ORDER, check_order
 from hubsolver.prepare import distinct, normalise
 from hubsolver.problem import Problem, Sets, build_problem, check_number
 from hubsolver.results import Method, Progress, Prover, Solution
-from hubsolver.search import BoxSearch
+from hubsolver.strategy import prove
 from hubsolver.tracker import Tracker
-
-_CORE = 60
 
 
 def solve(
@@ -80,12 +75,12 @@ def solve_problem(
     with clock.running():
         keep = distinct(working) & (working.costs <= tracker.cost)
         reduced = working.restrict(keep)
-        if not reduced.undecided:
-            tracker.offer(reduced.ids)
+        if len(problem.weights) == 1 or not reduced.undecided:
+            tracker.offer(reduced.ids[reduced.cheapest(reduced.costs)])
             tracker.raise_bound(tracker.cost)
         if not tracker.proved:
             prover = "none"
-            _prove(reduced, tracker, method, presolve)
+            prove(reduced, tracker, method, presolve)
         elif presolve:
             tracker.core_points = 0
     if prover == "none" and tracker.proved:
@@ -105,30 +100,3 @@ def solve_problem(
         proved_by=prover,
         seconds=clock.seconds,
     )
-
-
-def _prove(problem: Problem, tracker: Tracker, method: Method, presolve: bool) -> None:
-    if method == "search" or (method == "auto" and problem.points.shape[1] <= 6):
-        tracker.stage = "search"
-        search = BoxSearch(problem, tracker)
-        while not (search.finished or tracker.proved):
-            search.step()
-        return
-    floor = np.inf
-    if presolve:
-        search, core = BoxSearch(problem, tracker), problem
-        while core.undecided > _CORE and (
-            core.undecided > MAX_ORDER or search.work < core.undecided**3
-        ):
-            search.step()
-            if tracker.proved:
-                tracker.core_points = 0
-                return
-            alive = search.survivors()
-            alive[problem.cheapest(1.0 - np.isin(problem.ids, tracker.plan))] = True
-            core = problem.restrict(alive)
-        problem, floor = core, search.floor
-        tracker.core_points = core.undecided
-    check_order(problem)
-    tracker.stage = "sadmm"
-    close_gap(problem, tracker, floor)

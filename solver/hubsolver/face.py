@@ -69,4 +69,5 @@ class Face:
         """VV' times `matrix`."""
         sums = np.add.reduceat(matrix, self._starts)
         shift = sums / self._sizes[:, None] - self._unit * (self._unit[:, 0] @ sums)
-        return matrix - shift.astype(matrix.dtype).repeat(self._sizes, axis=0)
+        result: Floats = matrix - shift.repeat(self._sizes, axis=0)
+        return result

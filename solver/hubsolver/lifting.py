@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from hubsolver.problem import Floats, Indices, Problem
+from hubsolver.problem import EPS, Floats, Indices, Problem
 
-MAX_ORDER = 3000
+# At this size an iteration takes seconds, and a run about a gigabyte.
+MAX_ORDER = 2500
 
 
 def check_order(problem: Problem) -> None:
@@ -22,23 +24,39 @@ def check_order(problem: Problem) -> None:
 
 @dataclass(frozen=True)
 class Lifting:
-    """A plan with 0/1 vector x over the undecided points costs `constant + (1, x)' C (1, x)`.
+    """A plan with vector y = (1, x) over the undecided points costs `constant + unit * y'Cy`.
 
     Attributes:
-        objective: C, of order N + 1. No entry is negative.
+        objective: C, of order N + 1. Its entries lie between 0 and 1.
+        unit: A power of two, which keeps every later step clear of overflow.
         constant: The cost among the sets that have only one point.
         rows: (N,) the undecided points' rows in the problem.
         sizes: The sizes of their sets.
+        rounding: A bound on the relative error of all these numbers.
     """
 
     objective: Floats
+    unit: float
     constant: float
     rows: Indices
     sizes: Indices
+    rounding: float
+
+    def to_cost(self, bound: float) -> float:
+        """A lower bound on y'Cy as one on the cost."""
+        return (self.constant + self.unit * bound) * (1 - self.rounding)
+
+    def to_form(self, cost: float) -> float:
+        """The least y'Cy for which `to_cost` reaches `cost`."""
+        return (cost / (1 - self.rounding) * (1 + 4 * EPS) - self.constant) / self.unit
 
 
-def lift(problem: Problem) -> Lifting:
-    """Build the quadratic form, with the one-point sets folded into one anchor."""
+def lift(problem: Problem, ceiling: float = math.inf) -> Lifting:
+    """Build the quadratic form, with the one-point sets folded into one anchor.
+
+    Entries are cut down to `ceiling`. That keeps every bound true and every cheaper plan's cost,
+    and stops a huge weight or site cost from drowning the other entries.
+    """
     check_order(problem)
     free = problem.sizes > 1
     rows = free.repeat(problem.sizes).nonzero()[0]
@@ -48,8 +66,9 @@ def lift(problem: Problem) -> Lifting:
     # Differences, unlike a Gram matrix, keep the digits of points that are close together.
     for column in columns:
         pairs += np.square(column[:, None] - column)
-    pairs *= weights[:, None]
-    pairs *= weights / (2 * problem.total_weight)
+    # In this order, no product underflows where the entry would not.
+    pairs *= np.maximum.outer(weights, weights) / (2 * problem.total_weight)
+    pairs *= np.minimum.outer(weights, weights)
 
     linear, constant = problem.costs[rows], 0.0
     if not free.all():
@@ -61,4 +80,12 @@ def lift(problem: Problem) -> Lifting:
         distances = np.square(columns.T - origin - anchor).sum(axis=1)
         linear = linear + weights * (masses.sum() / problem.total_weight) * distances
     np.fill_diagonal(pairs, linear)
-    return Lifting(objective, constant, rows, problem.sizes[free])
+    np.minimum(objective, ceiling, out=objective)
+    unit = 2.0 ** math.frexp(objective.max() or min(ceiling, 1.0))[1]
+    objective /= unit
+    return Lifting(objective, unit, constant, rows, problem.sizes[free], problem.rounding)
+
+
+def lifting_work(problem: Problem) -> float:
+    """The effort of `lift`, on the scale on which an eigendecomposition takes N^3."""
+    return float(10 * problem.undecided**2 * (problem.points.shape[1] + 5))

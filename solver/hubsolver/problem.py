@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -90,7 +91,7 @@ class Problem:
     @property
     def rounding(self) -> float:
         """A bound on the relative rounding error of a weighted sum of squared distances."""
-        return (len(self.weights) + self.points.shape[1] + 8) * EPS
+        return float(len(self.weights) + self.points.shape[1] + 8) * EPS
 
     def barycenter(self, plan: Indices) -> Floats:
         """The weighted mean of a plan's points."""
@@ -117,7 +118,8 @@ class Problem:
         """The plan of each set's first point with the least of the (N,) `values`."""
         least = np.minimum.reduceat(values, self.starts)
         hits = (values == least.repeat(self.sizes)).nonzero()[0]
-        return hits[hits.searchsorted(self.starts)]
+        plan: Indices = hits[hits.searchsorted(self.starts)]
+        return plan
 
     def restrict(self, keep: Mask) -> Problem:
         """The same sets with only the points marked in `keep`, which must leave each set one."""
@@ -171,10 +173,9 @@ def build_problem(
 
 def check_number(value: object, name: str) -> float:
     """`value` as a float, if it is a number that is not negative."""
-    array = _array(value, name)
-    if array.ndim or not array >= 0:
+    if not (isinstance(value, Real) and float(value) >= 0):
         raise ValueError(f"{name} must be a number that is not negative, not {value!r}")
-    return float(array)
+    return float(value)
 
 
 def _array(value: object, name: str) -> Floats:
@@ -235,7 +236,7 @@ def _check_values(problem: Problem) -> None:
         return f"[{owner}][{row - problem.offsets[owner]}]"
 
     if not np.isfinite(problem.points).all():
-        where = place(~np.isfinite(problem.points).all(axis=1))
+        where = place(~np.isfinite(np.abs(problem.points).max(axis=1)))
         raise ValueError(f"sets{where} has a coordinate that is NaN or infinite")
     bad = ~(np.isfinite(problem.costs) & (problem.costs >= 0))
     if bad.any():

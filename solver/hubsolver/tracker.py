@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
-from hubsolver.clock import Clock
+from hubsolver.clock import Clock, run_aside
 from hubsolver.problem import EPS, Indices, Problem
 from hubsolver.results import Progress, Stage
 
 # Below this, squares have lost digits to underflow.
 _TINY = 1e-290
+# Dense work of about this many operations can take a tenth of a second.
+_LONG_WORK = 500**3
+
+_Result = TypeVar("_Result")
 
 
 class Tracker:
@@ -32,9 +37,11 @@ class Tracker:
         clock: Clock,
         callback: Callable[[Progress], object] | None,
     ) -> None:
+        if not (callback is None or callable(callback)):
+            raise ValueError(f"callback must be a function or None, not {callback!r}")
         self.problem = problem
         self.constant = constant
-        self.tolerance = tolerance
+        self.tolerance = min(tolerance, 1.0)
         self.clock = clock
         self.stage: Stage = "presolve"
         self.bound = 0.0
@@ -58,10 +65,12 @@ class Tracker:
     @property
     def cutoff(self) -> float:
         """Plans that cost this much or more need not be found."""
-        if self._best[2]:
-            return 0.0
+        return 0.0 if self._best[2] else self.cutoff_for(self.cost)
+
+    def cutoff_for(self, cost: float) -> float:
+        """The bound that proves a plan of this cost optimal."""
         # The last factor keeps the gap within the tolerance after rounding.
-        return min(self.cost, self.cost * (1 - self.tolerance) * (1 + 8 * EPS))
+        return cost * min(1.0, (1 - self.tolerance) * (1 + 8 * EPS))
 
     @property
     def proved(self) -> bool:
@@ -93,7 +102,11 @@ class Tracker:
             self._callback(Progress(self.stage, cost, bound, self.gap, self.clock.seconds))
         self.clock.check()
 
+    def wait_for(self, work: Callable[[], _Result], operations: float) -> _Result:
+        """Do one indivisible piece of work, and keep ticking if it is a long one."""
+        return work() if operations < _LONG_WORK else run_aside(work, self.tick)
+
     def _noise(self, plan: Indices) -> float:
         """The cost of a plan whose points differ only in the last bits of their coordinates."""
-        blur = 4 * EPS * self.problem.points[plan[0]]
+        blur = 4 * EPS * self.problem.points[plan[self.problem.heaviest]]
         return float(blur @ blur) * len(plan) * float(self.problem.weights.min()) + _TINY
