@@ -4,6 +4,7 @@ import datetime
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pycountry
 
 from hubfinder.errors import InputError
@@ -11,11 +12,13 @@ from hubfinder.ingest.archive import Manifest, pack
 from hubfinder.ingest.ourairports import (
     AIRPORT_HEADERS,
     Names,
+    locate_airports,
     names_beside,
     open_airports,
     read_airports,
 )
-from hubfinder.ingest.sites import require_unique
+from hubfinder.ingest.places import squares
+from hubfinder.ingest.sheet import require_unique
 from hubfinder.reporting import Reporter
 
 MAX_BYTES = 4_000_000
@@ -34,7 +37,10 @@ def build_snapshot(source: Path, target: Path, date: datetime.date | None = None
     names = replace(names, aliases=_aliases(names))
     headers = [header for header in KEPT_HEADERS if header in columns]
     manifest = Manifest(str(date or file.date), file.info.sha256, len(sheet), headers)
-    content = pack(manifest, names, sheet, level=9)
+    north, east = locate_airports(columns["latitude_deg"], columns["longitude_deg"])
+    known = ~np.isnan(north)
+    settled = np.unique(squares(north[known], east[known])).tolist()
+    content = pack(manifest, names, sheet, level=9, more={"squares.json": settled})
     if len(content) > MAX_BYTES:
         raise InputError(f"The snapshot would have {len(content):,} bytes, over {MAX_BYTES:,}.")
     target.write_bytes(content)

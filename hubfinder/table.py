@@ -38,14 +38,16 @@ class Origin:
         delimiter: What separates the cells of a text file, or "".
         decimal_mark: The decimal mark that the source is known to use, or "".
         renamed: The column that each of the source's headers became.
+        cells: The source's other columns as they stood, where a stored number differs from text.
     """
 
     name: str = "The table"
-    rows: Sequence[object] = ()
+    rows: Sequence[object] = field(default=(), repr=False)
     unit: str = "row"
     delimiter: str = ""
     decimal_mark: str = ""
     renamed: Mapping[str, str] = field(default_factory=dict)
+    cells: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
 
     def where(self, row: int) -> str:
         """Return the place of the row at this position, such as "sites.csv, row 3"."""

@@ -2,36 +2,33 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.ingest.archive import open_snapshot
-from hubfinder.ingest.cells import clean, clean_all, shown
-from hubfinder.ingest.coordinates import explain_fault, read_coordinates
+from hubfinder.ingest.cells import clean_all, shown, text_column
+from hubfinder.ingest.coordinates import explain_fault
 from hubfinder.ingest.countries import resolve_countries
-from hubfinder.ingest.extras import text_column, typed_column
+from hubfinder.ingest.extras import typed_column
 from hubfinder.ingest.ourairports import (
     AIRPORT_HEADERS,
     Names,
+    keywords,
     locate_airports,
     names_beside,
     open_airports,
     read_airports,
 )
-from hubfinder.ingest.sheet import Sheet
-from hubfinder.ingest.sites import require_unique
+from hubfinder.ingest.sheet import Sheet, require_unique
 from hubfinder.ingest.store import choose_data
 from hubfinder.reporting import Reporter
 from hubfinder.table import CODE_COLUMNS, DataInfo, Origin, SiteTable
 from hubfinder.text import counted
-
-T = TypeVar("T")
 
 _RENAMED = {
     "iso_region": "region",
@@ -102,21 +99,14 @@ def _asked(countries: Sequence[str] | None, present: list[str], names: Names) ->
 def _refuse_swapped(sheet: Sheet) -> None:
     """Leaving out the impossible rows of swapped columns would keep the rest, in wrong places."""
     north, east = (sheet.columns[sheet.headers.index(h)] for h in ("latitude_deg", "longitude_deg"))
-    bad = np.flatnonzero(np.isnan(read_coordinates(north, "latitude"))).tolist()
-    swapped = [row for row in bad if not np.isnan(locate_airports([east[row]], [north[row]])[0][0])]
-    if (
-        len(swapped) > 1
-        and not np.isnan(read_coordinates(list(filter(clean, east)), "latitude")).any()
-    ):
-        if 5 * len(swapped) >= len(sheet):
-            row = swapped[0]
-            raise InputError(f"{sheet.origin.where(row)}: {explain_fault(north[row], east[row])}")
-
-
-def _each(cells: list[str], convert: Callable[[str], T]) -> list[T]:
-    """Clean and convert a column of few distinct values."""
-    converted = {cell: convert(clean(cell)) for cell in set(cells)}
-    return [converted[cell] for cell in cells]
+    as_given = np.isnan(locate_airports(north, east)[0])
+    if 5 * as_given.sum() < len(sheet):
+        return
+    swapped = np.isnan(locate_airports(east, north)[0])
+    cured = np.flatnonzero(as_given & ~swapped)
+    if len(cured) > 1 and not (swapped & ~as_given).any():
+        row = int(cured[0])
+        raise InputError(f"{sheet.origin.where(row)}: {explain_fault(north[row], east[row])}")
 
 
 def _table(
@@ -127,41 +117,41 @@ def _table(
     countries = cells["iso_country"]
     regions = [
         region or f"{country}-U-A"
-        for region, country in zip(_each(cells["iso_region"], str.upper), countries, strict=True)
+        for region, country in zip(keywords(cells["iso_region"], str.upper), countries, strict=True)
     ]
     continents = [
         continent or names.continents.get(country, "")
-        for continent, country in zip(_each(cells["continent"], str.upper), countries, strict=True)
+        for continent, country in zip(
+            keywords(cells["continent"], str.upper), countries, strict=True
+        )
     ]
     # Files for one country carry the names of their regions in a column.
     own_names = dict(zip(regions, clean_all(cells.get("source_region_name", [])), strict=False))
     region_names = {r: own_names.get(r) or names.regions.get(r, r) for r in set(regions)}
     latitudes, longitudes = locate_airports(cells["latitude_deg"], cells["longitude_deg"])
+    named = zip(clean_all(cells["name"]), cells["ident"], strict=True)
     sites = {
         "region": text_column(regions),
         "region_name": text_column([region_names[region] for region in regions]),
         "ident": text_column(cells["ident"]),
-        "name": text_column(clean_all(cells["name"])),
+        "name": text_column([name or ident for name, ident in named]),
         "latitude": latitudes,
         "longitude": longitudes,
         "town": text_column(clean_all(cells["municipality"])),
-        "type": text_column(
-            _each(cells["type"], lambda text: re.sub(r"[\s-]+", "_", text.lower()))
-        ),
+        "type": text_column(keywords(cells["type"], lambda text: re.sub(r"[\s-]+", "_", text))),
         "scheduled_service": _scheduled(cells["scheduled_service"], sheet.origin, reporter),
         "country": text_column(countries),
         "continent": text_column(continents),
         **{column: text_column(clean_all(cells[column])) for column in CODE_COLUMNS},
     }
-    for header, column in cells.items():
-        if header not in AIRPORT_HEADERS:
-            sites[header] = typed_column(column, sheet.origin)
-    origin = replace(sheet.origin, renamed={**sheet.origin.renamed, **_RENAMED})
+    others = {header: cells[header] for header in cells if header not in AIRPORT_HEADERS}
+    sites |= {header: typed_column(column, sheet.origin) for header, column in others.items()}
+    origin = replace(sheet.origin, renamed={**sheet.origin.renamed, **_RENAMED}, cells=others)
     return SiteTable(pd.DataFrame(sites), info, asked, origin)
 
 
 def _scheduled(cells: list[str], origin: Origin, reporter: Reporter) -> pd.Series:
-    answers = _each(cells, str.lower)
+    answers = keywords(cells)
     if odd := set(answers) - _YES - _NO:
         rows = [row for row, answer in enumerate(answers) if answer in odd]
         reporter.notice(

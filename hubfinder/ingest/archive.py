@@ -10,7 +10,7 @@ import json
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from importlib import resources
@@ -61,7 +61,7 @@ class Archive:
         self.content, self.place = content, place
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(content))
-            stored = self._member("manifest.json")
+            stored = self.member("manifest.json")
             newer = stored["format"] > FORMAT
             if not newer:
                 known = (each.name for each in fields(Manifest))
@@ -76,13 +76,14 @@ class Archive:
         if content[-_SEAL:] != _seal(content):
             raise DataError(f"{place} is damaged")
 
-    def _member(self, name: str) -> Any:
+    def member(self, name: str) -> Any:
+        """Return the JSON value that is stored under `name`."""
         return json.loads(self._zip.read(name))
 
     @cached_property
     def names(self) -> Names:
         """The names of regions and countries."""
-        stored = self._member("names.json")
+        stored = self.member("names.json")
         return Names(**{each.name: stored[each.name] for each in fields(Names)})
 
     @cached_property
@@ -98,9 +99,9 @@ class Archive:
         for code in self.countries if countries is None else countries:
             if code in self.countries:
                 for column, cells in zip(
-                    columns, self._member(f"airports/{code}.json"), strict=True
+                    columns, self.member(f"airports/{code}.json"), strict=True
                 ):
-                    column += cells
+                    column.extend(cells)
         origin = Origin("The airport data", columns[headers.index("ident")], "airport", ",", ".")
         return Sheet(origin, headers, columns)
 
@@ -109,7 +110,14 @@ def _seal(content: bytes) -> bytes:
     return b"%08x" % zlib.crc32(memoryview(content)[:-_SEAL])
 
 
-def pack(manifest: Manifest, names: Names, airports: Sheet, *, level: int = 6) -> bytes:
+def pack(
+    manifest: Manifest,
+    names: Names,
+    airports: Sheet,
+    *,
+    level: int = 6,
+    more: Mapping[str, Any] | None = None,
+) -> bytes:
     """Return an archive's bytes, which depend on nothing but the arguments and zlib."""
     columns = [airports.columns[airports.headers.index(header)] for header in manifest.headers]
     by_country = defaultdict(list)
@@ -118,6 +126,7 @@ def pack(manifest: Manifest, names: Names, airports: Sheet, *, level: int = 6) -
     members: dict[str, Any] = {
         "manifest.json": {"format": FORMAT, **asdict(manifest)},
         "names.json": vars(names),
+        **(more or {}),
     }
     for code, rows in sorted(by_country.items()):
         members[f"airports/{code}.json"] = [[column[row] for row in rows] for column in columns]

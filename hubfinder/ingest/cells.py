@@ -4,19 +4,32 @@ import datetime
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 # Zero-width space, direction marks, word joiner and byte-order mark come along with pasted text.
 _INVISIBLE = "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
-_PADDING = _INVISIBLE + "".join(c for c in map(chr, range(0x3001)) if c.isspace())
+_PADDING = "\0" + _INVISIBLE + "".join(c for c in map(chr, range(0x3001)) if c.isspace())
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class Number(str):
     """A cell that its source stored as a number, so that a dot in it is a decimal point."""
+
+    __slots__ = ()
+
+
+class Moment(str):
+    """A cell that its source stored as a time without a zone."""
+
+    __slots__ = ()
+
+
+class Truth(str):
+    """A cell that its source stored as a boolean."""
 
     __slots__ = ()
 
@@ -32,10 +45,12 @@ def to_cell(value: object) -> str:
         return "" if np.isnan(value) else Number(str(value).removesuffix(".0"))
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
-    if isinstance(value, numbers.Number) and not isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
+        return Truth(value)
+    if isinstance(value, numbers.Number):
         return Number(value)
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.datetime) and value.tzinfo is None:
+        return Moment(value.isoformat(" ").removesuffix(" 00:00:00"))
     return to_cell(str(value))
 
 
@@ -49,9 +64,22 @@ def clean(cell: str) -> str:
 
 def clean_all(cells: list[str]) -> list[str]:
     """Return `clean` of each cell, quickly where that is only a matter of stripping."""
-    if any('="' in cell for cell in cells):
+    joined = "".join(cells)
+    if '="' in joined:
         return list(map(clean, cells))
+    if joined.isascii():
+        return list(map(str.strip, cells))
     return [cell.strip() if cell.isascii() else clean(cell) for cell in cells]
+
+
+def is_text(cells: Iterable[str]) -> bool:
+    """Say whether the source stored all of these cells as text."""
+    return all(type(cell) is str for cell in cells)
+
+
+def text_column(texts: Sequence[str]) -> Any:
+    """Return a column of text that has the same type whether or not it is empty."""
+    return pd.Series(texts, dtype=str)
 
 
 def filled(cells: Iterable[str]) -> list[str]:

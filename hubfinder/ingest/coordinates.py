@@ -22,12 +22,13 @@ _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _DECIMAL = re.compile(rf"[-+]?{_NUMBER}(?:[eE][-+]?[0-9]+)?")
 _SIDE = r"(?i:north|south|east|west|[nsew])"
 _DEGREE = r"(?:°|(?i:degrees?|deg\.?))"
+_SECONDS = rf'(?: ?(?P<s>{_NUMBER}) ?"?)?'
 # Only the first form takes a small s for seconds. Elsewhere it means south.
 _FORMS = [
     re.compile(rf"(?:(?P<before>{_SIDE}) ?)?(?P<sign>[-+]?) ?{form} ?(?P<after>{_SIDE})?")
     for form in (
         rf"(?P<d>{_NUMBER}) ?d(?: ?(?P<m>{_NUMBER}) ?m(?: ?(?P<s>{_NUMBER}) ?s?)?)?",
-        rf"(?P<d>{_NUMBER})(?: ?{_DEGREE}(?: ?(?P<m>{_NUMBER})(?: ?'(?: ?(?P<s>{_NUMBER}) ?\"?)?)?)?)?",
+        rf"(?P<d>{_NUMBER})(?: ?{_DEGREE}(?: ?(?P<m>{_NUMBER})(?: ?'{_SECONDS})?)?)?",
         rf"(?P<d>[0-9]+)(?P<by>[ :-])(?P<m>[0-9]{{1,2}}(?:\.[0-9]*)?)(?:(?P=by)(?P<s>{_NUMBER}))?",
         rf"(?P<d>[0-9]+) (?P<m>{_NUMBER})'(?: ?(?P<s>{_NUMBER})\")?",
     )
@@ -64,6 +65,8 @@ def _degrees(written: str, axis: Axis) -> float:
     text = " ".join(plain(written).translate(_SIGNS).replace("''", '"').split()).removeprefix("'")
     if _DECIMAL.fullmatch(text):
         return float(text)
+    if text.endswith("-") and re.fullmatch(_NUMBER, text[:-1]):
+        return -float(text[:-1])  # as ERP systems write it
     match = next(filter(None, (form.fullmatch(text) for form in (_PACKED[axis], *_FORMS))), None)
     if match is None or (match["before"] and match["after"]):
         raise ValueError("is not a coordinate such as -73.57 or 73°34'12\"W")

@@ -20,24 +20,34 @@ _MARKS = (
 # The commonest first: among pages that read equally well, the earlier wins.
 _LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
 _OTHER_PAGES = (
-    "cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874",
+    "cp1251", "cp932", "cp949", "gb18030", "cp950", "cp1253", "cp1255", "cp1256", "cp874",
 )  # fmt: skip
+# These pages decode almost any bytes, so they are judged by their everyday characters.
+_CORES = {"cp949": "euc_kr", "gb18030": "gb2312"}
 # The letters beyond ASCII of each language. A real word keeps to one of these.
 _ALPHABETS = (
-    "àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áàâãçéêíóôõúü", "àèéìíòóùú", "àçèéíïòóúü", "åäöé",
-    "æøåé", "áæðéíóöøúýþ", "äöõšüž", "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž",
+    "àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áàâãçéêíóôõú", "àèéìíòóùú", "àçèéíïòóúü", "åäöé",
+    "æøåé", "áæðéíóöøúýþ", "äöšüž", "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž",
     "áéíóöőúüű", "ăâîşţ", "čćđšž", "âçğıİîöşûü", "ąčęėįšųūž", "āčēģīķļņšūž",
 )  # fmt: skip
+# Spellings that Western languages hardly have, but that other pages give when read as cp1252.
+_UNLIKELY = re.compile(
+    r"[ìùÌÙ]\w|[èÈ][aeiou]|\b[ÈÐÝð]\w|\wþ\b|[aeiou]þ|iæ\b|[ðþ]ý|ý[ðþ]|ø[eií]\w*[áíý]"
+)
 _ANYWHERE = "\xa0°–—‘’´·"
 _NOT_IN_A_WORD = "“”„«»€£¥§©®™±×½¼¾²³…•ºª"
 _WORD = re.compile(rb"[A-Za-z\x80-\xff][@-~\x80-\xff]{0,60}+")
+_PROBE = 4096
+_HANJA = re.compile("[\u4e00-\u9fff]")  # rare in Korean, and what Chinese looks like in its page
+_BINARY = re.compile("[\x01-\x08\x0e-\x19]")
+_TERMINATORS = re.compile('\0(?<!\0\0)\0{0,254}+(?=[ ,;|"\t\r\n]|\\Z)')
 _HIGH = re.compile(rb"[\x80-\xff]")
 
 
 def decode(name: str, data: bytes, reporter: Reporter) -> str:
     """Return the text in `data`. A code page can only be guessed, so that gets a notice."""
     mark, encoding = next(((m, e) for m, e in _MARKS if data.startswith(m)), (b"", ""))
-    encoding = encoding or _unmarked(data[:4096])
+    encoding = encoding or _unmarked(data[:_PROBE])
     data = data[len(mark) :]
     try:
         text = data.decode(encoding)
@@ -48,16 +58,26 @@ def decode(name: str, data: bytes, reporter: Reporter) -> str:
                 f"{name}, row {row}: this is not {encoding.upper()} like the rest of the file. "
                 "Retype the row, or save the whole file as UTF-8."
             ) from None
-        _require_text(name, b"\0" not in data)
+        _require_text(name, data[:_PROBE].decode("latin-1"))
         text = _decode_code_page(name, data, reporter)
-    text = text.lstrip("\ufeff").rstrip("\0")
-    _require_text(name, "\0" not in text)
-    return text
+    _require_text(name, text[:_PROBE])
+    return _drop_terminators(name, text.lstrip("\ufeff"))
 
 
-def _require_text(name: str, is_text: bool) -> None:
-    if not is_text:
+def _require_text(name: str, start: str) -> None:
+    if 50 * len(_BINARY.findall(start)) > len(start):
         raise InputError(f"{name} is not a CSV, TSV, xlsx, GeoJSON or GeoPackage file.")
+
+
+def _drop_terminators(name: str, text: str) -> str:
+    """Old exports end a value with NULs. Anywhere else, they stand for lost data."""
+    if "\0" not in text:
+        return text
+    text = _TERMINATORS.sub("", text)
+    if "\0" in text:
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}, row {row}: zero bytes. The file is damaged, or is not text.")
+    return text
 
 
 def _unmarked(start: bytes) -> str:
@@ -110,11 +130,15 @@ def _ranked_pages(words: list[bytes]) -> list[str]:
     tell one Latin page from another. So it only breaks ties between other scripts.
     """
     garbled = {
-        page: sum(_is_garbled(word.decode(page, "replace")) for word in words)
+        page: sum(_is_garbled(word.decode(_CORES.get(page, page), "replace")) for word in words)
         for page in _LATIN_PAGES + _OTHER_PAGES
     }
+    garbled["cp949"] += sum(bool(_HANJA.search(word.decode("euc_kr", "replace"))) for word in words)
     # A large Western file has some odd names of its own, which another page may explain by chance.
     garbled["cp1252"] -= len(words) // 20
+    # Hebrew read as Cyrillic or Greek is all in small letters, which a list of names is not.
+    for page in ("cp1251", "cp1253"):
+        garbled[page] += b" ".join(words).decode(page, "replace").islower()
     ranked = sorted(garbled, key=garbled.__getitem__)
     tied = [page for page in ranked if garbled[page] == garbled[ranked[0]]]
     if len(tied) > 1 and tied[0] in _OTHER_PAGES:
@@ -141,6 +165,6 @@ def _is_garbled(word: str) -> bool:
     if scripts != {"LATIN"}:
         return "HALFWIDTH" in scripts or len(scripts - {"HIRAGANA", "KATAKANA"}) > 1
     accented = [c if c == "İ" else c.lower() for c in letters if not c.isascii()]
-    if len(accented) == len(letters) > 1 or (word[0] in "ÐÞÝ" and word[1:3].isascii()):
+    if len(accented) == len(letters) > 1 or _UNLIKELY.search(word):
         return True
     return not any(set(accented) <= set(alphabet) for alphabet in _ALPHABETS)

@@ -31,6 +31,7 @@ def read_delimited(name: str, text: str, layout: Layout, reporter: Reporter) -> 
         if header is not None and (best is None or header.score > best[0].score):
             best = header, delimiter
     if best is None:
+        next(_records(name, lines, start, ",", None), None)  # raises if the first row is broken
         raise InputError(f"{name} is empty.")
     header, delimiter = best
     records = _records(name, lines, start, delimiter, len(header.cells))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
-from hubfinder.ingest.cells import Number, clean_all, shown, to_cell
+from hubfinder.ingest.cells import Moment, Number, clean_all, shown, text_column, to_cell
 from hubfinder.ingest.headers import header_key, list_headers
-from hubfinder.ingest.numbers import plain, read_numbers
+from hubfinder.ingest.numbers import plain, proven_marks, read_numbers, readings
 from hubfinder.reporting import Reporter
 from hubfinder.result import RESULT_COLUMNS
 from hubfinder.table import Origin, SiteTable
@@ -19,6 +20,8 @@ from hubfinder.text import suggest
 
 # What a number would not keep: a leading zero or plus, a unit, spaces, or the spelling 1E2.
 _QUANTITY = re.compile(r"-?(?:0|[1-9][0-9]*)(?:[.,][0-9]+)*(?:[eE][-+][0-9]+)?")
+_GROUPING = re.compile("(?<=[0-9])[\xa0\u2009\u202f'’](?=[0-9]{3})")
+_PLAIN_INTEGER = re.compile("(?:0|-?[1-9][0-9]{0,14})?")
 _EXACT_INTEGERS = 2**53
 
 
@@ -40,33 +43,51 @@ def free_names(headers: Iterable[str], taken: Iterable[str]) -> list[str]:
     return names
 
 
-def text_column(texts: Sequence[str]) -> Any:
-    """Return a column of text that has the same type whether or not it is empty."""
-    return pd.Series(texts, dtype=str)
-
-
 def typed_column(cells: list[str], origin: Origin) -> Any:
-    """Return a column as numbers or booleans where that loses nothing, and else as text."""
+    """Return a column as numbers, booleans or times where that loses nothing, and else as text."""
     texts = clean_all(cells)
-    if texts and set(texts) <= {"True", "False"}:
-        return np.array([text == "True" for text in texts])
+    sample = next(filter(None, texts), "")
+    if sample in {"True", "False"} and set(texts) <= {"True", "False", ""}:
+        truths = [text == "True" if text else None for text in texts]
+        return pd.Series(truths, dtype=bool if all(texts) else "boolean")
+    if sample and all(isinstance(cell, Moment) for cell in cells if cell):
+        with suppress(ValueError):
+            return pd.to_datetime(pd.Series([text or None for text in texts]), format="ISO8601")
+    values = _quantities(cells, texts, origin) if sample[-1:].isdigit() else None
+    if values is None:
+        return text_column(texts)
+    known = values[~np.isnan(values)]
+    if not np.all(known == np.round(known)):
+        return values
+    if np.abs(known).max() >= _EXACT_INTEGERS:
+        return text_column(texts)
+    return values.astype(np.int64) if len(known) == len(values) else values
+
+
+def _quantities(cells: list[str], texts: list[str], origin: Origin) -> NDArray[np.float64] | None:
+    """Return the numbers, with NaN for a blank, if every cell is surely one."""
+    if all(map(_PLAIN_INTEGER.fullmatch, texts)) or set(map(type, filter(None, cells))) == {Number}:
+        with suppress(ValueError):
+            values = np.array([float(text or "nan") for text in texts])
+            return None if np.isinf(values).any() else values
     distinct = {text: cell for text, cell in zip(texts, cells, strict=True) if text}
-    if not distinct or not all(map(_is_quantity, distinct.values())):
-        return text_column(texts)
+    if not all(map(_is_quantity, distinct.values())):
+        return None
+    written = list(distinct.values())
     try:
-        values = read_numbers(list(distinct.values()), "value", origin, None)
+        numbers = read_numbers(written, "value", origin, None).tolist()
     except InputError:
-        return text_column(texts)
-    whole = bool(np.all(values == np.round(values)))
-    if whole and np.abs(values).max() >= _EXACT_INTEGERS:
-        return text_column(texts)
-    by_text = dict(zip(distinct, values.tolist(), strict=True))
-    column = np.array([by_text.get(text, np.nan) for text in texts])
-    return column.astype(np.int64) if whole and all(texts) else column
+        return None
+    # Beside decimal points, 1,2 is a list. Beside 1.1, 1.10 is the number of a section.
+    marks = proven_marks(map(readings, written)) | set(origin.decimal_mark)
+    if len(marks) > 1 or len(set(numbers)) < len(numbers):
+        return None
+    by_text = dict(zip(distinct, numbers, strict=True))
+    return np.array([by_text.get(text, np.nan) for text in texts])
 
 
 def _is_quantity(cell: str) -> bool:
-    return isinstance(cell, Number) or _QUANTITY.fullmatch(plain(cell)) is not None
+    return isinstance(cell, Number) or bool(_QUANTITY.fullmatch(plain(_GROUPING.sub("", cell))))
 
 
 def find_column(table: SiteTable, name: str) -> str:
@@ -103,13 +124,14 @@ def site_costs(
     Raises:
         InputError: If there is no such column, or a cost is missing, no number, or negative.
     """
-    values = table.sites[find_column(table, column)]
+    found = find_column(table, column)
+    values = table.sites[found]
     rows = [int(row) for row in rows]
     if values.dtype.kind in "if":
-        costs: NDArray[np.float64] = values.to_numpy(dtype=np.float64)[rows]
+        costs: NDArray[np.float64] = values.to_numpy(np.float64, na_value=np.nan)[rows]
         if np.all(np.isfinite(costs) & (costs >= 0)):
             return costs
-    cells = [to_cell(value) for value in values.tolist()]
+    cells = table.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
     what = f"cost in {shown(column)}"
     costs = read_numbers(cells, what, table.origin, reporter, rows)
     for position in np.flatnonzero(costs < 0)[:1]:

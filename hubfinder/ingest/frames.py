@@ -11,7 +11,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.ingest import limits
-from hubfinder.ingest.cells import Number, clean, shown, to_cell
+from hubfinder.ingest.cells import Number, clean, clean_all, is_text, shown, text_column, to_cell
 from hubfinder.ingest.files import File
 from hubfinder.ingest.headers import Layout, list_headers
 from hubfinder.ingest.sheet import Sheet
@@ -23,7 +23,8 @@ def read_frame(frame: pd.DataFrame, name: str, reporter: Reporter, unit: str = "
     """Read a frame's columns and named index. Messages call a row by its label."""
     limits.check_shape(name, *frame.shape)
     origin = Origin(name, frame.index.tolist(), unit)
-    headers, columns, geometries = [], [], {}
+    headers: list[str] = []
+    columns, geometries, typed = [], {}, {}
     levels = [
         (label, frame.index.get_level_values(i))
         for i, label in enumerate(frame.index.names)
@@ -33,14 +34,19 @@ def read_frame(frame: pd.DataFrame, name: str, reporter: Reporter, unit: str = "
         if values.dtype.name == "geometry":
             geometries[label] = values
             continue
+        cells = [to_cell(value) for value in values.tolist()]
+        if values.dtype.kind in "biufM":
+            typed[len(headers)] = pd.Series(values.array, copy=True)
+        elif is_text(cells):
+            typed[len(headers)] = text_column(clean_all(cells))
         headers.append(clean(to_cell(label)) or f"column_{i}")
-        columns.append([to_cell(value) for value in values.tolist()])
+        columns.append(cells)
     check_fields(origin, columns)
     if not geometries:
-        return Sheet(origin, headers, columns)
+        return Sheet(origin, headers, columns, None, typed)
     active = getattr(frame, "active_geometry_name", None)
     geometry = geometries.get(active, next(iter(geometries.values())))
-    return Sheet(origin, headers, columns, _points(geometry.array, origin, reporter))
+    return Sheet(origin, headers, columns, _points(geometry.array, origin, reporter), typed)
 
 
 def check_fields(origin: Origin, columns: Sequence[list[str]]) -> None:

@@ -10,13 +10,13 @@ from typing import Any
 
 from hubfinder.errors import InputError
 from hubfinder.ingest import limits
-from hubfinder.ingest.cells import Number, clean, shown, to_cell
+from hubfinder.ingest.cells import Number, clean, clean_all, is_text, shown, text_column, to_cell
 from hubfinder.ingest.frames import check_fields, not_a_point, to_degrees
 from hubfinder.ingest.headers import Layout
 from hubfinder.ingest.sheet import Sheet
 from hubfinder.table import Origin
 
-_START = re.compile(r'[\s\x1e]*+(?:\{\s*+["}]|\[\s*+[{\]])')
+_START = re.compile(r'(?:[\s\x1e]|//.*)*+(?:\{\s*+["}]|\[\s*+[{\]])')
 _BETWEEN = re.compile(r"[\s\x1e]*+")
 _CONTAINERS_A_FEATURE = 5
 
@@ -56,11 +56,12 @@ def read_json(name: str, text: str, layout: Layout) -> Sheet:
         headers.append("id")
         columns.append([_cell(item.get("id")) for item in top])
     check_fields(origin, columns)
+    typed = {i: text_column(clean_all(cells)) for i, cells in enumerate(columns) if is_text(cells)}
     if not any(item.get("geometry") for item in top):
-        return Sheet(origin, headers, columns)
+        return Sheet(origin, headers, columns, None, typed)
     points = [_point(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
     x, y = ([point[axis] for point in points] for axis in (0, 1))
-    return Sheet(origin, headers, columns, to_degrees(x, y, crs, name))
+    return Sheet(origin, headers, columns, to_degrees(x, y, crs, name), typed)
 
 
 def _parse(name: str, text: str) -> list[Any]:
@@ -138,7 +139,7 @@ def _point(geometry: Any, where: str) -> tuple[float, float]:
     if not position:
         return math.nan, math.nan
     try:
-        x, y, *_ = position if isinstance(position, list) else ()
+        x, y, *_ = position if isinstance(position, list) else [position]
         return float(Number(x)), float(Number(y))
     except ValueError:
         raise InputError(f"{where}: {shown(_cell(position))} is not a pair of numbers.") from None

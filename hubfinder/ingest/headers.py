@@ -11,6 +11,25 @@ from hubfinder.text import fold_accents, listing
 _UNITS = re.compile(r"\b(?:in|decimal|dec|degrees?|deg|dd|dms|wgs ?84)\b|(?<=\()[ ]*[ne][ ]*(?=\))")
 _LONGEST_HEADER = 200
 
+REGION_HEADERS = (
+    "region",
+    "regioncode isoregion regionid",
+    "regionname",
+    (
+        "state province territory prov stateprovince provincestate provinceterritory "
+        "stateorprovince provinceorterritory statecode provincecode bundesland provincia estado "
+        "regione regiao provincie prefecture canton admin1 adm1"
+    ),
+    "statename provincename",
+    "county district zone area department departement group",
+)
+LATITUDE_HEADERS = ("latitude", "lat latitud latitudine breite breitengrad", "y ycoord pointy")
+LONGITUDE_HEADERS = (
+    "longitude",
+    "lon lng long longitud longitudine lange laenge langengrad laengengrad",
+    "x xcoord pointx",
+)
+
 
 def header_key(header: str) -> str:
     """Return the key under which headers that differ in case, accents or punctuation agree."""

@@ -1,6 +1,6 @@
 """Reading the three files of OurAirports, old or new, into columns under their usual headers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -8,17 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
-from hubfinder.ingest.cells import shown
+from hubfinder.ingest.cells import clean, shown
 from hubfinder.ingest.coordinates import decimal_mark, read_coordinates
 from hubfinder.ingest.extras import free_names
 from hubfinder.ingest.files import File, read_file
-from hubfinder.ingest.headers import Layout, Role
+from hubfinder.ingest.headers import LATITUDE_HEADERS, LONGITUDE_HEADERS, Layout, Role
 from hubfinder.ingest.reader import read_sheet
 from hubfinder.ingest.sheet import Sheet
-from hubfinder.ingest.sites import LATITUDE_HEADERS, LONGITUDE_HEADERS
 from hubfinder.reporting import Reporter
 from hubfinder.table import AIRPORT_COLUMNS
-from hubfinder.text import listing
+from hubfinder.text import fold, listing
 
 _AIRPORTS = Layout(
     (
@@ -67,6 +66,12 @@ class Names:
         return Names(**{key: {**vars(other)[key], **own} for key, own in vars(self).items()})
 
 
+def keywords(cells: list[str], convert: Callable[[str], str] = str) -> list[str]:
+    """Convert a column of few distinct words, however they were typed, from lower case."""
+    converted = {cell: convert(fold(clean(cell)).rstrip(".")) for cell in set(cells)}
+    return [converted[cell] for cell in cells]
+
+
 def read_airports(file: File, reporter: Reporter) -> Sheet:
     """Return the airports under OurAirports' headers, each with an ident and a country code."""
     sheet = read_sheet(file, _AIRPORTS, reporter)
@@ -82,7 +87,7 @@ def read_airports(file: File, reporter: Reporter) -> Sheet:
     columns |= {label: sheet.columns[i] for i, label in zip(others, labels, strict=True)}
 
     idents = columns["ident"] = sheet.text(found["ident"])
-    countries = columns["iso_country"] = [code.upper() for code in sheet.text(found["iso_country"])]
+    countries = columns["iso_country"] = keywords(columns["iso_country"], str.upper)
     if "" in countries:
         # A file that went through pandas has lost Namibia's NA, but its regions still show it.
         for row, region in enumerate(sheet.text(found["iso_region"])):

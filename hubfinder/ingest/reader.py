@@ -1,5 +1,7 @@
 """The one reader of site, weight and airport files. It goes by content, not by extension."""
 
+import re
+
 from hubfinder.errors import InputError
 from hubfinder.ingest.decoding import decode
 from hubfinder.ingest.delimited import read_delimited
@@ -32,6 +34,9 @@ def read_sheet(file: File, layout: Layout, reporter: Reporter) -> Sheet:
         if file.content.startswith(start):
             raise InputError(f"{file.name} is {what}.")
     text = decode(file.name, file.content, reporter)
+    if text.startswith("```"):
+        # A code fence, from a table that was copied out of a chat or a README.
+        text = re.sub(r"\A`{3}\w*|`{3}\Z", "", text.rstrip())
     if is_json(text):
         return read_json(file.name, text, layout)
     if text[:1000].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<head", "<table")):

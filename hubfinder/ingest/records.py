@@ -48,7 +48,9 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
             names = iter(role.name for role in layout.roles)
             found = Header((0, 0, 2), row - 1, [clean(cell) and next(names) for cell in cells])
         else:
-            found = Header((required, known, len(words)), row, [clean(cell) for cell in cells])
+            found = Header(
+                (required, known, min(len(words), 2)), row, [clean(cell) for cell in cells]
+            )
         if best is None or _beats(found, best):
             best = found
         if layout.is_complete(words):
@@ -106,7 +108,8 @@ class _Body:
         self.first, self.last = named[0], named[-1]
         self.repeat = header.cells[self.first]
         self.keys = [header_key(cell) for cell in header.cells if cell]
-        self.complete = layout.is_complete(header.cells)
+        # Otherwise the caller is about to name the missing column, which is the better message.
+        self.usable = layout.pairs or layout.is_complete(header.cells)
         self.cells: list[str] = []
         self.rows: list[int] = []
         self.notes: list[str] = []
@@ -120,10 +123,10 @@ class _Body:
             return
         if not words or self._is_decoration(words):
             return
-        if words[0].startswith("#") and (len(words) == 1 or words[0].startswith("# ")):
-            if not any(map(is_number, words)):
-                self.notes.append(f"row {row} ({shown(words[0])})")
-                return
+        comment = words[0].startswith("#" if len(words) == 1 else "# ")
+        if comment and not any(map(is_number, words)):
+            self.notes.append(f"row {row} ({shown(words[0])})")
+            return
         if filled(record[self.width :]):
             self._too_long(row, record)
             return
@@ -135,9 +138,9 @@ class _Body:
 
     def _check_title(self, row: int, words: list[str]) -> None:
         """Sorting a table can move its header down, and the rows above it are then no title."""
-        if row == self.header.row or not self.complete or len(words) < min(len(self.keys), 4):
+        if row == self.header.row or not self.usable or len(words) < min(len(self.keys), 4):
             return
-        numbers = sum(map(is_number, words))
+        numbers = sum(is_number(word) or "°" in word for word in words)
         if numbers >= (1 if self.layout.pairs else 2) and not words[0].endswith(":"):
             raise InputError(
                 f"{self.name}, row {row}: this looks like data, but the header is below it, "
@@ -153,8 +156,8 @@ class _Body:
         )  # fmt: skip
 
     def _too_long(self, row: int, record: list[str]) -> None:
-        if not self.complete and not self.layout.pairs:
-            return  # The caller is about to name the missing column, which is the better message.
+        if not self.usable:
+            return
         if self.layout.skip_broken:
             self.long.append(row)
             return
@@ -184,7 +187,7 @@ class _Body:
 
     def report(self, reporter: Reporter) -> None:
         self._drop_footer()
-        if not self.complete and not self.layout.pairs:
+        if not self.usable:
             return
         if self.notes:
             reporter.notice(f"{self.name}: taken for a note and not read: {listing(self.notes)}.")

@@ -1,7 +1,8 @@
 """A table as it stands in its source: headers, cells of text, and where each row is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from hubfinder.errors import InputError
 from hubfinder.ingest.cells import clean_all, shown
@@ -19,12 +20,14 @@ class Sheet:
         headers: One a column. They may repeat.
         columns: The cells, as they stand.
         points: The latitudes and the longitudes of a source that has geometry.
+        typed: By position, the columns to which the source itself gives a type.
     """
 
     origin: Origin
     headers: Sequence[str]
     columns: Sequence[list[str]]
-    points: tuple[list[str], list[str]] | None = field(default=None)
+    points: tuple[list[str], list[str]] | None = None
+    typed: Mapping[int, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.origin.rows)
@@ -34,7 +37,7 @@ class Sheet:
         return [""] * len(self) if column is None else clean_all(self.columns[column])
 
     def take(self, rows: Sequence[int]) -> "Sheet":
-        """Return the rows at these positions."""
+        """Return the rows at these positions, as text only."""
         return Sheet(
             replace(self.origin, rows=[self.origin.rows[i] for i in rows]),
             self.headers,
@@ -75,3 +78,16 @@ class Sheet:
                 f"{list_headers(rivals)}. {advice}"
             )
         return first
+
+
+def require_unique(idents: Sequence[str], what: str, origin: Origin) -> None:
+    """Refuse an id that two rows have."""
+    if len(set(idents)) == len(idents):
+        return
+    first: dict[str, int] = {}
+    for row, ident in enumerate(idents):
+        if ident and first.setdefault(ident, row) != row:
+            raise InputError(
+                f"{origin.where(row)}: the {what} {shown(ident)} is repeated from "
+                f"{origin.unit} {origin.rows[first[ident]]}. Each site needs its own."
+            )

@@ -5,7 +5,7 @@ import json
 import os
 import time
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,34 +13,26 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
-from hubfinder.ingest.cells import shown
-from hubfinder.ingest.coordinates import decimal_mark, explain_fault, read_coordinates
-from hubfinder.ingest.extras import free_names, text_column, typed_column
+from hubfinder.ingest.cells import shown, text_column
+from hubfinder.ingest.coordinates import decimal_mark
+from hubfinder.ingest.extras import free_names, typed_column
 from hubfinder.ingest.files import day, read_file
 from hubfinder.ingest.frames import read_frame
-from hubfinder.ingest.headers import Layout, Role, header_key
+from hubfinder.ingest.headers import (
+    LATITUDE_HEADERS,
+    LONGITUDE_HEADERS,
+    REGION_HEADERS,
+    Layout,
+    Role,
+    header_key,
+)
+from hubfinder.ingest.places import locate
 from hubfinder.ingest.reader import read_sheet
-from hubfinder.ingest.sheet import Sheet
+from hubfinder.ingest.sheet import Sheet, require_unique
 from hubfinder.reporting import Reporter
 from hubfinder.table import SITE_COLUMNS, DataInfo, Origin, SiteTable
 from hubfinder.text import counted, fold, listing, suggest
 
-REGION_HEADERS = (
-    "region",
-    "regioncode isoregion regionid",
-    "regionname",
-    "state province territory prov stateprovince provincestate provinceterritory stateorprovince "
-    "provinceorterritory statecode provincecode bundesland provincia estado regione regiao "
-    "provincie prefecture canton admin1 adm1",
-    "statename provincename",
-    "county district zone area department departement group",
-)
-LATITUDE_HEADERS = ("latitude", "lat latitud latitudine breite breitengrad", "y ycoord pointy")
-LONGITUDE_HEADERS = (
-    "longitude",
-    "lon lng long longitud longitudine lange laenge langengrad laengengrad",
-    "x xcoord pointx",
-)
 _HEADERS = {
     "region": REGION_HEADERS,
     "name": (
@@ -53,6 +45,8 @@ _HEADERS = {
     "longitude": LONGITUDE_HEADERS,
     "id": ("id", "ident", "identifier siteid locationid facilityid depotid", "code sitecode"),
 }
+# What a word processor puts for an apostrophe or a hyphen, and what pasted text hides.
+_TYPOGRAPHY = str.maketrans("’‘ʼ´`–—‐‑−", "'''''-----", "\u00ad\u200b\u2060\ufeff")
 
 
 def load_sites(
@@ -93,8 +87,10 @@ def load_sites(
         points = sheet.columns[found["latitude"]], sheet.columns[found["longitude"]]
 
     origin = replace(sheet.origin, decimal_mark=decimal_mark(*points))
-    latitudes, longitudes = _locate(*points, origin, reporter)
-    regions = _regions(sheet.text(found["region"]), sheet.headers[found["region"]], origin)
+    latitudes, longitudes = locate(*points, origin, reporter)
+    regions = _regions(
+        sheet.text(found["region"]), sheet.headers[found["region"]], origin, reporter
+    )
     names = sheet.text(found.get("name"))
     idents = sheet.text(found.get("id"))
     require_unique(idents, "id", origin)
@@ -115,10 +111,12 @@ def load_sites(
     renamed = {sheet.headers[i]: role.replace("id", "ident") for role, i in found.items()}
     others = [i for i in range(len(sheet.headers)) if i not in found.values()]
     labels = free_names((sheet.headers[i] for i in others), SITE_COLUMNS)
+    cells = {label: sheet.columns[i] for i, label in zip(others, labels, strict=True)}
     for i, label in zip(others, labels, strict=True):
-        sites[label] = typed_column(sheet.columns[i], origin)
+        sites[label] = sheet.typed[i] if i in sheet.typed else typed_column(cells[label], origin)
         renamed.setdefault(sheet.headers[i], label)
-    return SiteTable(pd.DataFrame(sites), info, origin=replace(origin, renamed=renamed))
+    origin = replace(origin, renamed=renamed, cells=cells)
+    return SiteTable(pd.DataFrame(sites), info, origin=origin)
 
 
 def _roles(columns: Mapping[str, str], group_by: str | None) -> dict[str, Role]:
@@ -147,26 +145,7 @@ def _read(source: object, layout: Layout, reporter: Reporter) -> tuple[Sheet, Da
     return read_sheet(file, layout, reporter), file.info
 
 
-def _locate(
-    north: list[str], east: list[str], origin: Origin, reporter: Reporter
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    latitudes, longitudes = read_coordinates(north, "latitude"), read_coordinates(east, "longitude")
-    bad = np.flatnonzero(np.isnan(latitudes + longitudes)).tolist()
-    if bad:
-        rest = listing((str(origin.rows[row]) for row in bad[1:]), most=5)
-        raise InputError(
-            f"{origin.where(bad[0])}: {explain_fault(north[bad[0]], east[bad[0]])}"
-            + (f" See also {origin.unit} {rest}." if rest else "")
-        )
-    for row in np.flatnonzero((latitudes == 0) & (longitudes == 0))[:1]:
-        reporter.notice(
-            f"{origin.where(row)}: the site is at (0, 0), which often stands for an unknown place. "
-            "It was kept."
-        )
-    return latitudes, longitudes
-
-
-def _regions(texts: list[str], header: str, origin: Origin) -> list[str]:
+def _regions(texts: list[str], header: str, origin: Origin, reporter: Reporter) -> list[str]:
     """Give each region its commonest spelling, whatever the order of the rows."""
     if "" in texts:
         raise InputError(
@@ -176,26 +155,21 @@ def _regions(texts: list[str], header: str, origin: Origin) -> list[str]:
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
     keys = {}
     for text, count in Counter(texts).items():
-        keys[text] = fold(text)
+        keys[text] = fold(text.translate(_TYPOGRAPHY))
         spellings[keys[text]][" ".join(text.split())] += count
     best = {
         key: min(counts, key=lambda text: (-counts[text], text.islower(), text.isupper(), text))
         for key, counts in spellings.items()
     }
+    alike = defaultdict(list)
+    for region in sorted(best.values()):
+        alike[header_key(region)].append(shown(region))
+    if twins := [" and ".join(group) for group in alike.values() if len(group) > 1]:
+        reporter.notice(
+            f"{origin.name}: {listing(twins, most=4)} differ only in accents or punctuation, but "
+            "count as separate regions. If they are one, spell them alike."
+        )
     return [best[keys[text]] for text in texts]
-
-
-def require_unique(idents: Sequence[str], what: str, origin: Origin) -> None:
-    """Refuse an id that two rows have."""
-    if len(set(idents)) == len(idents):
-        return
-    first: dict[str, int] = {}
-    for row, ident in enumerate(idents):
-        if ident and first.setdefault(ident, row) != row:
-            raise InputError(
-                f"{origin.where(row)}: the {what} {shown(ident)} is repeated from "
-                f"{origin.unit} {origin.rows[first[ident]]}. Each site needs its own."
-            )
 
 
 def _complete_idents(

@@ -11,8 +11,7 @@ from hubfinder.errors import DataError, InputError
 from hubfinder.ingest.archive import Archive, Manifest, open_snapshot, pack
 from hubfinder.ingest.files import File, unpack
 from hubfinder.ingest.ourairports import Names, locate_airports, read_airports, read_names
-from hubfinder.ingest.sheet import Sheet
-from hubfinder.ingest.sites import require_unique
+from hubfinder.ingest.sheet import Sheet, require_unique
 from hubfinder.reporting import Reporter
 
 DEFAULT_URL = "https://davidmegginson.github.io/ourairports-data/"

@@ -12,11 +12,10 @@ from hubfinder.errors import InputError
 from hubfinder.ingest.cells import clean, shown, to_cell
 from hubfinder.ingest.files import read_file
 from hubfinder.ingest.frames import read_frame
-from hubfinder.ingest.headers import Layout, Role, list_headers
+from hubfinder.ingest.headers import REGION_HEADERS, Layout, Role, list_headers
 from hubfinder.ingest.numbers import is_number, proven_marks, read_numbers, readings
 from hubfinder.ingest.reader import read_sheet
 from hubfinder.ingest.sheet import Sheet
-from hubfinder.ingest.sites import REGION_HEADERS
 from hubfinder.reporting import Reporter
 from hubfinder.table import Origin
 from hubfinder.text import fold
@@ -68,10 +67,10 @@ def load_weights(
     origin = replace(sheet.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
     values = read_numbers(sheet.columns[weight], "weight", origin, reporter).tolist()
     regions = sheet.text(region)
-    if len(values) > 1 and fold(regions[-1]).rstrip(":") in _TOTALS:
-        if math.isclose(values[-1], sum(values[:-1]), rel_tol=0.01):
-            reporter.notice(f"{origin.where(len(values) - 1)}: taken for the total and not read.")
-            del regions[-1], values[-1]
+    named_total = fold(regions[-1]).rstrip(":") in _TOTALS
+    if named_total and math.isclose(values[-1], sum(values[:-1]), rel_tol=0.01):
+        reporter.notice(f"{origin.where(len(values) - 1)}: taken for the total and not read.")
+        del regions[-1], values[-1]
     first: dict[str, int] = {}
     for row, (name, value) in enumerate(zip(regions, values, strict=True)):
         where = origin.where(row)
@@ -99,7 +98,8 @@ def _read(source: object, reporter: Reporter) -> Sheet:
         return read_frame(source, "weights", reporter)
     if not isinstance(source, Mapping | pd.Series):
         raise InputError(
-            f"weights must be a path, a mapping, a Series or a DataFrame, not {type(source).__name__}."
+            "weights must be a path, a mapping, a Series or a DataFrame, "
+            f"not {type(source).__name__}."
         )
     pairs = [(to_cell(key), to_cell(value)) for key, value in source.items()]
     regions, weights = [pair[0] for pair in pairs], [pair[1] for pair in pairs]

@@ -21,6 +21,9 @@ from hubfinder.ingest.sheet import Sheet
 from hubfinder.reporting import Reporter
 
 _MERGE = re.compile(rb"<(?:\w+:)?mergeCell ref=\"([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})\"")
+_PARSED = re.compile(r"(?:worksheets/[^/]*|sharedStrings|styles|workbook)\.xml$")
+_STREAMED = re.compile(rb"</(?:\w+:)?(?:row|si)>")
+_MOST_ELEMENTS = 2_000_000
 
 # For each row on which merged cells start: their columns, and the rows on which they end.
 Merges = dict[int, dict[int, int]]
@@ -57,6 +60,13 @@ def _check_package(name: str, package: zipfile.ZipFile) -> None:
         )
     # zipfile reads no more of a member than the size that is declared here.
     limits.check_bytes(name, sum(member.file_size for member in package.infolist()), unpacked=True)
+    for member in filter(_PARSED.search, package.namelist()):
+        # openpyxl streams rows and strings, but builds each of them whole, and all else too.
+        content, start = package.read(member), 0
+        for end in [*(match.end() for match in _STREAMED.finditer(content)), len(content)]:
+            if end - start > _MOST_ELEMENTS and content.count(b"<", start, end) > _MOST_ELEMENTS:
+                limits.check_shape(name, 1, _MOST_ELEMENTS)
+            start = end
 
 
 def _choose(
@@ -94,9 +104,11 @@ def _merges(package: zipfile.ZipFile, worksheet: Any) -> Merges:
 def _records(name: str, worksheet: Any, merges: Merges, header_row: int) -> Iterator[Record]:
     """Yield the rows that are not empty. A merged cell counts in each row of the body it spans."""
     spanning: dict[int, tuple[int, str]] = {}
-    count = widest = 0
+    count = widest = seen = 0
     for row, stored in enumerate(worksheet.iter_rows(), 1):
+        seen += len(stored)  # Cells that are empty but formatted take time too.
         limits.check_shape(name, row - 1)
+        limits.check_shape(name, seen // limits.MAX_COLUMNS, limits.MAX_COLUMNS)
         used = [(i, cell) for i, cell in enumerate(stored) if cell.value is not None]
         if not used:
             continue
