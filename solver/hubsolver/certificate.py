@@ -21,8 +21,6 @@ import numpy as np
 from hubsolver.face import Face
 from hubsolver.problem import EPS, Floats, Indices
 
-# Lambda exceeds the top eigenvalue by this share of the gap, which keeps the factor well scaled.
-_SHIFT = 0.05
 # Covers underflow, for objectives scaled to about 1.
 _TINY = 1e-150
 
@@ -78,7 +76,12 @@ class Certificate:
 
 
 def certify(
-    objective: Floats, slack: Floats, sizes: Indices, face: Face, plan: Indices, scores: Floats
+    objective: Floats,
+    slack: Floats,
+    sizes: Indices,
+    face: Face,
+    plan: Indices,
+    scores: Floats | None = None,
 ) -> Certificate:
     """Build the certificate.
 
@@ -88,10 +91,12 @@ def certify(
         sizes: The sets' sizes.
         face: Their basis V.
         plan: The reference plan, ideally the best one known.
-        scores: (k,) the sets with the lowest scores come first in the certificate.
+        scores: (k,) for a certificate that will be used to rule out points or plans: the sets
+            with the lowest scores come first in it, and a little of the bound is given up for a
+            factor that is far from singular.
     """
     count, order = len(sizes), len(objective)
-    ranks = scores.argsort(kind="stable").argsort()
+    ranks = np.arange(count) if scores is None else scores.argsort(kind="stable").argsort()
     keys = 2 * ranks.repeat(sizes) + 1
     keys[plan] -= 1
     points, sizes = keys.argsort(kind="stable"), sizes[ranks.argsort()]
@@ -128,17 +133,18 @@ def certify(
     # its forming, of the factorisation, and of the sums that are later taken over the factor.
     rounding = 2 * (count + 1) * (order + 2 * count + 8) * EPS
     magnitude = float(np.abs(form).max() + np.abs(slack).max()) + abs(top) + _TINY
-    shift = _SHIFT * max(distance, 0) / (count + 1)
+    shift = 0.0 if scores is None else 0.05 * distance / (count + 1)
     while True:
-        charge = (8 * count + 16) * (count + 2) * EPS * (magnitude + shift)
+        charge = (8 * count + 16) * (count + 2) * EPS * (magnitude + abs(shift))
+        shift = max(shift, 4 * charge)
         trial = square + (top + shift) * identity
         trial[diagonal, diagonal] -= charge + rounding * np.abs(trial.diagonal()[:-1])
-        trial[-1, -1] = 4 * (abs(distance) + (count + 1) * (shift + charge))
+        trial[-1, -1] = 4 * (abs(distance) + (count + 1) * shift)
         try:
             lower = np.linalg.cholesky(trial)
             break
         except np.linalg.LinAlgError:
-            shift = max(8 * shift, 4 * charge)
+            shift *= 8
     root = lower[-1, -2::-1]
     lost = (held + float(root @ root)) * (1 + rounding)
     bound = cost * (1 - 2 * (count + 2) * EPS) - lost

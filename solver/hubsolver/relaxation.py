@@ -9,7 +9,6 @@ from functools import partial
 from numbers import Integral
 from typing import Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from hubsolver.certificate import certify
@@ -196,15 +195,7 @@ def _iterate(
             swaps = partial(round_rows, problem, form.rows, solver.lifted)
             tracker.offer(tracker.wait_for(swaps, 1e3 * problem.points.size))
         plan = form.rows.searchsorted(tracker.plan[problem.sizes > 1])
-        proof = partial(
-            certify,
-            form.objective,
-            solver.slack(),
-            form.sizes,
-            solver.face,
-            plan,
-            np.zeros(len(plan)),
-        )
+        proof = partial(certify, form.objective, solver.slack(), form.sizes, solver.face, plan)
         bound = form.to_cost(tracker.wait_for(proof, work).bound)
         tracker.raise_bound(bound)
         residuals = tracker.wait_for(solver.residuals, work)

@@ -85,7 +85,7 @@ def test_a_certificate_holds_for_any_multiplier(problem, iterations, random):
         solver.step()
     slack = solver.slack() if iterations else generator.standard_normal(form.objective.shape)
     reference = plans[values.argmin() if random.random() < 0.5 else 0]
-    order = generator.random(len(form.sizes))
+    order = generator.random(len(form.sizes)) if random.random() < 0.7 else None
     proof = certify(form.objective, slack, form.sizes, solver.face, reference, order)
 
     assert proof.bound <= values.min()
