@@ -77,4 +77,5 @@ def body(result: Result, data: dict[str, Any], map_id: str) -> str:
 
 def _site(sites: dict[str, Any], row: int) -> dict[str, str]:
     ident, name, town = (sites[column][row] for column in ("ident", "name", "town"))
-    return {"name": name or ident, "detail": " · ".join(filter(None, (ident, town)))}
+    code = ident if name not in ("", ident) else ""
+    return {"name": name or ident, "detail": " · ".join(filter(None, (code, town)))}

@@ -1,7 +1,7 @@
 // Names beside the hubs: as many as fit without overlap, the most important first.
 
 const MOST_LABELS = 120;
-const LABEL_WIDTH = 170;
+const LABEL_WIDTH = 320;
 const CELL = 3;
 
 /** The parts of a window that are taken. */
@@ -63,6 +63,7 @@ function addLabels(map, plan, view, state) {
   const ruler = element("canvas").getContext("2d");
   ruler.font = `600 12px ${getComputedStyle(map.getContainer()).fontFamily}`;
   const widths = new Map();
+  let controls;
 
   function widthOf(text) {
     if (!widths.has(text)) widths.set(text, Math.min(ruler.measureText(text).width, LABEL_WIDTH));
@@ -91,12 +92,18 @@ function addLabels(map, plan, view, state) {
     // In a crowd a label must cover some hubs, or none would show.
     for (const { at } of labels.length > CROWD ? labels.slice(0, 1) : labels) around(at, 4);
     around(window.at(view.pixel(state.scenario.centre)), 14);
-    const frame = map.getContainer().getBoundingClientRect();
-    for (const control of map.getContainer().querySelectorAll(".leaflet-control")) {
-      const { left, top, width, height } = control.getBoundingClientRect();
-      taken.take([left - frame.left, top - frame.top, width, height]);
-    }
+    for (const control of controls) taken.take(control);
     return taken;
+  }
+
+  /** Measuring forces a layout, so it is done when the map moves and not in every frame of a drag. */
+  function measureAndPlace() {
+    const frame = map.getContainer().getBoundingClientRect();
+    controls = [...map.getContainer().querySelectorAll(".leaflet-control")].map((control) => {
+      const { left, top, width, height } = control.getBoundingClientRect();
+      return [left - frame.left, top - frame.top, width, height];
+    });
+    place();
   }
 
   function place() {
@@ -110,6 +117,7 @@ function addLabels(map, plan, view, state) {
     const placed = [];
     for (const { text, kind, at } of labels) {
       const isNational = kind === "national";
+      if (!isNational && !rivals.length && !taken.isFree([at[0] - 2, at[1] - 2, 4, 4])) continue;
       const from = isNational ? centre : target;
       const away = [at[0] - from[0], at[1] - from[1]];
       const gap = !isNational ? (kind === "changed" ? 10 : 8) : Math.hypot(...away) < 12 ? 21 : 13;
@@ -126,7 +134,7 @@ function addLabels(map, plan, view, state) {
     pane.replaceChildren(...placed);
   }
 
-  map.on("moveend", place);
+  map.on("moveend", measureAndPlace);
   state.on("scenario layers", place);
-  place();
+  measureAndPlace();
 }

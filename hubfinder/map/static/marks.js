@@ -102,12 +102,16 @@ function addCandidates(map, plan, view, state) {
     const radius = radiusFor(count, window, 0.046, count > 1000 ? 0.7 : 1.8, 3);
     pen.globalAlpha = count > 3000 ? 0.5 : count > 400 ? 0.7 : 0.85;
     Object.assign(pen, { strokeStyle: `${INK}55`, lineWidth: 0.6 });
+    const isCovered = new Uint8Array((window.size.x + 1) * (window.size.y + 1));
     for (const [colour, rows] of groups) {
       pen.fillStyle = colour;
       for (const row of rows) {
         const [x, y] = [window.x(view.sites[2 * row]), window.y(view.sites[2 * row + 1])];
         if (radius < 1.2) {
-          pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+          // Specks: one to a pixel is enough.
+          const pixel = Math.round(y) * window.size.x + Math.round(x);
+          if (!isCovered[pixel]) pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+          isCovered[pixel] = 1;
           continue;
         }
         pen.beginPath();

@@ -36,6 +36,11 @@ class Plan {
     return this.sites.name[row] || this.sites.ident[row];
   }
 
+  /** What is written below a site's name. panel.py does the same. */
+  detail(row) {
+    return dotted(this.sites.ident[row] !== this.name(row) && this.sites.ident[row], this.sites.town[row]);
+  }
+
   /** The short name by which the map knows a site. */
   label(row) {
     return (this.areAirports && this.sites.town[row].split(/ ?[(,/]/)[0]) || this.name(row);

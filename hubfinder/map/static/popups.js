@@ -52,7 +52,7 @@ function sitePopup(row, plan, state) {
     ["Region", plan.regionName(row)],
     ["Town", sites.town[row]],
     ["Type", plan.areAirports ? sites.types[sites.type[row]].replaceAll("_", " ") : sites.types[sites.type[row]]],
-    ["Codes", dotted(!codes.includes(sites.ident[row]) && sites.ident[row], ...named)],
+    ["Codes", dotted(![plan.name(row), ...codes].includes(sites.ident[row]) && sites.ident[row], ...named)],
     ["Weight", regions.weight[region] !== 1 && String(regions.weight[region])],
     ["Site cost", sites.cost && `${figure(sites.cost[row])} km²`],
     ["Distance", element("span", {}, distance, ` km to the ${rank === null ? "centre" : "national hub"}`)],

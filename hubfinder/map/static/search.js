@@ -48,7 +48,7 @@ function addSearch(plan, state) {
   }
 
   function optionOf(row, position) {
-    const detail = dotted(plan.sites.ident[row], plan.sites.town[row], plan.regionName(row));
+    const detail = dotted(plan.detail(row), plan.regionName(row));
     const properties = { id: `hf-match-${position}`, onclick: () => choose(row) };
     return element("li", properties, element("bdi", {}, plan.name(row)), element("small", {}, detail));
   }

@@ -93,11 +93,14 @@ const Sheet = L.Layer.extend({
 
 /** Clear a canvas, give it a size in CSS pixels, and return its context. */
 function blankPen(canvas, { x, y }, density) {
-  Object.assign(canvas, { width: Math.round(x * density), height: Math.round(y * density) });
+  const [width, height] = [Math.round(x * density), Math.round(y * density)];
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   Object.assign(canvas.style, { width: `${x}px`, height: `${y}px` });
   const pen = canvas.getContext("2d");
+  pen.resetTransform();
+  pen.clearRect(0, 0, width, height);
   pen.scale(density, density);
-  return Object.assign(pen, { lineJoin: "round", lineCap: "round" });
+  return Object.assign(pen, { globalAlpha: 1, lineJoin: "round", lineCap: "round" });
 }
 
 function fill(pen, path, colour) {

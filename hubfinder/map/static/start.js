@@ -1,6 +1,8 @@
+// Set before the body is read, so that the page is laid out only once.
+document.documentElement.classList.add("hf-running");
+
 /** Bring the page to life around the Leaflet map that folium has made. */
 function start(map) {
-  document.querySelector(".hf").classList.add("hf-running");
   const plan = new Plan(JSON.parse(byId("data").textContent));
   const state = new State(plan);
   const view = new View(map, plan);

@@ -1,11 +1,8 @@
 // The summary and the table of hubs, which arrive as plain HTML: sorting, updates, links to the map.
 
-/** With more regions than this, the table waits for a drag to pause. */
-const MOST_LIVE_ROWS = 150;
-
 function showSite(button, row, plan) {
   button.querySelector("bdi").textContent = plan.name(row);
-  button.querySelector("small").textContent = dotted(plan.sites.ident[row], plan.sites.town[row]);
+  button.querySelector("small").textContent = plan.detail(row);
 }
 
 /** Make the columns sortable, and return the function that sorts again after a change. */
@@ -66,8 +63,9 @@ function addTable(plan, state) {
   let timer;
   state.on("scenario", () => {
     clearTimeout(timer);
-    if (lines.length <= MOST_LIVE_ROWS) update();
-    else timer = setTimeout(update, 300);
+    // A long table waits for a drag to pause.
+    if (table.classList.contains("hf-long")) timer = setTimeout(update, 300);
+    else update();
   });
 
   // One stop for the Tab key, however long the table. The arrow keys move within it.

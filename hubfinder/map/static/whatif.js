@@ -36,6 +36,14 @@ function addHandle(map, plan, view, state) {
     });
   }
 
+  // Leaflet ignores a move back to where the drag began, so the release itself places the ring.
+  let grip;
+  handle.getElement().addEventListener("pointerdown", (event) => {
+    grip = map.latLngToContainerPoint(handle.getLatLng()).subtract(map.mouseEventToContainerPoint(event));
+  });
+  document.addEventListener("pointerup", (event) => {
+    if (isDragged) handle.setLatLng(map.containerPointToLatLng(map.mouseEventToContainerPoint(event).add(grip)));
+  });
   handle.on("dragstart", () => (isDragged = true));
   handle.on("drag", () => {
     frame ??= requestAnimationFrame(() => {

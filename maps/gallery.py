@@ -1,0 +1,116 @@
+"""Remakes the pictures in this folder from the bundled snapshot: `python maps/gallery.py`.
+
+It needs Playwright, Pillow, and a Chromium on PATH or named in HUBFINDER_CHROMIUM.
+"""
+
+import io
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import Browser, Playwright, sync_playwright
+
+import hubfinder
+
+NO_CHROMIUM = "no Chromium on PATH or in HUBFINDER_CHROMIUM"
+# Without these Chromium calls home as it starts.
+QUIET = (
+    "--disable-background-networking", "--disable-component-update", "--disable-gpu",
+    "--disable-quic", "--disable-sync", "--no-first-run",
+)  # fmt: skip
+# Millions of people, roughly.
+POPULATION = {
+    "CA-ON": 16, "CA-QC": 9, "CA-BC": 5.7, "CA-AB": 4.9, "CA-MB": 1.5, "CA-SK": 1.2, "CA-NS": 1.1,
+    "CA-NB": 0.9, "CA-NL": 0.5, "CA-PE": 0.2, "CA-NT": 0.04, "CA-YT": 0.05, "CA-NU": 0.04,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The keywords of a plan, the size of the screen, and a centre to try."""
+
+    plan: dict[str, Any]
+    size: tuple[int, int] = (1280, 800)
+    centre: str | None = None
+
+
+PICTURES = {
+    "canada": Picture({"country": "CA"}),
+    "what-if": Picture(
+        {"country": "CA", "candidates": "major", "weights": POPULATION, "fix": "YVR"},
+        centre="52, -99",
+    ),
+    "united-states": Picture({"country": "US"}),
+    "europe": Picture({"continent": "EU", "group_by": "country"}),
+    "fiji": Picture({"country": "FJ"}),
+    "phone": Picture({"country": "NZ"}, size=(390, 844)),
+}
+
+
+def find_chromium() -> str | None:
+    """Return the path of the browser, if there is one."""
+    named = os.environ.get("HUBFINDER_CHROMIUM")
+    names = [named] if named else ["chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright: Playwright) -> Browser:
+    """Start the browser."""
+    return playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+
+
+def _paletted(picture: Image.Image) -> Image.Image:
+    """Reduce a picture to 256 colours. Pillow's own methods shift flat colours or lose dots."""
+    pixels = np.asarray(picture, dtype=np.int32) @ [1 << 16, 1 << 8, 1]
+    codes, indices, counts = np.unique(pixels.ravel(), return_inverse=True, return_counts=True)
+    colours = np.column_stack([codes >> 16, (codes >> 8) & 255, codes & 255])
+    palette, errors = [], np.full(len(colours), np.inf)
+    nearest = np.zeros(len(colours), dtype=np.uint8)
+    for entry in range(256):
+        palette.append(colours[(counts * np.minimum(errors, 1e6)).argmax()])
+        distances = np.square(colours - palette[-1]).sum(axis=1)
+        nearest[distances < errors] = entry
+        errors = np.minimum(errors, distances)
+    reduced = Image.fromarray(nearest[indices].reshape(pixels.shape))
+    reduced.putpalette(np.ravel(palette).tolist())
+    return reduced
+
+
+def take(browser: Browser, picture: Picture, target: Path) -> None:
+    """Solve a plan, open its map and save a picture of it."""
+    width, height = picture.size
+    page = browser.new_page(viewport={"width": width, "height": height}, device_scale_factor=1.5)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "map.html")
+        hubfinder.find_hubs(offline=True, **picture.plan).to_map().save(path)
+        page.goto(path.as_uri())
+    if picture.centre:
+        page.fill("#hf-spot", picture.centre)
+        page.press("#hf-spot", "Enter")
+        page.locator("#hf-spot").blur()
+    _paletted(Image.open(io.BytesIO(page.screenshot())).convert("RGB")).save(target, optimize=True)
+    page.close()
+
+
+def main() -> None:
+    """Remake every picture."""
+    if not find_chromium():
+        sys.exit(f"Cannot make the gallery: {NO_CHROMIUM}.")
+    logging.getLogger("hubfinder").setLevel(logging.ERROR)
+    with tempfile.TemporaryDirectory() as cache, sync_playwright() as playwright:
+        os.environ["HUBFINDER_CACHE_DIR"] = cache  # It is empty, so the snapshot is used.
+        browser = launch(playwright)
+        for name, picture in PICTURES.items():
+            take(browser, picture, Path(__file__).with_name(f"{name}.png"))
+            print(f"maps/{name}.png")
+
+
+if __name__ == "__main__":
+    main()
