@@ -4,10 +4,13 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
+# What a word processor puts for an apostrophe or a hyphen, and what pasted text hides.
+_TYPOGRAPHY = str.maketrans("’‘ʼ´`–—‐‑−", "'''''-----", "\u00ad\u200b\u2060\ufeff")
+
 
 def fold(text: str) -> str:
-    """Return the key under which spellings that differ in case, spacing or composition agree."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    """Return the key under which spellings that differ in case, spacing or typography agree."""
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY)).casefold().split())
 
 
 def fold_accents(text: str) -> str:

@@ -69,7 +69,7 @@ def test_names():
         "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
         "unserved_regions notices solver data request explain to_dict to_map save"
     )
-    assert set(hubsolver.__all__) == names("Progress Solution solve")
+    assert set(hubsolver.__all__) == names("Progress Record Relaxation Solution instances relax solve")
     assert public(hubsolver.solve([[[0.0]]])) == names(
         "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "
         "proved_by seconds"

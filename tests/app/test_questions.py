@@ -110,6 +110,12 @@ def test_weights_in_every_form(cases, tmp_path, form):
     assert "Weight 1 is used for 4 regions" in plan.notices[0]
 
 
+def test_a_weight_finds_its_region_however_a_word_processor_set_it():
+    sites = random_sites(0).replace({"region": {"A": "Val-d'Or"}})
+    plan = hubfinder.find_hubs(sites=sites, weights={"val–d’or": 2})
+    assert plan.request["weights"] == {"Val-d'Or": 2}
+
+
 @pytest.mark.parametrize(
     ("weights", "cause"),
     [
