@@ -8,6 +8,7 @@ from contextlib import suppress
 from hubfinder.errors import InputError
 from hubfinder.ingest import limits
 from hubfinder.ingest.headers import Layout
+from hubfinder.ingest.numbers import is_number
 from hubfinder.ingest.records import HEADER_SEARCH, Header, Record, assemble, find_header
 from hubfinder.ingest.sheet import Sheet
 from hubfinder.reporting import Reporter
@@ -100,10 +101,11 @@ def _check_cells(where: str, record: list[str], delimiter: str, width: int | Non
 
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
-    """Such a cell has the delimiters of one whole row for each line that it swallowed."""
-    return cell.count(delimiter) >= (width - 1) * len(cell.strip().split("\n")[1:]) > 0 and any(
-        c.isdigit() for c in cell
-    )
+    """Such a cell has a row's delimiters for each line that it swallowed, and a row's numbers."""
+    lines = [line for line in cell.split("\n") if line.strip()]
+    if not cell.count(delimiter) >= (width - 1) * (len(lines) - 1) > 0:
+        return False
+    return any(is_number(part) or "°" in part for line in lines for part in line.split(delimiter))
 
 
 def _split_loosely(where: str, line: str, delimiter: str) -> list[str]:
@@ -111,8 +113,8 @@ def _split_loosely(where: str, line: str, delimiter: str) -> list[str]:
     mark = re.escape(delimiter)
     space = "[ \xa0]*+" if delimiter == "\t" else "[ \xa0\t]*+"
     pattern = re.compile(
-        rf'(?:{space}"(?P<doubled>(?:[^"]|"")*+)"{space}'
-        rf'|{space}"(?P<escaped>(?:[^"\\]|\\.)*+)"{space}'
+        rf'(?:{space}"(?P<doubled>(?>(?:[^"]|"")*))"{space}'
+        rf'|{space}"(?P<escaped>(?>(?:[^"\\]|\\.)*))"{space}'
         rf"|(?P<bare>[^{mark}]*+))(?:{mark}|\Z)"
     )
     cells = []

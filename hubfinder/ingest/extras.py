@@ -22,6 +22,7 @@ from hubfinder.text import suggest
 _QUANTITY = re.compile(r"-?(?:0|[1-9][0-9]*)(?:[.,][0-9]+)*(?:[eE][-+][0-9]+)?")
 _GROUPING = re.compile("(?<=[0-9])[\xa0\u2009\u202f'’](?=[0-9]{3})")
 _PLAIN_INTEGER = re.compile("(?:0|-?[1-9][0-9]{0,14})?")
+_PLAIN_DECIMAL = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?)?")
 _EXACT_INTEGERS = 2**53
 
 
@@ -66,10 +67,13 @@ def typed_column(cells: list[str], origin: Origin) -> Any:
 
 def _quantities(cells: list[str], texts: list[str], origin: Origin) -> NDArray[np.float64] | None:
     """Return the numbers, with NaN for a blank, if every cell is surely one."""
-    if all(map(_PLAIN_INTEGER.fullmatch, texts)) or set(map(type, filter(None, cells))) == {Number}:
+    stored = set(map(type, filter(None, cells))) == {Number}
+    pattern = _PLAIN_DECIMAL if origin.decimal_mark == "." else _PLAIN_INTEGER
+    if stored or all(map(pattern.fullmatch, texts)):
         with suppress(ValueError):
             values = np.array([float(text or "nan") for text in texts])
-            return None if np.isinf(values).any() else values
+            apart = stored or len(np.unique(values)) == len(set(texts))
+            return values if apart and not np.isinf(values).any() else None
     distinct = {text: cell for text, cell in zip(texts, cells, strict=True) if text}
     if not all(map(_is_quantity, distinct.values())):
         return None

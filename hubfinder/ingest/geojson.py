@@ -16,7 +16,7 @@ from hubfinder.ingest.headers import Layout
 from hubfinder.ingest.sheet import Sheet
 from hubfinder.table import Origin
 
-_START = re.compile(r'(?:[\s\x1e]|//.*)*+(?:\{\s*+["}]|\[\s*+[{\]])')
+_START = re.compile(r'(?>(?:\s*+//.*+){0,100})[\s\x1e]*+(?:\{\s*+["}]|\[\s*+[{\]])')
 _BETWEEN = re.compile(r"[\s\x1e]*+")
 _CONTAINERS_A_FEATURE = 5
 

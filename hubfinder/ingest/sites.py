@@ -45,8 +45,6 @@ _HEADERS = {
     "longitude": LONGITUDE_HEADERS,
     "id": ("id", "ident", "identifier siteid locationid facilityid depotid", "code sitecode"),
 }
-# What a word processor puts for an apostrophe or a hyphen, and what pasted text hides.
-_TYPOGRAPHY = str.maketrans("’‘ʼ´`–—‐‑−", "'''''-----", "\u00ad\u200b\u2060\ufeff")
 
 
 def load_sites(
@@ -155,7 +153,7 @@ def _regions(texts: list[str], header: str, origin: Origin, reporter: Reporter) 
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
     keys = {}
     for text, count in Counter(texts).items():
-        keys[text] = fold(text.translate(_TYPOGRAPHY))
+        keys[text] = fold(text)
         spellings[keys[text]][" ".join(text.split())] += count
     best = {
         key: min(counts, key=lambda text: (-counts[text], text.islower(), text.isupper(), text))

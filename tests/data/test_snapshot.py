@@ -30,7 +30,7 @@ def test_the_snapshot_is_small_and_holds_the_whole_world():
     assert sites["ident"].is_unique
     assert sites["latitude"].notna().all()
     assert (sites["region"] != sites["region_name"]).mean() > 0.99
-    assert all(code != name for code, name in table.countries.items())
+    assert [code for code, name in table.countries.items() if code == name] == ["XP"]  # not in ISO
     pearson = sites.set_index("ident").loc["CYYZ"]
     assert pearson[["region_name", "iata_code", "continent"]].tolist() == ["Ontario", "YYZ", "NA"]
     assert pearson[["latitude", "longitude"]].tolist() == pytest.approx([43.68, -79.63], abs=0.01)

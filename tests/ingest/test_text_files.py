@@ -126,6 +126,10 @@ def test_code_pages_are_recognised_and_named(page, names, load, reporter):
     [
         ('"Two\nlines"', "Two\nlines"),
         ('"12 Main St, Unit 4\nToronto, ON"', "12 Main St, Unit 4\nToronto, ON"),
+        (
+            '"12 Main St, Unit 4, Dock B\nToronto, ON, CA"',
+            "12 Main St, Unit 4, Dock B\nToronto, ON, CA",
+        ),
         ('"Big" yard', '"Big" yard'),
         ('6" pipe yard', '6" pipe yard'),
         (r'"The \"Big\", yard"', 'The "Big", yard'),
