@@ -9,7 +9,7 @@ import pytest
 import hubfinder
 from hubfinder.map import assets, draw
 from hubfinder.map.panel import figure
-from tests.map.pages import PHONE, airports, own
+from tests.map.pages import PHONE, airports, data_of, html_of, own
 from tests.oracle import geocentric, random_sites
 
 pytestmark = pytest.mark.browser
@@ -238,8 +238,9 @@ def test_stepping_through_the_alternatives(visit, hub_at):
     assert_shows_plan(page, plan)
 
 
-def run_script(visit, name, call, argument):
-    page = visit(f'<meta charset="utf-8"><script>{assets.own(name)}</script>').page
+def run_script(visit, names, call, argument):
+    code = "".join(map(assets.own, names.split()))
+    page = visit(f'<meta charset="utf-8"><script>{code}</script>').page
     return page.evaluate(call, argument)
 
 
@@ -262,6 +263,27 @@ def test_geodesics_agree_with_pyproj_everywhere(visit):
     call = "pairs => pairs.map(pair => geodesicKm(pair.slice(0, 2), pair.slice(2)))"
     found = run_script(visit, "geodesy.js", call, pairs.tolist())
     assert found == pytest.approx(GEOD.inv(*pairs.T[[1, 0, 3, 2]])[2] / 1000, abs=2e-5)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3347", "EPSG:3857", "EPSG:32614", "ESRI:54009"])
+def test_a_projected_centre_is_accurate_or_refused(visit, crs):
+    plan = demanding(crs=crs)
+    data, rng = data_of(html_of(plan)), np.random.default_rng(0)
+    near = rng.uniform([42, -110], [56, -85], (100, 2))
+    midway = [(45, data["meridian"] + 2.5 + 5 * cell) for cell in range(72)]
+    spots = np.vstack([near, rng.uniform([-85, -180], [85, 180], (300, 2)), midway])
+    call = """([grids, spots]) => {
+        const [close, wide] = grids.map(gridded);
+        return spots.map(spot => close(spot) ?? wide(spot) ?? [NaN, NaN, NaN]);
+    }"""
+    found = run_script(
+        visit, "geodesy.js metric.js", call, [data["plane"]["grids"], spots.tolist()]
+    )
+    exact = pyproj.Transformer.from_crs(4326, crs).transform(*spots.T)
+    metres = np.hypot(*(1000 * np.transpose(found)[:2] - exact))
+    assert metres[: len(near)].max() < 0.01
+    assert np.nanmax(metres) < 100
+    assert np.isnan(metres).mean() < 0.5
 
 
 def test_numbers_are_written_as_python_writes_them(visit):

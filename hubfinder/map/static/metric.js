@@ -6,7 +6,7 @@ function unpack(text) {
 
 /** Lagrange's weights for the `count` grid lines around `at`, and the first of those lines. */
 function stencil(at, lines, count) {
-  const first = clamp(Math.floor(at) - count / 2 + 1, 0, lines - count);
+  const first = clamp(Math.floor(at) - Math.floor(count / 2) + 1, 0, lines - count);
   const weights = Array(count).fill(1);
   for (let i = 0; i < count; i++) {
     for (let j = 0; j < count; j++) if (j !== i) weights[i] *= (at - first - j) / (i - j);
@@ -35,9 +35,9 @@ function gridded({ box: [west, south, east, north], columns, rows, points }) {
     const across = (nearTo((west + east) / 2, longitude) - west) / (east - west);
     const up = (latitude - south) / (north - south);
     if (across < 0 || across > 1 || up < 0 || up > 1) return null;
-    const [rough, fine] = [6, 8].map((count) => interpolate(across * (columns - 1), up * (rows - 1), count));
-    // The two orders disagree near a cut or a singularity of the projection.
-    return Math.hypot(rough[0] - fine[0], rough[1] - fine[1]) < 1e-4 * cellKm ? fine : null;
+    const [fine, ...rough] = [8, 7, 6].map((count) => interpolate(across * (columns - 1), up * (rows - 1), count));
+    // The orders disagree near a cut or a singularity; the even ones alone would agree midway across a cut.
+    return rough.every(([x, y]) => Math.hypot(x - fine[0], y - fine[1]) < 1e-4 * cellKm) ? fine : null;
   };
 }
 
