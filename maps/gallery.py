@@ -25,11 +25,7 @@ QUIET = (
     "--disable-background-networking", "--disable-component-update", "--disable-gpu",
     "--disable-quic", "--disable-sync", "--no-first-run",
 )  # fmt: skip
-# Millions of people, roughly.
-POPULATION = {
-    "CA-ON": 16, "CA-QC": 9, "CA-BC": 5.7, "CA-AB": 4.9, "CA-MB": 1.5, "CA-SK": 1.2, "CA-NS": 1.1,
-    "CA-NB": 0.9, "CA-NL": 0.5, "CA-PE": 0.2, "CA-NT": 0.04, "CA-YT": 0.05, "CA-NU": 0.04,
-}  # fmt: skip
+POPULATION = Path(__file__).parents[1] / "examples" / "population.csv"
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ PICTURES = {
     "united-states": Picture({"country": "US"}),
     "europe": Picture({"continent": "EU", "group_by": "country"}),
     "fiji": Picture({"country": "FJ"}),
-    "phone": Picture({"country": "NZ"}, size=(390, 844)),
+    "phone": Picture({"country": "DE"}, size=(390, 844)),
 }
 
 

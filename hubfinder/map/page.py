@@ -76,7 +76,7 @@ class PlanMap(folium.Map):
     def _get_self_bounds(self) -> list[list[float | None]]:
         return [[self._frame.south, self._frame.west], [self._frame.north, self._frame.east]]
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> Any:
         """Put the page's parts into the figure, ahead of the layers that the user has added."""
         figure, name = self.get_root(), self.get_name()
         assert isinstance(figure, Figure), "A map can be rendered only inside a Figure."
@@ -84,7 +84,7 @@ class PlanMap(folium.Map):
         data = self._data | {"pole": pole, "tiles": None if pole else asdict(self._tiles)}
         # Only folium's own elements use jQuery.
         scripts = assets.scripts(with_jquery=bool(self._children or self.default_js))
-        create = folium.Map._template.module.script(self, kwargs)  # type: ignore[attr-defined]
+        create = folium.Map._template.module.script(self, kwargs)
         for section, text in (
             (figure.header, "\n".join([panel.head(self._result), assets.styles(), scripts])),
             (figure.html, panel.body(self._result, data, name)),

@@ -88,6 +88,14 @@ def test_a_country_across_180_degrees_is_one_piece(visit, country, preset, wides
     assert page.ground(*land) == LAND
 
 
+def test_a_crowd_of_hubs_is_not_shrunk_to_make_room_for_siberia(visit):
+    plan = airports(None, continent="EU", group_by="country")
+    page = visit(plan)
+    assert_hubs_and_spokes_show(page, plan)
+    assert plan.candidates["longitude"].max() > 130
+    assert page.page.evaluate("map_plan.getBounds().getEast()") < 65
+
+
 def test_land_has_no_seam_at_180_degrees(visit):
     page = visit(airports("RU"))
     for zoom in (8, 18):

@@ -49,6 +49,16 @@ def test_own_sites_bring_the_countries_they_lie_in(places, countries):
     )
 
 
+@pytest.mark.parametrize(
+    ("place", "on_land"),
+    [((179.99, -16.9), True), ((-179.95, -16.82), True), ((179.98, -18.6), False)],
+    ids=["Taveuni west", "Taveuni east", "the sea east of Moala"],
+)
+def test_the_coast_is_true_along_180_degrees(place, on_land):
+    islands = [shapely.Polygon(decode(ring)) for ring in BUNDLED["FJ"]["fine"]]
+    assert shapely.contains_xy(islands, *place).any() == on_land
+
+
 def test_only_neighbours_are_drawn_in_detail():
     others = data_of(html_of(airports("FJ")))["land"]["others"]
     assert BUNDLED["TO"]["fine"] in others
@@ -57,14 +67,12 @@ def test_only_neighbours_are_drawn_in_detail():
 
 def test_the_build_joins_states_closes_the_cut_and_repeats(tmp_path):
     west, east = shapely.box(170, 10, 175, 11), shapely.box(175, 10, 179.9, 11)
-    beyond = shapely.box(-179.9, 10, -179, 11)
     source = tmp_path / "world_map.gpkg"
-    for layer, shapes in [
-        ("states_provinces", [west, east]),
-        ("countries", [shapely.union_all([west, east, beyond])]),
-    ]:
-        frame = gpd.GeoDataFrame(geometry=shapes, crs=4326).assign(iso_a2="XX", admin="X")
-        frame.to_file(source, layer=layer)
+    states = gpd.GeoDataFrame(geometry=[west, east], crs=4326).assign(iso_a2="XX", admin="X")
+    states.to_file(source, layer="states_provinces")
+    across = shapely.Polygon([(170, 10), (-179.85, 10), (-179.85, 11), (170, 11)])
+    whole = gpd.GeoDataFrame(geometry=[across], crs=4326).assign(name="X")
+    whole.to_file(tmp_path / "countries-10m.json", layer="countries", driver="GeoJSON")
     with pytest.raises(FileNotFoundError, match=r"world_50m\.json"):
         build_outlines(source, tmp_path / "a.json")
     lakes = gpd.GeoDataFrame(geometry=[shapely.box(171, 10.25, 172, 10.75)], crs=4326)
@@ -77,6 +85,6 @@ def test_the_build_joins_states_closes_the_cut_and_repeats(tmp_path):
     built = json.loads((tmp_path / "a.json").read_bytes())
     country = built["countries"]["XX"]
     boxes = sorted(shapely.Polygon(decode(ring)).bounds for ring in country["fine"])
-    assert boxes == [(-180, 10, -179, 11), (170, 10, 180, 11)]
+    assert boxes == [(-180, 10, -179.85, 11), (170, 10, 180, 11)]
     assert [decode(line).tolist() for line in country["borders"]] == [[[175, 10], [175, 11]]]
     assert [shapely.Polygon(decode(ring)).area for ring in built["lakes"]] == [0.5]

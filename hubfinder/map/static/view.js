@@ -1,6 +1,8 @@
 // Where places fall on the screen, and the framing of the plan.
 
 const PIXELS_AT_ZOOM_0 = 256;
+// So many hubs cannot be told apart in a corner of the map.
+const CROWD = 20;
 
 /** The azimuthal equidistant view from above a pole, with `meridian` upright. */
 function polarCrs(pole, meridian) {
@@ -67,12 +69,14 @@ class View {
 
   frameBox() {
     const { plan } = this;
-    const others = [plan.barycenter, ...plan.unserved.map(({ place }) => place)].map((place) => this.pixel(place));
+    const others = plan.unserved.map(({ place }) => this.pixel(place));
     const hubs = [plan.national, ...plan.hubs].map((row) => this.sitePixel(row));
     const [[left, right], [top, bottom]] = [0, 1].map((axis) => bulk(this.sites.filter((_, at) => at % 2 === axis)));
     // A great circle bows toward the pole; on a map of the world, too far to make room for.
     const spokes = right - left < PIXELS_AT_ZOOM_0 / 2 ? this.spokes(plan.ranked(0)) : [];
-    return boxOf([[left, top, right, bottom], ...others, ...hubs, ...spokes]);
+    const core = boxOf([this.pixel(plan.barycenter), ...hubs, ...spokes]);
+    const whole = boxOf([[left, top, right, bottom], ...others, core]);
+    return plan.hubs.length >= CROWD ? closeTo(core, whole) : whole;
   }
 
   /** Fill the map with a box of pixels at zoom 0. */
@@ -103,6 +107,14 @@ function bulk(values) {
   while (low > 0 && values[low] - values[low - 1] <= far) low--;
   while (high < values.length - 1 && values[high + 1] - values[high] <= far) high++;
   return [values[low], values[high]];
+}
+
+/** `whole`, or where that would shrink `core` to under half, only its part around `core`. */
+function closeTo(core, whole) {
+  const side = ([left, top, right, bottom]) => Math.max(right - left, bottom - top);
+  if (side(core) === 0 || side(whole) <= 2 * side(core)) return whole;
+  const margin = side(core) / 16;
+  return core.map((edge, at) => (at < 2 ? Math.max(edge - margin, whole[at]) : Math.min(edge + margin, whole[at])));
 }
 
 function boxOf(lines) {
