@@ -80,7 +80,7 @@ def _records(
                 end = offset + reader.line_num
                 if end > start + 1 or len(lines[start]) > limits.MAX_FIELD:
                     _check_cells(f"{name}, row {start + 1}", record, delimiter, width)
-                yield start + 1, record
+                yield start + 1, _unwrap(record, delimiter, width) if len(record) == 1 else record
                 start = end
             return
         except csv.Error:
@@ -89,6 +89,15 @@ def _records(
             _check_cells(where, record, delimiter, width)
             start += 1
             yield start, record
+
+
+def _unwrap(record: list[str], delimiter: str, width: int | None) -> list[str]:
+    """A spreadsheet that opened the file as one column saves whole rows in quotation marks."""
+    with suppress(csv.Error):
+        inner = next(csv.reader(record, delimiter=delimiter, strict=True))
+        if len(inner) > 2 and width in {None, len(inner)}:
+            return inner
+    return record
 
 
 def _check_cells(where: str, record: list[str], delimiter: str, width: int | None) -> None:

@@ -44,6 +44,9 @@ SAME = {
     "semicolons and decimal commas": lambda t: rewrite(t, ";", comma),
     "quoted decimal commas": lambda t: rewrite(t, ",", comma),
     "bars": lambda t: rewrite(t, "|"),
+    "rows saved as one column": lambda t: "".join(
+        '"{}"\n'.format(line.replace('"', '""')) for line in t.splitlines()
+    ),
     "sep line": lambda t: "sep=;\n" + rewrite(t, ";"),
     "rare sep line": lambda t: '"sep=^"\n' + rewrite(t, "^"),
     "outdated sep line": lambda t: "sep=;\n" + t,
