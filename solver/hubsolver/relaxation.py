@@ -208,7 +208,7 @@ def _iterate(
         if tracker.proved:
             return "optimal"
         if not favoured and max(residuals) < _NEARLY_CONVERGED and tracker.gap < 1e-8:
-            solver.favour_others(plan, 1e3 * len(plan) * len(form.rows) * EPS)
+            solver.favour_others(plan, 1e5 * len(plan) * len(form.rows) * EPS)
             favoured, changed = True, solver.iterations
         elif max(residuals) < rules.residual:
             return "converged"

@@ -11,7 +11,8 @@ from hubsolver.boxes import Boxes, at_resolution, measure
 from hubsolver.heuristics import polish
 from hubsolver.problem import Floats, Mask, Problem
 from hubsolver.pruning import Pruner
-from hubsolver.sieve import Cells, Table
+from hubsolver.sieve import Cells
+from hubsolver.table import Table
 from hubsolver.tracker import Tracker
 
 # The coordinates in one batch: enough to hide NumPy's overhead, few enough to stay in the cache.
@@ -20,7 +21,8 @@ _BATCH = 100_000
 _SMALL_BATCH = 1_500
 # Cells times points in one step of the sieve.
 _SIEVE_BATCH = 10_000_000
-_FEWEST_CELLS = 64
+_MANY_CELLS = 1024
+_FEWEST_CELLS = 32
 # The sieve hands a box on once W |h|^2 is this share of the best cost.
 _FINE = 1e-3
 # Cells get a shorter list of points when their hull's squared diagonal has shrunk to this share.
@@ -132,12 +134,16 @@ class BoxSearch:
         count, points = len(cells.bounds), len(cells.members)
         # Cells that are tiny for their hull lie in separate clusters, which need separate lists.
         scattered = _squared_radii(cells).max() * 100 * self._dimension < reach
-        if scattered or count > max(_FEWEST_CELLS, _SIEVE_BATCH // (points + 1000)):
+        if scattered or count > max(_MANY_CELLS, _SIEVE_BATCH // (points + 1000)):
             for half in cells.halves():
                 self._push(half)
             return
+        before = np.tile(_squared_radii(cells), 2)
         cells = cells.bisect()
-        while len(cells.bounds) < _FEWEST_CELLS / 2:
+        # A cut raises a bound by about this much. Halves still short of the cutoff are cut again.
+        gain = weight * (before - _squared_radii(cells))
+        cells = cells.bisect_some(self._tracker.cutoff - cells.bounds > gain)
+        while len(cells.bounds) < _FEWEST_CELLS:
             cells = cells.bisect()
         self._push(self._bound_cells(cells))
 

@@ -11,72 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubsolver.boxes import Boxes, bisect, first_rows, measure
-from hubsolver.problem import Floats, Indices, Mask, Problem
-
-_SINGLE = float(np.finfo(np.float32).eps)
-# The entries of one product, which should stay in the cache until its minima are taken.
-_BLOCK = 150_000
-_CELLS_AT_ONCE = 128
-
-
-class Table:
-    """Evaluates f, from below, near the middle of one box and on that box's points.
-
-    Attributes:
-        box: That box.
-        reach: The square of its half-diagonal.
-    """
-
-    def __init__(self, problem: Problem, box: Boxes) -> None:
-        self.box = box
-        self._origin, half = measure(box.low, box.high)
-        self.reach = float(np.vdot(half, half))
-        self._weight = problem.total_weight
-        self._error = 4 * (len(half) + 6) * _SINGLE
-        self._blocks: list[Floats] = []
-        self._length = self._unit = 1.0
-        self._problem = problem
-
-    def values(self, middles: Floats) -> Floats:
-        """A lower bound on f at each of (d, B) points in the box."""
-        if not self._blocks:
-            self._fill()
-        away = middles - self._origin
-        columns = np.ones((len(away) + 1, away.shape[1]), dtype=np.float32)
-        columns[:-1] = away / self._length
-        sums = np.zeros(away.shape[1])
-        for first in range(0, len(sums), _CELLS_AT_ONCE):
-            cells = slice(first, first + _CELLS_AT_ONCE)
-            for block in self._blocks:
-                terms = block.reshape(-1, len(columns)) @ columns[:, cells]
-                least = terms.reshape(*block.shape[:2], -1).min(axis=0)
-                sums[cells] += least.sum(axis=0, dtype=np.float64)
-        shift = self._weight * np.einsum("tb,tb->b", away, away)
-        # A term is off by a few roundings of w (|p| + |m|)^2 + c, which is at most twice the term
-        # plus 8 w |m|^2. The last part covers underflow.
-        values: Floats = (sums * self._unit + shift) * (1 - self._error) - 4 * self._error * shift
-        return values - 1e-25 * self._unit
-
-    def _fill(self) -> None:
-        problem, members, sizes = self._problem, self.box.members, self.box.counts[0]
-        away = problem.columns.take(members, axis=1) - self._origin
-        weights = problem.point_weights.take(members)
-        terms = np.einsum("tn,tn->n", away, away) * weights + problem.costs.take(members)
-        self._length = self.reach**0.5
-        self._unit = float(terms.max()) + self._weight * self.reach
-        rows = np.empty((len(members), len(away) + 1), dtype=np.float32)
-        rows[:, :-1] = (away * (weights * (-2 * self._length) / self._unit)).T
-        rows[:, -1] = terms / self._unit
-        # Sets of like size share a block, padded with repeats of their last points.
-        order, starts = sizes.argsort(kind="stable"), first_rows(sizes)
-        while len(order):
-            size = sizes[order[-1]]
-            alike = len(order) - sizes[order].searchsorted(0.7 * size)
-            count = max(min(alike, _BLOCK // (_CELLS_AT_ONCE * size)), 1)
-            order, sets = order[:-count], order[-count:]
-            padded = starts[sets] + np.minimum(np.arange(size)[:, None], sizes[sets] - 1)
-            self._blocks.append(rows.take(padded, axis=0))
+from hubsolver.boxes import Boxes, bisect
+from hubsolver.problem import Floats, Indices, Mask
+from hubsolver.table import Table
 
 
 @dataclass(frozen=True)
@@ -113,6 +50,12 @@ class Cells:
     def bisect(self) -> Cells:
         """Cut every cell across its longest side."""
         return Cells(*bisect(self.low, self.high), np.tile(self.bounds, 2), self.table)
+
+    def bisect_some(self, chosen: Mask) -> Cells:
+        """Cut the marked cells."""
+        cut, rest = self.select(chosen).bisect(), self.select(~chosen)
+        low, high = np.hstack((cut.low, rest.low)), np.hstack((cut.high, rest.high))
+        return Cells(low, high, np.concatenate((cut.bounds, rest.bounds)), self.table)
 
     def halves(self) -> list[Cells]:
         """The cells on either side of a cut through their hull, the more promising side last."""

@@ -9,7 +9,7 @@ from hubsolver.boxes import Boxes
 from hubsolver.clock import Clock
 from hubsolver.instances import random_equal
 from hubsolver.problem import build_problem
-from hubsolver.sieve import Table
+from hubsolver.table import Table
 from hubsolver.tracker import Tracker
 from tests.solver.reference import ROUNDING, all_costs, assert_optimal, problems
 
