@@ -35,8 +35,8 @@ def tightness(report: Report, _: Path | None, quick: bool) -> None:
         total, median = len(closed) + len(gaps) + unsettled, f"{statistics.median(closed):.0f}"
         report.row(name, total, len(closed), median, real, unsettled)
 
-    columns = ("Problem", "Gap in `relax`", "Bound", "CVXPY's value", "Gap in `solve`")
-    report.table('Gaps, and `solve(method="sadmm", presolve=False)`', *columns)
+    headers = ("Problem", "Gap in `relax`", "Bound", "CVXPY's value", "Gap in `solve`")
+    report.table('Gaps, and `solve(method="sadmm", presolve=False)`', *headers)
     problems = {"Nine points": nine_points()} | {f"Wheel, k = {k}": wheel(k) for k in range(3, 12)}
     for name, sets in (problems | {"d = 2, k = 8, n = 7": random_equal(8, 7, 2)}).items():
         result, exact = relax(sets), solve(sets, method="sadmm", presolve=False)

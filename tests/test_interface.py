@@ -9,6 +9,7 @@ import typer
 import hubfinder
 import hubsolver
 from hubfinder.cli.commands import app
+from hubsolver import instances
 
 DATA = "data=None, offline=False, refresh=False"
 SIGNATURES = {
@@ -33,6 +34,16 @@ SIGNATURES = {
         "sets, weights=None, costs=None, method='auto', presolve=True, gap=1e-09, "
         "time_limit=None, callback=None"
     ),
+    hubsolver.relax: (
+        "sets, weights=None, costs=None, *, gap=1e-09, residual=1e-12, max_iterations=None, "
+        "stall_iterations=200, scale=True, transform=True, adapt_penalty=True, check_every=10, "
+        "time_limit=None, callback=None"
+    ),
+    instances.random_equal: "k, n, d, seed=0",
+    instances.random_varying: "k, n, d, seed=0",
+    instances.wheel: "k",
+    instances.nine_points: "",
+    instances.embed: "sets, d, seed=0",
 }
 PROBLEM_FLAGS = (
     "country continent world sites candidates fill-regions group-by crs weights cost-column "
@@ -69,11 +80,22 @@ def test_names():
         "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
         "unserved_regions notices solver data request explain to_dict to_map save"
     )
-    assert set(hubsolver.__all__) == names("Progress Record Relaxation Solution instances relax solve")
+    assert set(hubsolver.__all__) == names(
+        "Progress Record Relaxation Solution instances relax solve"
+    )
     assert public(hubsolver.solve([[[0.0]]])) == names(
         "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "
         "proved_by seconds"
     )
+    steps = []
+    relaxation = hubsolver.relax(instances.wheel(4), callback=steps.append)
+    assert public(relaxation) == names(
+        "picks barycenter cost lower_bound gap status iterations history seconds"
+    )
+    assert public(relaxation.history[0]) == names(
+        "iteration cost lower_bound primal_residual dual_residual penalty seconds"
+    )
+    assert public(steps[0]) == names("stage cost lower_bound gap seconds")
 
 
 @pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__name__)
@@ -107,9 +129,9 @@ def test_json_fields(cli, cases):
         (
             plan,
             (
-                "format_version title status cost_km2 lower_bound_km2 gap crs barycenter national_hub "
-                "hubs unserved_regions unserved alternatives solver data request left_out notices "
-                "candidate_columns explanations"
+                "format_version title status cost_km2 lower_bound_km2 gap crs barycenter "
+                "national_hub hubs unserved_regions unserved alternatives solver data request "
+                "left_out notices candidate_columns explanations"
             ),
         ),
         (plan["barycenter"], "latitude longitude"),
