@@ -87,6 +87,7 @@ def take(browser: Browser, picture: Picture, target: Path) -> None:
         path = Path(folder, "map.html")
         hubfinder.find_hubs(offline=True, **picture.plan).to_map().save(path)
         page.goto(path.as_uri())
+    page.wait_for_selector(".hf-handle")  # It is there only if the page's script has run.
     if picture.centre:
         page.fill("#hf-spot", picture.centre)
         page.press("#hf-spot", "Enter")

@@ -25,7 +25,7 @@ def table_of(folder, countries):
 
 
 @pytest.mark.parametrize(
-    "row", REFERENCE.itertuples(), ids=REFERENCE["countries"] + "-" + REFERENCE["candidates"]
+    "row", list(REFERENCE.itertuples()), ids=REFERENCE["countries"] + "-" + REFERENCE["candidates"]
 )
 def test_both_methods_reproduce_the_reference(ourairports, row):
     scope, table = table_of(ourairports, row.countries)

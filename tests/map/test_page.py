@@ -25,6 +25,19 @@ def test_canada_takes_under_a_megabyte_and_links_to_nothing():
     assert "jQuery" not in page
 
 
+def test_the_scripts_share_one_scope_without_a_clash():
+    names = [
+        name
+        for script in (files("hubfinder.map") / "static").iterdir()
+        if script.name.endswith(".js")
+        for name in re.findall(
+            r"^(?:const|let|function|class) (\w+)", script.read_text("utf-8"), re.MULTILINE
+        )
+    ]
+    assert "start" in names
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
 @pytest.mark.parametrize("crs", [None, "aeqd"])
 def test_all_sites_of_the_us_take_under_four_megabytes(crs):
     plan = airports("US", candidates="all", crs=crs)

@@ -2,7 +2,7 @@
 
 const PIXELS_AT_ZOOM_0 = 256;
 // So many hubs cannot be told apart in a corner of the map.
-const CROWD = 20;
+const MANY_HUBS = 20;
 
 /** The azimuthal equidistant view from above a pole, with `meridian` upright. */
 function polarCrs(pole, meridian) {
@@ -76,7 +76,7 @@ class View {
     const spokes = right - left < PIXELS_AT_ZOOM_0 / 2 ? this.spokes(plan.ranked(0)) : [];
     const core = boxOf([this.pixel(plan.barycenter), ...hubs, ...spokes]);
     const whole = boxOf([[left, top, right, bottom], ...others, core]);
-    return plan.hubs.length >= CROWD ? closeTo(core, whole) : whole;
+    return plan.hubs.length >= MANY_HUBS ? closeTo(core, whole) : whole;
   }
 
   /** Fill the map with a box of pixels at zoom 0. */
