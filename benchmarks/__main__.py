@@ -16,12 +16,14 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from benchmarks import quality, speed
+from benchmarks import planning, quality, speed
 from benchmarks.measuring import Report
 
 _PARTS = {
     "peers": speed.against_peers,
     "application": speed.application,
+    "questions": planning.questions,
+    "scale": planning.ten_worlds,
     "dimension": speed.high_dimension,
     "shapes": speed.hard_shapes,
     "tightness": quality.tightness,

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import multiprocessing
+import re
 import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -32,6 +34,13 @@ def one_eigh(order: int) -> float:
     matrix = np.random.default_rng(0).standard_normal((order, order))
     matrix += matrix.T
     return timed(lambda: np.linalg.eigh(matrix), 7)[0]
+
+
+def peak_memory() -> float | None:
+    """The most memory that this process has held, in MB, where the system tells."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text() if status.exists() else "")
+    return int(peak[1]) * 1024 / 1e6 if peak else None
 
 
 def _send(pipe: Any, work: Callable[[], object]) -> None:

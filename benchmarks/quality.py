@@ -22,7 +22,9 @@ def tightness(report: Report, _: Path | None, quick: bool) -> None:
             for d, k, n in workloads.TABLE_1:
                 # A seed of its own for each size, or the sizes would share their first points.
                 sets = family(k, n, d, seed=((seed * 10 + d) * 100 + k) * 100 + n)
-                result, best = relax(sets, gap=1e-12), solve(sets, method="search").cost
+                # With more patience than by default, a small real gap is told from a slow tail.
+                result = relax(sets, gap=1e-12, stall_iterations=3000)
+                best = solve(sets, method="search").cost
                 report.require(f"relax {d, k, n, seed}", result.lower_bound <= best * (1 + 1e-13))
                 last, gap = result.history[-1], 1 - result.lower_bound / best
                 if result.status == "optimal":

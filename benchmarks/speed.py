@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import peers, workloads
-from benchmarks.measuring import Report, duration, in_child, one_eigh, timed
+from benchmarks.measuring import Report, duration, in_child, one_eigh, peak_memory, timed
 from hubsolver import solve
 from hubsolver.instances import random_equal
 from hubsolver.problem import Floats
@@ -149,12 +149,11 @@ def _use(make: Callable[[int], Floats], points: int) -> Usage:
     seconds, solution = timed(partial(solve, sets), 1)
     if seconds < 3:
         seconds = timed(partial(solve, sets), 5)[0]
-    status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text() if status.exists() else "")
+    peak = peak_memory()
     tracemalloc.start()
     solve(sets)
     allocated = tracemalloc.get_traced_memory()[1] / 1e6
-    resident = int(peak[1]) * 1024 / 1e6 if peak else allocated + sets.nbytes / 1e6
+    resident = peak or allocated + sets.nbytes / 1e6
     return Usage(points, seconds, allocated, resident, solution.status == "optimal")
 
 

@@ -11,7 +11,7 @@ from hubfinder.errors import HubfinderError, InputError
 def main() -> None:
     """Run the command as the whole of a process."""
     # A run is mostly imports. Searching their objects for cycles, again and again and once more
-    # at exit, would take a fifth of its time.
+    # at exit, would take over a fifth of its time.
     gc.set_threshold(200_000, 20, 20)
     try:
         execute()
