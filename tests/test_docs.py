@@ -35,6 +35,13 @@ def test_commands_and_code_run(cli, tmp_path, capsys, page):
     assert "optimal" in capsys.readouterr().out
 
 
+def test_the_solver_example_runs(capsys):
+    exec(blocks("docs/solver.md", "python")[0], {})
+    plan, alone, branched = capsys.readouterr().out.splitlines()
+    assert plan.endswith("optimal")
+    assert float(alone) > 1e-3 > 1e-9 >= float(branched)
+
+
 def test_the_readme_shows_the_real_output(cli):
     def steady(text):
         return [line for line in text.splitlines() if not line.startswith(("Solved by", "Map"))]
