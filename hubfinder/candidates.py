@@ -185,7 +185,16 @@ def _nothing_left(sieve: Sieve, usable: pd.Series) -> str:
         return "No candidates: --skip-region leaves no region."
     if sieve.is_open.any():
         return f"No candidates: no open site has a value for {sieve.request.group_by}."
+    if _unplaced(sieve).any():
+        return "No candidates: no open site there has usable coordinates."
     return "No candidates: the data has no open site there."
+
+
+def _unplaced(sieve: Sieve) -> pd.Series:
+    """Mark the sites that are not closed, and lack usable coordinates."""
+    if "bad_coordinates" not in sieve.reasons:
+        return pd.Series(False, index=sieve.sites.index)
+    return sieve.reasons["bad_coordinates"] & ~sieve.reasons["closed"]
 
 
 def _unserved(sites: pd.DataFrame) -> tuple[UnservedRegion, ...]:
@@ -202,13 +211,11 @@ def _unserved(sites: pd.DataFrame) -> tuple[UnservedRegion, ...]:
 
 def _report_unusable(sieve: Sieve, reporter: Reporter) -> None:
     idents, reasons = sieve.sites["ident"], sieve.reasons
-    if "bad_coordinates" in reasons:
-        misplaced = idents[reasons["bad_coordinates"] & ~reasons["closed"]]
-        if len(misplaced):
-            reporter.notice(
-                f"Left out {counted(len(misplaced), 'row')} with missing, impossible or (0, 0) "
-                f"coordinates: {listing(misplaced, 20)}."
-            )
+    if len(unplaced := idents[_unplaced(sieve)]):
+        reporter.notice(
+            f"Left out {counted(len(unplaced), 'row')} with missing, impossible or (0, 0) "
+            f"coordinates: {listing(unplaced, 20)}."
+        )
     if len(ungrouped := idents[reasons["ungrouped"] & sieve.is_open]):
         reporter.notice(
             f"Left out {counted(len(ungrouped), 'row')} with no value for "

@@ -168,6 +168,12 @@ def test_no_candidates_names_a_preset_that_has_some(data):
         find_hubs("FR", data=data, candidates="large")
 
 
+def test_no_candidates_blames_the_coordinates_where_they_are_the_cause(airports):
+    data = airports(("A", "CA-ON", 45, "(80.5)"), ("B", "CA-QC", 0, 0))
+    with pytest.raises(InputError, match="no open site there has usable coordinates"):
+        find_hubs("CA", data=data)
+
+
 def test_rows_with_bad_coordinates_are_left_out_counted_and_named(airports):
     data = airports(
         ("OK1", "CA-AB", 51, -114),
