@@ -1,8 +1,14 @@
 """The errors that hubfinder raises."""
 
+from hubfinder.text import inert
+
 
 class HubfinderError(Exception):
     """Base of every error that hubfinder raises. Its text is one line that names the cause."""
+
+    def __str__(self) -> str:
+        # It may quote the user's names, and a traceback takes it straight to a terminal.
+        return inert(super().__str__())
 
 
 class InputError(HubfinderError, ValueError):

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from hubfinder.text import inert
+
 ProgressCallback = Callable[[str, float | None], None]
 
 logger = logging.getLogger("hubfinder")
@@ -19,7 +21,7 @@ class Reporter:
     def notice(self, message: str) -> None:
         """Keep `message` for the plan, and log it at once in case a later stage fails."""
         self.notices.append(message)
-        logger.warning("%s", message)
+        logger.warning("%s", inert(message))
 
     def progress(self, activity: str, fraction: float | None = None) -> None:
         """Say what is being done and, where that is known, how much of it is done."""

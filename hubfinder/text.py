@@ -1,11 +1,19 @@
-"""Comparing and listing names."""
+"""Comparing, listing and showing names."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 
 # What a word processor puts for an apostrophe or a hyphen, and what pasted text hides.
 _TYPOGRAPHY = str.maketrans("’‘ʼ´`–—‐‑−", "'''''-----", "\u00ad\u200b\u2060\ufeff")
+# Control characters, line separators, and the marks that reorder the text around them.
+_ACTIVE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def inert(text: str) -> str:
+    """Spell out every character on which a terminal would act."""
+    return _ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def fold(text: str) -> str:
@@ -24,7 +32,10 @@ def suggest(typed: str, names: Iterable[str]) -> str:
     """Return a sentence that offers the name nearest to `typed`, or "" where none is near."""
     by_key = {fold_accents(name): name for name in names}
     nearest = difflib.get_close_matches(fold_accents(typed), by_key, n=1)
-    return f" Did you mean {by_key[nearest[0]]}?" if nearest else ""
+    if not nearest:
+        return ""
+    name = by_key[nearest[0]]
+    return f" Did you mean {name if name.isprintable() else repr(name)}?"
 
 
 def listing(items: Iterable[str], most: int = 8) -> str:

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from hubfinder.cli.streams import inert
+from hubfinder.text import inert
 
 # A rule under the header and nothing else, in characters that every console has.
 _RULED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)

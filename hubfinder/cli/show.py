@@ -9,12 +9,12 @@ import pandas as pd
 from hubfinder import document
 from hubfinder.checking import Check
 from hubfinder.cli.layout import facts, table
-from hubfinder.cli.streams import deliver, inert
+from hubfinder.cli.streams import deliver
 from hubfinder.lookup import region_label
 from hubfinder.plan import Plan
 from hubfinder.request import PRESETS
 from hubfinder.result import Result
-from hubfinder.text import counted, listing
+from hubfinder.text import counted, inert, listing
 
 Explanations = Mapping[str, pd.DataFrame]
 Written = list[tuple[str, Path]]

@@ -3,21 +3,13 @@
 import io
 import logging
 import os
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
 from hubfinder.reporting import ProgressCallback, logger
-
-# Control characters, line separators, and the marks that reorder the text around them.
-_ACTIVE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-
-
-def inert(text: str) -> str:
-    """Spell out every character on which a terminal would act."""
-    return _ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+from hubfinder.text import inert
 
 
 def harden_streams() -> None:

@@ -174,6 +174,21 @@ def test_no_candidates_blames_the_coordinates_where_they_are_the_cause(airports)
         find_hubs("CA", data=data)
 
 
+def test_errors_and_logged_notices_carry_no_terminal_escapes(airports, caplog):
+    red = "\x1b[31m"
+    data = airports(
+        ("A", "CA-ON", 45, -80, {"name": red, f"cost{red}": 1}),
+        ("B", "CA-ON", 46, -81),
+        (f"C{red}", "CA-QC", 0, 0),
+    )
+    for options in ({"fix": ["A", "B"]}, {"cost_column": "costs31m"}):
+        with pytest.raises(InputError) as caught:
+            find_hubs("CA", data=data, **options)
+        assert str(caught.value).isprintable()
+        assert r"\x1b[31m" in str(caught.value)
+    assert r"C\x1b[31m" in caplog.messages[0]
+
+
 def test_rows_with_bad_coordinates_are_left_out_counted_and_named(airports):
     data = airports(
         ("OK1", "CA-AB", 51, -114),
