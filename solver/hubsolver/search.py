@@ -21,8 +21,12 @@ _BATCH = 100_000
 _SMALL_BATCH = 1_500
 # Cells times points in one step of the sieve.
 _SIEVE_BATCH = 10_000_000
-_MANY_CELLS = 1024
+_MANY_CELLS = 8192
 _FEWEST_CELLS = 32
+# A cell closes once f reaches the best cost plus W |h|^2. The exact value of a term that is over
+# its set's share of these multiples of the two adds little to that, and is dear to find.
+_COST_HORIZON = 3.6
+_CELL_HORIZON = 1.2
 # The sieve hands a box on once W |h|^2 is this share of the best cost.
 _FINE = 1e-3
 # Cells get a shorter list of points when their hull's squared diagonal has shrunk to this share.
@@ -138,6 +142,7 @@ class BoxSearch:
             for half in cells.halves():
                 self._push(half)
             return
+        cells = cells.bisect_some(cells.bounds <= 0)  # One cut would hardly close any of these.
         before = np.tile(_squared_radii(cells), 2)
         cells = cells.bisect()
         # A cut raises a bound by about this much. Halves still short of the cutoff are cut again.
@@ -151,7 +156,9 @@ class BoxSearch:
         problem, count, points = self._problem, len(cells.bounds), len(cells.members)
         self.work += 150_000 + count * (points * 0.35 + 15 * self._dimension)
         middles, half = measure(cells.low, cells.high)
-        evaluate = partial(cells.table.values, middles)
+        radii = np.einsum("tb,tb->b", half, half) * (problem.total_weight * (1 + problem.rounding))
+        horizons = _COST_HORIZON * self._tracker.cost + _CELL_HORIZON * radii
+        evaluate = partial(cells.table.values, middles, horizons / problem.total_weight)
         values = self._tracker.wait_for(evaluate, count * points * self._dimension / 10)
         best = values.argmin()
         if values[best] < self._lowest_value:
@@ -161,7 +168,6 @@ class BoxSearch:
             local = problem.restrict(near)
             plan = polish(local, local.cheapest(local.terms(middles[:, best])))
             self._tracker.offer(local.ids[plan])
-        radii = np.einsum("tb,tb->b", half, half) * (problem.total_weight * (1 + problem.rounding))
         bounds = np.maximum(cells.bounds, values - radii)
         alive = self._pruner.stay_open(bounds)
         return Cells(cells.low, cells.high, bounds, cells.table).select(alive)
