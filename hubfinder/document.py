@@ -13,6 +13,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.projection import choose_metric
+from hubfinder.request import HUB_PLACES
 from hubfinder.result import (
     RESULT_COLUMNS,
     Alternative,
@@ -186,7 +187,7 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
     if not all({*each.hubs, each.national_hub} <= rows.keys() for each in alternatives):
         raise ValueError("an alternative names a site that is no candidate")
     request = dict(document["request"])
-    if request["hub_at"] not in ("barycenter", "airport"):
+    if request["hub_at"] not in HUB_PLACES:
         raise ValueError("its request has an unknown hub_at")
     barycenter = document["barycenter"]
     return Result(

@@ -12,16 +12,13 @@ from hubfinder.candidates import Selection, select
 from hubfinder.demand import region_weights
 from hubfinder.grouping import in_scope, load_table
 from hubfinder.model import Model, Outcome
-from hubfinder.projection import WGS84, Metric, choose_metric, geodesic_km, mean_place
+from hubfinder.projection import Metric, choose_metric, geodesic_km, mean_place
 from hubfinder.reporting import Reporter
 from hubfinder.request import CONTINENTS, Request
 from hubfinder.result import Alternative, Place, Result
 from hubfinder.strays import report_strays
 from hubfinder.table import SITE_COLUMNS, SiteTable
 from hubfinder.text import listing
-
-# Hubs spread over a third of the globe's surface have their mean about this deep.
-DEEP_BARYCENTER_KM = 2000
 
 
 @dataclass(frozen=True)
@@ -96,13 +93,11 @@ def _report_plan(setting: Setting, outcome: Outcome, request: Request, reporter:
         reporter.notice(f"There is only one region, so {ties}.")
     if outcome.status == "optimal" and (found := len(outcome.runners_up)) < request.alternatives:
         reporter.notice(f"Of the {request.alternatives} alternatives asked for, {found} exist.")
-    if setting.metric.is_geocentric:
-        depth = WGS84.a / 1000 - np.linalg.norm(setting.model.barycenter(outcome.rows))
-        if depth > DEEP_BARYCENTER_KM:
-            reporter.notice(
-                f"The hubs ring the globe: their barycenter lies {depth:,.0f} km deep, so the "
-                "point above it, and the national hub, say little."
-            )
+    if depth := setting.metric.misleading_depth(setting.model.barycenter(outcome.rows)):
+        reporter.notice(
+            f"The hubs ring the globe: their barycenter lies {depth:,.0f} km deep, so the "
+            "point above it, and the national hub, say little."
+        )
     report_strays(
         setting.selection.sites.iloc[outcome.rows], setting.selection.open_sites, reporter
     )

@@ -14,6 +14,8 @@ Floats = NDArray[np.float64]
 
 GEOCENTRIC = "EPSG:4978"
 WGS84 = Geod(ellps="WGS84")
+# Hubs spread over a third of the globe's surface have their mean about this deep.
+_DEEP_KM = 2000
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,11 @@ class Metric:
         axes = (point / self._km_per_unit).tolist()
         longitude, latitude, *_ = self._transformer.transform(*axes, direction="INVERSE")  # type: ignore[call-overload]
         return float(latitude), float(longitude)
+
+    def misleading_depth(self, point: Floats) -> float | None:
+        """Return a point's depth in km, if it is so deep that the surface above it says little."""
+        depth = float(WGS84.a / 1000 - np.linalg.norm(point))
+        return depth if self.is_geocentric and depth > _DEEP_KM else None
 
     def share_outside(self, latitude: ArrayLike, longitude: ArrayLike) -> float:
         """Return the share of some places that lie outside the area that the CRS is meant for."""

@@ -81,11 +81,11 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
     sheet, info = read_airports(file, reporter), file.info
     del file
     names = names_beside(path, reporter).over(open_snapshot().names)
-    codes = sheet.columns[sheet.headers.index("iso_country")]
+    codes = sheet.column("iso_country")
     asked = _asked(countries, sorted(set(codes)), names)
     if countries is not None:
         sheet = sheet.take([row for row, code in enumerate(codes) if code in asked])
-    require_unique(sheet.columns[sheet.headers.index("ident")], "ident", sheet.origin)
+    require_unique(sheet.column("ident"), "ident", sheet.origin)
     _refuse_swapped(sheet)
     return _table(sheet, info, asked, names, reporter)
 
@@ -98,7 +98,7 @@ def _asked(countries: Sequence[str] | None, present: list[str], names: Names) ->
 
 def _refuse_swapped(sheet: Sheet) -> None:
     """Leaving out the impossible rows of swapped columns would keep the rest, in wrong places."""
-    north, east = (sheet.columns[sheet.headers.index(h)] for h in ("latitude_deg", "longitude_deg"))
+    north, east = sheet.column("latitude_deg"), sheet.column("longitude_deg")
     as_given = np.isnan(locate_airports(north, east)[0])
     if 5 * as_given.sum() < len(sheet):
         return

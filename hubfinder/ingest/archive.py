@@ -119,7 +119,7 @@ def pack(
     more: Mapping[str, Any] | None = None,
 ) -> bytes:
     """Return an archive's bytes, which depend on nothing but the arguments and zlib."""
-    columns = [airports.columns[airports.headers.index(header)] for header in manifest.headers]
+    columns = [airports.column(header) for header in manifest.headers]
     by_country = defaultdict(list)
     for row, code in enumerate(columns[manifest.headers.index("iso_country")]):
         by_country[code].append(row)

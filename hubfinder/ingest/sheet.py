@@ -32,6 +32,10 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.origin.rows)
 
+    def column(self, header: str) -> list[str]:
+        """Return the cells under the first header that is exactly `header`, as they stand."""
+        return self.columns[self.headers.index(header)]
+
     def text(self, column: int | None) -> list[str]:
         """Return a column's cells, cleaned. A column that is not there is blank."""
         return [""] * len(self) if column is None else clean_all(self.columns[column])

@@ -69,7 +69,7 @@ def _airports(
         assert cached is not None, "only a cache has an ETag to be confirmed"
         return cached.manifest, cached.airports()
     sheet = read_airports(file, remarks)
-    idents = list(sheet.columns[sheet.headers.index("ident")])
+    idents = list(sheet.column("ident"))
     require_unique(idents, "ident", sheet.origin)
     last_good = cached or open_snapshot()
     # A mirror may hold a selection of its own, so only the real source must match the snapshot.
@@ -127,6 +127,6 @@ def _check_tail(name: str, idents: list[str], last_good: Archive) -> None:
 
 
 def _check_located(name: str, sheet: Sheet) -> None:
-    north, east = (sheet.columns[sheet.headers.index(h)] for h in ("latitude_deg", "longitude_deg"))
+    north, east = sheet.column("latitude_deg"), sheet.column("longitude_deg")
     if 2 * np.isnan(locate_airports(north, east)[0]).sum() > len(sheet):
         raise InputError(f"{name} has no usable coordinates in most rows")

@@ -11,8 +11,7 @@ from hubfinder.map.colours import region_colours
 from hubfinder.map.frame import Frame
 from hubfinder.map.outlines import background
 from hubfinder.map.polyline import STEPS_PER_DEGREE
-from hubfinder.planning import DEEP_BARYCENTER_KM
-from hubfinder.projection import WGS84, Floats, Metric
+from hubfinder.projection import Floats, Metric
 from hubfinder.result import Result
 from hubfinder.table import AIRPORT_COLUMNS, CODE_COLUMNS
 
@@ -29,7 +28,6 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
     middles = np.add.reduceat(points, starts) / np.bincount(region_of)[:, None]
     hubs, first = np.flatnonzero(sites["is_hub"]), sites.iloc[starts]
     mean = np.average(points[hubs], axis=0, weights=first["weight"].astype(float))
-    depth = WGS84.a / 1000 - np.linalg.norm(mean)
     are_airports = set(AIRPORT_COLUMNS) <= set(sites.columns)
     return {
         "sites": _site_columns(sites),
@@ -52,7 +50,7 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
         "areAirports": are_airports,
         "alternatives": _alternatives(result, points, hubs),
         "plane": None if result.metric.is_geocentric else _plane(result.metric, points, frame),
-        "ringsGlobe": result.metric.is_geocentric and bool(depth > DEEP_BARYCENTER_KM),
+        "ringsGlobe": result.metric.misleading_depth(mean) is not None,
         "meridian": frame.meridian,
         "land": {
             "stepsPerDegree": STEPS_PER_DEGREE,

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from hubsolver.problem import Floats, Indices, Mask
+from hubsolver.problem import Floats, Indices, Mask, Problem
 
 _Number = TypeVar("_Number", bound=np.generic)
 
@@ -24,6 +24,18 @@ def measure(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """The boxes' middles, and half-widths that reach both ends from there."""
     middle = low / 2 + high / 2
     return middle, np.maximum(middle - low, high - middle)
+
+
+def mean_range(problem: Problem, points: Floats, counts: Indices) -> tuple[Floats, Floats]:
+    """The corners of the boxes that hold the barycenters of all plans of the given points.
+
+    The (d, P) `points` come set by set, with (k,) `counts` for one box or (B, k) for several.
+    """
+    starts, shares = first_rows(counts), problem.shares
+    low = np.minimum.reduceat(points, starts, axis=1).reshape(-1, *counts.shape)
+    high = np.maximum.reduceat(points, starts, axis=1).reshape(-1, *counts.shape)
+    error = problem.rounding * (np.maximum(-low, high) @ shares)
+    return low @ shares - error, high @ shares + error
 
 
 def at_resolution(low: Floats, high: Floats, steps: float) -> Mask:

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubsolver.clock import Clock
+from hubsolver.prepare import without_unavoidable_costs
 from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem
 from hubsolver.results import Progress, Solution
 
@@ -55,14 +56,6 @@ class View:
         bounds: Floats = self.value + spread - 2 * steps @ self.pull - gains
         bounds -= 2 * problem.rounding * (self.value + spread + gains)
         return bounds
-
-
-def without_unavoidable_costs(problem: Problem) -> tuple[Problem, float]:
-    """Take each set's least site cost off, so that it cannot drown the differences of plans."""
-    least = np.minimum.reduceat(problem.costs, problem.starts)
-    costs = problem.costs - least.repeat(problem.sizes)
-    shifted = Problem(problem.points, problem.offsets, problem.weights, costs, problem.ids)
-    return shifted, float(least.sum())
 
 
 def nearest(centres: Floats, place: Floats) -> Floats:

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from hubsolver.boxes import Boxes, first_rows, measure
+from hubsolver.boxes import Boxes, first_rows, mean_range, measure
 from hubsolver.problem import Floats, Indices, Mask, Problem
 from hubsolver.tracker import Tracker
 
@@ -84,7 +84,7 @@ class Pruner:
 
         rows = (keep & alive.repeat(per_box)).nonzero()[0]
         left = left[alive]
-        low, high = self.mean_range(points.take(rows, axis=1), left)
+        low, high = mean_range(problem, points.take(rows, axis=1), left)
         low = np.maximum(low, boxes.low.compress(alive, axis=1))
         high = np.minimum(high, boxes.high.compress(alive, axis=1))
         shrunk = Boxes(low, high, bounds[alive], left, members.take(rows))
@@ -115,11 +115,3 @@ class Pruner:
         origin = origin - middle
         error = np.abs(origin) + np.abs(mean) + np.sqrt(costs / problem.total_weight)
         return costs, np.abs(origin + mean) - problem.rounding * error
-
-    def mean_range(self, points: Floats, counts: Indices) -> tuple[Floats, Floats]:
-        """The corners of the boxes that hold the barycenters of all plans of the given points."""
-        starts, shares = first_rows(counts), self.problem.shares
-        low = np.minimum.reduceat(points, starts, axis=1).reshape(-1, *counts.shape)
-        high = np.maximum.reduceat(points, starts, axis=1).reshape(-1, *counts.shape)
-        error = self.problem.rounding * (np.maximum(-low, high) @ shares)
-        return low @ shares - error, high @ shares + error

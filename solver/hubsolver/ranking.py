@@ -18,8 +18,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hubsolver.centres import CentreSearch, View, nearest, without_unavoidable_costs
+from hubsolver.boxes import mean_range
+from hubsolver.centres import CentreSearch, View, nearest
 from hubsolver.clock import Clock
+from hubsolver.prepare import without_unavoidable_costs
 from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem
 from hubsolver.results import Progress, Solution
 
@@ -116,19 +118,11 @@ def _visit_box(view: View, podium: Podium, room: float, most: int) -> float:
     return plans[-1][0] if len(plans) == most else math.inf
 
 
-def _mean_range(problem: Problem) -> tuple[Floats, Floats]:
-    """The corners of a box that holds the barycenter of every plan."""
-    low = np.minimum.reduceat(problem.columns, problem.starts, axis=1)
-    high = np.maximum.reduceat(problem.columns, problem.starts, axis=1)
-    error = problem.rounding * (np.maximum(-low, high) @ problem.shares)
-    return low @ problem.shares - error, high @ problem.shares + error
-
-
 def _rank_boxes(problem: Problem, start: Floats, podium: Podium, floor: float) -> Iterator[None]:
     """Fill the podium for a free centre, and yield between boxes. No plan costs below `floor`."""
     most = 2 * podium.size + 16
     _visit_box(View(problem, start, start), podium, math.inf, most)
-    stack = [(problem, *_mean_range(problem))]
+    stack = [(problem, *mean_range(problem, problem.columns, problem.sizes))]
     while stack and floor < podium.cutoff:
         yield
         problem, low, high = stack.pop()
@@ -144,7 +138,7 @@ def _rank_boxes(problem: Problem, start: Floats, podium: Podium, floor: float) -
             if reached >= podium.cutoff + radius - view.value:
                 continue
         problem = problem.restrict(keep)
-        reach = _mean_range(problem)
+        reach = mean_range(problem, problem.columns, problem.sizes)
         low, high = np.maximum(low, reach[0]), np.minimum(high, reach[1])
         axis = (high - low).argmax()
         cut = low[axis] / 2 + high[axis] / 2

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hubsolver.boxes import Boxes, at_resolution, measure
+from hubsolver.boxes import Boxes, at_resolution, mean_range, measure
 from hubsolver.heuristics import polish
 from hubsolver.problem import Floats, Mask, Problem
 from hubsolver.pruning import Pruner
@@ -19,8 +19,7 @@ from hubsolver.tracker import Tracker
 _BATCH = 100_000
 # While a batch has fewer points than this, another cut costs less than another step.
 _SMALL_BATCH = 1_500
-# Cells times points in one step of the sieve.
-_SIEVE_BATCH = 10_000_000
+# A step of the sieve starts from at most so many cells, and bounds at least so many.
 _MANY_CELLS = 8192
 _FEWEST_CELLS = 32
 # A cell closes once f reaches the best cost plus W |h|^2. The exact value of a term that is over
@@ -48,7 +47,7 @@ class BoxSearch:
         self._lowest_value = math.inf
         self.work = 0.0
         counts = problem.sizes[None, :]
-        low, high = self._pruner.mean_range(problem.columns, counts)
+        low, high = mean_range(problem, problem.columns, counts)
         root = Boxes(low, high, np.zeros(1), counts, np.arange(len(problem.points)))
         self._sieved = self._dimension <= 3 and len(problem.points) < _SMALL_BATCH
         # Each batch comes with the least bound in it or below it on the stack.
@@ -135,10 +134,9 @@ class BoxSearch:
             if (box := self._examine(hull)) is not None:
                 self._push(cells.within(Table(self._problem, box)))
             return
-        count, points = len(cells.bounds), len(cells.members)
         # Cells that are tiny for their hull lie in separate clusters, which need separate lists.
         scattered = _squared_radii(cells).max() * 100 * self._dimension < reach
-        if scattered or count > max(_MANY_CELLS, _SIEVE_BATCH // (points + 1000)):
+        if scattered or len(cells.bounds) > _MANY_CELLS:
             for half in cells.halves():
                 self._push(half)
             return

@@ -71,7 +71,7 @@ def test_a_cap_stands_in_for_the_points_that_were_left_out():
 @given(problems(dimensions=(1, 2, 3, 4)))
 def test_the_sieve_and_tiny_batches_are_exact(problem):
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in {"_SMALL_BATCH": 0, "_BATCH": 300, "_SIEVE_BATCH": 0}.items():
+        for name, value in {"_SMALL_BATCH": 0, "_BATCH": 300, "_MANY_CELLS": 1024}.items():
             patch.setattr(search, name, value)
         for name, value in {"_CROWDED": 0, "_MANY_TERMS": 0, "_QUERIES_AT_ONCE": 16}.items():
             patch.setattr(minima, name, value)
