@@ -7,12 +7,12 @@ from pathlib import Path
 from hubfinder import export
 from hubfinder.atomic import check_writable, replacing
 from hubfinder.errors import InputError
+from hubfinder.ingest.ourairports import data_files
 from hubfinder.plan import Plan
 from hubfinder.reporting import Reporter
 from hubfinder.request import CONTINENTS
 
 MAP_FOLDER = Path("maps")
-DATA_FILES = ("airports.csv", "regions.csv", "countries.csv")
 
 
 def default_map_path(plan: Plan) -> Path:
@@ -67,8 +67,7 @@ class Outputs:
         sources = [Path(name).expanduser() for name in inputs if name]
         if data:
             given = Path(data).expanduser()
-            folder = given if given.is_dir() else given.parent
-            sources += [given, *(folder / name for name in DATA_FILES)]
+            sources += [given, *data_files(given)]
         for path in targets:
             if path.exists() and any(s.exists() and path.samefile(s) for s in sources):
                 raise InputError(f"Cannot write {path}: it is an input of this run.")

@@ -133,9 +133,17 @@ def read_names(file: File, kind: str, reporter: Reporter) -> Names:
     return Names(regions=names) if kind == "regions" else Names({}, names, continents)
 
 
-def _locate(folder: Path, kind: str) -> Path | None:
+def _locate(path: Path, kind: str) -> Path | None:
+    """Find the file of this kind in the folder `path`, or beside the file `path`."""
+    folder = path if path.is_dir() else path.parent
     paths = (folder / f"{kind}{suffix}" for suffix in (".csv", ".csv.gz"))
-    return next((path for path in paths if path.is_file()), None)
+    return next((each for each in paths if each.is_file()), None)
+
+
+def data_files(path: Path) -> list[Path]:
+    """Return the OurAirports files in the folder `path`, or beside the file `path`."""
+    found = (_locate(path, kind) for kind in ("airports", "regions", "countries"))
+    return [each for each in found if each]
 
 
 def open_airports(path: Path) -> File:
@@ -151,7 +159,7 @@ def names_beside(path: Path, reporter: Reporter) -> Names:
     """Read the regions and countries files beside `path`. A plan can do without them."""
     names = Names()
     for kind in ("regions", "countries"):
-        if found := _locate(path if path.is_dir() else path.parent, kind):
+        if found := _locate(path, kind):
             try:
                 names = names.over(read_names(read_file(found), kind, reporter))
             except InputError as error:

@@ -154,6 +154,16 @@ def test_bad_input_gets_one_line_and_writes_nothing(cli, cases, words, cause):
     assert Path("sites.csv").read_bytes() == (cases / "sites.csv").read_bytes()
 
 
+@pytest.mark.parametrize("name", ["airports.csv.gz", "regions.csv.gz", "countries.csv.gz"])
+def test_the_map_never_overwrites_a_gzipped_file_of_the_data(cli, airports, name):
+    airports(("A", "CA-ON", 45, -80), name="airports.csv.gz")
+    Path(name).touch()
+    before = Path(name).read_bytes()
+    ran = cli("run", "--country", "CA", "--data", ".", "--output", name, "--quiet")
+    assert (ran.status, Path(name).read_bytes()) == (2, before)
+    assert "it is an input of this run" in ran.err
+
+
 def test_the_plan_is_printed_even_if_a_file_then_fails(cli, monkeypatch):
     def refuse(*_):
         raise PermissionError(13, "Permission denied")
