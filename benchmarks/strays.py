@@ -10,19 +10,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubfinder import InputError, planning
-from hubfinder.grouping import load_table
-from hubfinder.lookup import label
-from hubfinder.projection import Metric
+from hubfinder import InputError
+from hubfinder.options import Request
+from hubfinder.planning import run
+from hubfinder.planning.geometry import Metric
+from hubfinder.planning.lookup import label
+from hubfinder.planning.regions import load_table
+from hubfinder.planning.strays import find_strays, implausible_gap
 from hubfinder.reporting import Reporter
-from hubfinder.request import Request
-from hubfinder.strays import find_strays, implausible_gap
-from hubfinder.table import SiteTable
+from hubfinder.sources.inventory import SiteTable
 
 FAR_KM = 300
 
 
-def planted(setting: planning.Setting, hubs: np.ndarray, rng: np.random.Generator) -> list[bool]:
+def planted(setting: run.Setting, hubs: np.ndarray, rng: np.random.Generator) -> list[bool]:
     """Give each region one site of another that would win it from afar, and say which are seen."""
     model, open_sites = setting.model, setting.selection.open_sites
     points = Metric().project(open_sites["latitude"], open_sites["longitude"])
@@ -45,7 +46,7 @@ def survey(world: SiteTable, preset: str) -> None:
     for code, sites in world.sites.groupby("country"):
         table = replace(world, sites=sites.reset_index(drop=True))
         try:
-            setting = planning.prepare(Request(code, candidates=preset), table, Reporter())
+            setting = run.prepare(Request(code, candidates=preset), table, Reporter())
         except InputError:
             continue
         rows, selection = setting.model.solve(Reporter()).rows, setting.selection

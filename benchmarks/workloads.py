@@ -25,7 +25,7 @@ TABLE_1 = list(itertools.product((2, 3), (8, 9, 10), (7, 9, 11, 13)))
 def airports(data: Path | None, **request: Any) -> list[Floats]:
     """The sets of geocentric points that `find_hubs` hands to the solver."""
     from hubfinder import find_hubs
-    from hubfinder.projection import Metric
+    from hubfinder.planning.geometry import Metric
 
     sites = find_hubs(**request, data=data, offline=True, method="search").candidates
     points = Metric().project(sites["latitude"], sites["longitude"])

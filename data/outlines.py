@@ -2,7 +2,7 @@
 
 The source is world_map.gpkg, which QGIS ships (Debian's package qgis-common). Two files beside
 it supply what it lacks, also from Natural Earth: the lakes, and the land along 180 degrees.
-`hubfinder.map.outlines` reads the target and describes its fields.
+`hubfinder.output.map.outlines` reads the target and describes its fields.
 """
 
 import json
@@ -16,7 +16,7 @@ import pyogrio
 import shapely
 from shapely.affinity import translate
 
-from hubfinder.map.polyline import STEPS_PER_DEGREE, encode
+from hubfinder.output.map.polyline import STEPS_PER_DEGREE, encode
 
 # The source stops this many degrees short of the 180th meridian and of the South Pole.
 MARGIN = 0.1

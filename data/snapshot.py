@@ -8,8 +8,9 @@ import numpy as np
 import pycountry
 
 from hubfinder.errors import InputError
-from hubfinder.ingest.archive import Manifest, pack
-from hubfinder.ingest.ourairports import (
+from hubfinder.reporting import Reporter
+from hubfinder.sources.ourairports.archive import Manifest, pack
+from hubfinder.sources.ourairports.files import (
     AIRPORT_HEADERS,
     Names,
     locate_airports,
@@ -17,9 +18,8 @@ from hubfinder.ingest.ourairports import (
     open_airports,
     read_airports,
 )
-from hubfinder.ingest.places import squares
-from hubfinder.ingest.sheet import require_unique
-from hubfinder.reporting import Reporter
+from hubfinder.sources.places import squares
+from hubfinder.tables.table import require_unique
 
 MAX_BYTES = 4_000_000
 KEPT_HEADERS = (*AIRPORT_HEADERS, "elevation_ft", "wikipedia_link")

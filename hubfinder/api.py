@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hubfinder import planning
-from hubfinder.candidates import Sieve
-from hubfinder.grouping import load_table
+from hubfinder.options import DEFAULT_GAP, PRESETS, Request
 from hubfinder.plan import Plan
+from hubfinder.planning import run
+from hubfinder.planning.candidates import Sieve
+from hubfinder.planning.regions import load_table
 from hubfinder.reporting import ProgressCallback, Reporter
-from hubfinder.request import DEFAULT_GAP, PRESETS, Request
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -96,7 +96,7 @@ def find_hubs(
     """
     keywords = dict(locals())
     del keywords["progress"]
-    return Plan(planning.run(Request(**keywords), Reporter(progress)))
+    return Plan(run.run(Request(**keywords), Reporter(progress)))
 
 
 def list_regions(

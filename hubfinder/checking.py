@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubfinder import planning
 from hubfinder.errors import HubfinderError, InputError
-from hubfinder.grouping import load_table
-from hubfinder.model import Model, Outcome, Rows
+from hubfinder.options import DEFAULT_GAP, Request, text_list
 from hubfinder.plan import Plan, load_plan
+from hubfinder.planning import run
+from hubfinder.planning.objectives.spread import Model, Outcome, Rows
+from hubfinder.planning.regions import load_table
+from hubfinder.planning.result import Result
 from hubfinder.reporting import ProgressCallback, Reporter
-from hubfinder.request import DEFAULT_GAP, Request, text_list
-from hubfinder.result import Result
 from hubfinder.text import counted, listing
 
 
@@ -112,9 +112,7 @@ def check_hubs(
         raise InputError("--hubs names no site.")
     reporter = Reporter(progress)
     request = Request(country, fix=codes, **options)
-    setting = planning.prepare(
-        request, load_table(request, reporter), reporter, fix_option="--hubs"
-    )
+    setting = run.prepare(request, load_table(request, reporter), reporter, fix_option="--hubs")
     sites, model = setting.sites, setting.model
     network = np.flatnonzero(sites["is_fixed"])
     served = np.isin(model.region, model.region[network])
@@ -216,7 +214,7 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
         f"and today's ({table.data.source}) is of {table.data.date}."
     )
     try:
-        setting = planning.prepare(request, table, reporter)
+        setting = run.prepare(request, table, reporter)
     except InputError as error:
         reporter.notice(f"{lead} The run cannot be repeated on it. {error}")
         return True

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hubfinder import document, explanation, export
+from hubfinder.output import export, plan_json
+from hubfinder.planning import explanation
+from hubfinder.planning.result import Alternative, Place, Result, SolverReport
 from hubfinder.reporting import Reporter
-from hubfinder.result import Alternative, Place, Result, SolverReport
-from hubfinder.table import SITE_COLUMNS, DataInfo
+from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo
 from hubfinder.text import counted
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ class Plan:
     @property
     def national_hub(self) -> Site:
         """The candidate nearest to the barycenter. It need not be a regional hub."""
-        return Site(document.records(self._result.sites.iloc[[self._result.national_row]])[0])
+        return Site(plan_json.records(self._result.sites.iloc[[self._result.national_row]])[0])
 
     @property
     def barycenter(self) -> Place:
@@ -140,11 +141,11 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        return document.to_dict(self._result)
+        return plan_json.to_dict(self._result)
 
     def to_map(self, *, tiles: str | None = None) -> "folium.Map":
         """Return the interactive map. `tiles` names a tile provider or URL to show under it."""
-        from hubfinder.map import draw
+        from hubfinder.output.map import draw
 
         return draw(self._result, tiles=tiles)
 
@@ -177,4 +178,4 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     Raises:
         InputError: The file is missing, damaged, or of a newer format.
     """
-    return Plan(document.read(Path(path).expanduser()))
+    return Plan(plan_json.read(Path(path).expanduser()))

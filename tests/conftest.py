@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from hubfinder.cli import execute
+from hubfinder.reporting import Reporter
 from tests.network import require_loopback
 
 Ran = namedtuple("Ran", "status out err")
@@ -75,6 +76,21 @@ def ourairports():
     if not folder.is_dir():
         pytest.skip("the OurAirports files of August 2026 are not in ../shared/ourairports")
     return folder
+
+
+@pytest.fixture
+def reporter():
+    return Reporter()
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="sites.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import typer
 
 import hubfinder
-from hubfinder.cli import options as o
+from hubfinder.cli import flags as o
 from hubfinder.cli.streams import deliver, reporting
 from hubfinder.errors import InputError
+from hubfinder.options import DEFAULT_GAP, Request
 from hubfinder.reporting import Reporter
-from hubfinder.request import DEFAULT_GAP, Request
 
 _PLAIN: dict[str, Any] = {
     "add_completion": False,
@@ -93,8 +93,8 @@ def run(
     """
     keywords = _keywords(locals())
     from hubfinder.cli import show
-    from hubfinder.cli.outputs import Outputs
-    from hubfinder.explanation import find_regions
+    from hubfinder.cli.targets import Outputs
+    from hubfinder.planning.explanation import find_regions
 
     outputs = Outputs(output, not no_map, tiles, open_map, export or [])
     outputs.check([sites, weights], data)
@@ -199,20 +199,20 @@ def regions(
 @data_app.command()
 def status(as_json: o.Json = False) -> None:
     """Show the source, date, rows, checksum and place of the data at hand."""
-    from hubfinder import ingest
+    from hubfinder import sources
     from hubfinder.cli import show
 
     with reporting(quiet=False):
-        found = ingest.data_status()
+        found = sources.data_status()
     show.data_status(asdict(found), as_json)
 
 
 @data_app.command()
 def update(as_json: o.Json = False, quiet: o.Quiet = False) -> None:
     """Download the data now. The exit status is 1 if that fails."""
-    from hubfinder import ingest
+    from hubfinder import sources
     from hubfinder.cli import show
 
     with reporting(quiet) as progress:
-        found = ingest.update_data(reporter=Reporter(progress))
+        found = sources.update_data(reporter=Reporter(progress))
     show.data_status(asdict(found), as_json)

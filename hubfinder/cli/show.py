@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from hubfinder import document
 from hubfinder.checking import Check
 from hubfinder.cli.layout import facts, table
 from hubfinder.cli.streams import deliver
-from hubfinder.lookup import region_label
+from hubfinder.options import PRESETS
+from hubfinder.output import plan_json
 from hubfinder.plan import Plan
-from hubfinder.request import PRESETS
-from hubfinder.result import Result
+from hubfinder.planning.lookup import region_label
+from hubfinder.planning.result import Result
 from hubfinder.text import counted, inert, listing
 
 Explanations = Mapping[str, pd.DataFrame]
@@ -40,12 +40,12 @@ def _paragraphs(*blocks: str) -> None:
 
 def as_json(values: Mapping[str, Any]) -> None:
     """Print plain values as JSON."""
-    deliver(document.dumps(values))
+    deliver(plan_json.dumps(values))
 
 
 def plan_as_json(plan: Plan, explanations: Explanations) -> None:
     """Print a plan as JSON."""
-    tables = {code: document.records(sites) for code, sites in explanations.items()}
+    tables = {code: plan_json.records(sites) for code, sites in explanations.items()}
     as_json(plan.to_dict() | ({"explanations": tables} if tables else {}))
 
 
@@ -78,7 +78,7 @@ def _hub_table(result: Result) -> str:
     columns = {
         "Region": [_site(*region) for region in regions],
         "Hub": list(map(_site, hubs["ident"], hubs["name"])),
-        "Town": [document.plain(town) or "" for town in hubs.get("town", [])],
+        "Town": [plan_json.plain(town) or "" for town in hubs.get("town", [])],
         "Weight": [f"{w:,.10g}" for w in hubs["weight"]] if result.request["weights"] else [],
         "Candidates": [f"{n:,}" for n in result.sites["region"].value_counts()[hubs["region"]]],
         "km": [f"{distance:,.0f}" for distance in hubs["distance_km"]],
@@ -188,7 +188,7 @@ def regions_as_text(counts: pd.DataFrame) -> None:
 
 def data_status(status: Mapping[str, Any], json: bool) -> None:
     """Print the fields of the data at hand."""
-    values = {name: document.plain(value) for name, value in status.items()}
+    values = {name: plan_json.plain(value) for name, value in status.items()}
     if json:
         as_json({"format_version": 1} | values)
     else:

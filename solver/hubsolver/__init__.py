@@ -1,8 +1,8 @@
 """Pick one point from each set, as close together as possible, with a proof of optimality."""
 
 from hubsolver import instances
-from hubsolver.exact import solve
-from hubsolver.relaxation import Record, Relaxation, relax
 from hubsolver.results import Progress, Solution
+from hubsolver.sadmm.relaxation import Record, Relaxation, relax
+from hubsolver.solving import solve
 
 __all__ = ["Progress", "Record", "Relaxation", "Solution", "instances", "relax", "solve"]

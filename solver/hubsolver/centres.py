@@ -16,8 +16,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hubsolver.clock import Clock
-from hubsolver.prepare import without_unavoidable_costs
+from hubsolver.common.clock import Clock
+from hubsolver.common.prepare import without_unavoidable_costs
 from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem
 from hubsolver.results import Progress, Solution
 

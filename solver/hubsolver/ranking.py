@@ -18,10 +18,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hubsolver.boxes import mean_range
+from hubsolver.boxes.batch import mean_range
 from hubsolver.centres import CentreSearch, View, nearest
-from hubsolver.clock import Clock
-from hubsolver.prepare import without_unavoidable_costs
+from hubsolver.common.clock import Clock
+from hubsolver.common.prepare import without_unavoidable_costs
 from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem
 from hubsolver.results import Progress, Solution
 

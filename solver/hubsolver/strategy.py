@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from hubsolver.branching import Branching
-from hubsolver.lifting import MAX_ORDER, check_order
+from hubsolver.boxes.search import BoxSearch
+from hubsolver.common.span import flatten
+from hubsolver.common.threads import one_thread
+from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Mask, Problem
 from hubsolver.results import Method
-from hubsolver.search import BoxSearch
-from hubsolver.span import flatten
-from hubsolver.threads import one_thread
-from hubsolver.tracker import Tracker
+from hubsolver.sadmm.branching import Branching
+from hubsolver.sadmm.lifting import MAX_ORDER, check_order
 
 # Presolve stops at this many undecided points, which sADMM settles in milliseconds.
 _CORE = 60

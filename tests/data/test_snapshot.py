@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from hubfinder.ingest import load_airports
-from hubfinder.ingest.archive import SNAPSHOT, Archive, open_snapshot
 from hubfinder.reporting import Reporter
-from hubfinder.table import AIRPORT_COLUMNS
-from tests.ingest.server import COUNTRIES, airports
+from hubfinder.sources import load_airports
+from hubfinder.sources.inventory import AIRPORT_COLUMNS
+from hubfinder.sources.ourairports.archive import SNAPSHOT, Archive, open_snapshot
+from tests.sources.ourairports.server import COUNTRIES, airports
 
 DATA = Path(__file__).parents[2] / "data"
 

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info
 
-from hubsolver import clock, relax, solve
+from hubsolver import relax, solve
+from hubsolver.common import clock
+from hubsolver.common.threads import one_thread
 from hubsolver.instances import embed, random_equal
-from hubsolver.lifting import MAX_ORDER
-from hubsolver.threads import one_thread
+from hubsolver.sadmm.lifting import MAX_ORDER
 from tests.solver.reference import WAYS, all_costs, assert_truthful
 
 every_way = pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)

@@ -1,0 +1,1 @@
+"""A result as JSON, as an export and as a map."""

@@ -1,0 +1,88 @@
+"""Choosing the outlines that a page embeds.
+
+The bundled file has the rings of the large `lakes`, and `countries` by ISO code. A country has
+`fine` and `coarse`, the rings of its land at two levels of detail; `borders`, the lines between its
+states; and `boxes`, which together cover its land.
+"""
+
+import json
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.output.map.frame import Frame
+from hubfinder.output.map.polyline import decode
+from hubfinder.planning.geometry import Floats
+
+# The outlines are generalised, so a site on the coast may lie this many degrees out at sea.
+_OFFSHORE = 0.25
+
+
+@cache
+def _outlines() -> dict[str, Any]:
+    return dict(json.loads((files("hubfinder_data") / "outlines.json").read_bytes()))
+
+
+def background(sites: pd.DataFrame, codes: list[str] | None, frame: Frame) -> dict[str, Any]:
+    """Return the land of the plan's countries, their inner borders, and the rest of the world.
+
+    Args:
+        sites: The candidates.
+        codes: Each candidate's country, where the source has one.
+        frame: Other countries get full detail only if they lie near it.
+    """
+    countries = _outlines()["countries"]
+    unknown = np.array([code not in countries for code in codes or [""] * len(sites)])
+    places = sites[["longitude", "latitude"]].to_numpy(dtype=float)[unknown]
+    planned = (set(codes or ()) & countries.keys()) | _countries_at(places)
+    view = frame.widened(0.2, 4.0)
+    if frame.pole:
+        view = (-180, view[1], 180, view[3])
+    return {
+        "planned": [countries[code]["fine"] for code in sorted(planned)],
+        "borders": [line for code in sorted(planned) for line in countries[code]["borders"]],
+        "lakes": _outlines()["lakes"],
+        "others": [
+            country["fine" if _meets(country["boxes"], view) else "coarse"]
+            for code, country in countries.items()
+            if code not in planned
+        ],
+    }
+
+
+def _meets(boxes: list[list[int]], view: tuple[float, float, float, float]) -> bool:
+    return any(
+        south <= view[3] and north >= view[1] and west + turn <= view[2] and east + turn >= view[0]
+        for west, south, east, north in boxes
+        for turn in (-360, 0, 360)
+    )
+
+
+def _countries_at(places: Floats) -> set[str]:
+    """Return the countries in which, or just off which, some (longitude, latitude) lies."""
+    if not len(places):
+        return set()
+    import shapely  # Most runs know their countries by code, and need not pay for this import.
+
+    view = (*(places.min(axis=0) - _OFFSHORE), *(places.max(axis=0) + _OFFSHORE))
+    codes: list[str] = []
+    rings: list[Any] = []
+    for code, country in _outlines()["countries"].items():
+        if _meets(country["boxes"], view):
+            lines = [line for line in map(decode, country["fine"]) if len(line) > 3]
+            rings += map(shapely.Polygon, lines)
+            codes += [code] * len(lines)
+    if not rings:
+        return set()
+    points = shapely.points(places)
+    ring_of, point_of = shapely.STRtree(points).query(rings, predicate="intersects")
+    # An enclave also lies in the outer ring and in the hole of the country around it: in two.
+    names, country_of = np.unique(codes, return_inverse=True)
+    pairs, counts = np.unique(point_of * len(names) + country_of[ring_of], return_counts=True)
+    found = set(names[pairs[counts % 2 == 1] % len(names)].tolist())
+    at_sea = np.delete(points, point_of)
+    nearest = shapely.STRtree(rings).query_nearest(at_sea, max_distance=_OFFSHORE)[1]
+    return found | {codes[ring] for ring in nearest}

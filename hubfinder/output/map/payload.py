@@ -1,0 +1,146 @@
+"""The data that the page's script works on: one array a column, not one object a site."""
+
+import base64
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.output.map.colours import region_colours
+from hubfinder.output.map.frame import Frame
+from hubfinder.output.map.outlines import background
+from hubfinder.output.map.polyline import STEPS_PER_DEGREE
+from hubfinder.planning.geometry import Floats, Metric
+from hubfinder.planning.result import Result
+from hubfinder.sources.inventory import AIRPORT_COLUMNS, CODE_COLUMNS
+
+_LINKS = {"home_link": "Website", "wikipedia_link": "Wikipedia"}
+_WEB_ADDRESS = re.compile(r"https?://[^\s/\\?#]\S*", re.IGNORECASE)
+
+
+def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
+    """Return everything that the script needs. Nothing in it varies between runs of one plan."""
+    sites = result.sites
+    region_of, _ = pd.factorize(sites["region"])
+    starts = np.flatnonzero(np.diff(region_of, prepend=-1))
+    points = result.metric.project(sites["latitude"], sites["longitude"])
+    middles = np.add.reduceat(points, starts) / np.bincount(region_of)[:, None]
+    hubs, first = np.flatnonzero(sites["is_hub"]), sites.iloc[starts]
+    mean = np.average(points[hubs], axis=0, weights=first["weight"].astype(float))
+    are_airports = set(AIRPORT_COLUMNS) <= set(sites.columns)
+    return {
+        "sites": _site_columns(sites),
+        "regions": {
+            "start": starts.tolist(),
+            "code": _texts(first, "region"),
+            "name": _texts(first, "region_name"),
+            "weight": first["weight"].astype(float).tolist(),
+            "colour": region_colours(middles),
+        },
+        "unserved": [
+            {"name": r.region_name or r.region, "place": [r.latitude, r.longitude]}
+            for r in result.unserved
+        ],
+        "hubs": hubs.tolist(),
+        "national": int(result.national_row),
+        "barycenter": [float(degrees) for degrees in result.barycenter],
+        "cost": float(result.cost_km2),
+        "atAirport": result.request.get("hub_at") == "airport",
+        "areAirports": are_airports,
+        "alternatives": _alternatives(result, points, hubs),
+        "plane": None if result.metric.is_geocentric else _plane(result.metric, points, frame),
+        "ringsGlobe": result.metric.misleading_depth(mean) is not None,
+        "meridian": frame.meridian,
+        "land": {
+            "stepsPerDegree": STEPS_PER_DEGREE,
+            **background(sites, _texts(sites, "country") if are_airports else None, frame),
+        },
+    }
+
+
+def _texts(sites: pd.DataFrame, column: str) -> list[str]:
+    """Return a column's text. Own sites may lack the column, or hold anything in it."""
+    if column not in sites:
+        return [""] * len(sites)
+    return [value if isinstance(value, str) else "" for value in sites[column].tolist()]
+
+
+def _site_columns(sites: pd.DataFrame) -> dict[str, Any]:
+    idents = _texts(sites, "ident")
+    codes = zip(idents, *(_texts(sites, column) for column in CODE_COLUMNS), strict=True)
+    types: dict[str, int] = {}
+    costs = sites["site_cost"].astype(float)
+    return {
+        "latitude": sites["latitude"].astype(float).tolist(),
+        "longitude": sites["longitude"].astype(float).tolist(),
+        "ident": idents,
+        "name": _texts(sites, "name"),
+        "town": _texts(sites, "town"),
+        # ICAO, IATA, GPS and local code, with 1 for one that repeats the ident, as most do.
+        "codes": [
+            [1 if code == ident else code for code in row] if any(row) else 0
+            for ident, *row in codes
+        ],
+        "type": [types.setdefault(kind, len(types)) for kind in _texts(sites, "type")],
+        "types": list(types),
+        "cost": costs.tolist() if costs.any() else None,
+        "fixed": np.flatnonzero(sites["is_fixed"]).tolist(),
+        "filled": np.flatnonzero(sites["is_filled"]).tolist(),
+        "links": {
+            label: {
+                row: link
+                for row, link in enumerate(_texts(sites, column))
+                if link and _WEB_ADDRESS.fullmatch(link)
+            }
+            for column, label in _LINKS.items()
+        },
+    }
+
+
+def _alternatives(result: Result, points: Floats, hubs: Any) -> list[dict[str, Any]]:
+    if not result.alternatives:
+        return []
+    row_of = {ident: row for row, ident in enumerate(result.sites["ident"].tolist())}
+    weights = result.sites["weight"].to_numpy(dtype=float)
+    plans = []
+    for alternative in result.alternatives:
+        rows = np.array([row_of[ident] for ident in alternative.hubs])
+        middle = np.average(points[rows], axis=0, weights=weights[rows])
+        plans.append(
+            {
+                "cost": float(alternative.cost_km2),
+                "swaps": rows[rows != hubs].tolist(),
+                "national": row_of[alternative.national_hub],
+                "barycenter": result.metric.locate(middle),
+            }
+        )
+    return plans
+
+
+def _plane(metric: Metric, points: Floats, frame: Frame) -> dict[str, Any]:
+    """Describe a projected CRS to a page that has no projection library.
+
+    The sites' coordinates are exact. Those of a dragged centre are interpolated, in a close grid
+    around the plan or else in a wide one over the world.
+    """
+    world = (frame.meridian - 180, -90, frame.meridian + 180, 90)
+    return {
+        "points": _packed(points),
+        "grids": [_grid(metric, frame.widened(0.25, 0.5), 49, 49), _grid(metric, world, 73, 37)],
+    }
+
+
+def _grid(
+    metric: Metric, box: tuple[float, float, float, float], columns: int, rows: int
+) -> dict[str, Any]:
+    west, south, east, north = box
+    longitude, latitude = np.meshgrid(
+        np.linspace(west, east, columns), np.linspace(south, north, rows)
+    )
+    points = metric.project(latitude, (longitude + 180) % 360 - 180)
+    return {"box": box, "columns": columns, "rows": rows, "points": _packed(points)}
+
+
+def _packed(numbers: Floats) -> str:
+    return base64.b64encode(numbers.astype("<f8").tobytes()).decode("ascii")

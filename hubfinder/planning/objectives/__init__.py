@@ -1,0 +1,1 @@
+"""What a plan costs, and how the cheapest is found. One module an objective."""

@@ -1,0 +1,64 @@
+"""Warning of hubs that may be misplaced: toward the centre, such a row wins its region."""
+
+import shlex
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.planning.geometry import Floats, Metric
+from hubfinder.planning.lookup import label
+from hubfinder.planning.presets import UNASSIGNED_SUFFIX
+from hubfinder.reporting import Reporter
+from hubfinder.text import counted
+
+SHORTEST_GAP_KM = 100
+MOST_NOTICES = 5
+
+
+def implausible_gap(place: Floats, others: Floats) -> float | None:
+    """Return the distance from `place` to the rest of its region, if it is implausibly long.
+
+    The yardstick is the region's own radius, so that a vast region may have far islands. It
+    grows where there are few sites, as they say little about the region's extent.
+    """
+    count = len(others)
+    if count < 2:
+        return None
+    distances = np.sort(np.linalg.norm(others - place, axis=1))
+    # In a well-filled region, two rows that are misplaced together must not vouch for each other.
+    gap = float(distances[1 if count >= 20 else 0])
+    if gap <= SHORTEST_GAP_KM:
+        return None
+    radius = np.median(np.linalg.norm(others - np.median(others, axis=0), axis=1))
+    return gap if gap > max(SHORTEST_GAP_KM, 1.5 * radius) * (1 + 6 / count) else None
+
+
+def find_strays(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, int]]:
+    """Return the gap and the row of each hub that lies apart from its region, widest first."""
+    regions = open_sites.get("iso_region", open_sites["region"])
+    members = regions.groupby(regions).indices
+    points = Metric().project(open_sites["latitude"], open_sites["longitude"])
+    strays = []
+    for row, at, region in zip(
+        hubs, open_sites.index.get_indexer(hubs), regions[hubs], strict=True
+    ):
+        if region in members and not str(region).endswith(UNASSIGNED_SUFFIX):
+            others = members[region][members[region] != at]
+            if gap := implausible_gap(points[at], points[others]):
+                strays.append((gap, row))
+    return sorted(strays, reverse=True)
+
+
+def report_strays(hubs: pd.DataFrame, open_sites: pd.DataFrame, reporter: Reporter) -> None:
+    """Name each chosen hub that lies apart from its region, and the option that removes it."""
+    strays = find_strays(hubs.index[~hubs["is_fixed"]], open_sites)
+    for gap, row in strays[:MOST_NOTICES]:
+        reporter.notice(
+            f"The hub {label(hubs, row)} lies {gap:,.0f} km from the rest of its region's sites. "
+            f"If it is misplaced, add --exclude {shlex.quote(hubs.at[row, 'ident'])}"
+        )
+    if rest := [hubs.at[row, "ident"] for _, row in strays[MOST_NOTICES:]]:
+        reporter.notice(
+            f"Also far from the rest of their regions: {counted(len(rest), 'hub')}. "
+            f"If they are misplaced, add --exclude {shlex.quote(','.join(rest))}"
+        )

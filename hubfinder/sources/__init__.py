@@ -1,0 +1,19 @@
+"""From a source to a table of sites. This package is internal."""
+
+from hubfinder.sources.extras import find_column, site_costs
+from hubfinder.sources.ourairports.airports import load_airports
+from hubfinder.sources.ourairports.store import DataStatus, data_status, update_data
+from hubfinder.sources.sites import load_sites
+from hubfinder.sources.weights import Weight, load_weights
+
+__all__ = [
+    "DataStatus",
+    "Weight",
+    "data_status",
+    "find_column",
+    "load_airports",
+    "load_sites",
+    "load_weights",
+    "site_costs",
+    "update_data",
+]

@@ -1,0 +1,146 @@
+"""The columns that ride along: their names, their types, and finding them again."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hubfinder.errors import InputError
+from hubfinder.planning.result import RESULT_COLUMNS
+from hubfinder.reporting import Reporter
+from hubfinder.sources.inventory import Origin, SiteTable
+from hubfinder.tables.cells import Moment, Number, clean_all, shown, text_column, to_cell
+from hubfinder.tables.headers import header_key, list_headers
+from hubfinder.tables.numbers import plain, proven_marks, read_numbers, readings
+from hubfinder.text import suggest
+
+# What a number would not keep: a leading zero or plus, a unit, spaces, or the spelling 1E2.
+_QUANTITY = re.compile(r"-?(?:0|[1-9][0-9]*)(?:[.,][0-9]+)*(?:[eE][-+][0-9]+)?")
+_GROUPING = re.compile("(?<=[0-9])[\xa0\u2009\u202f'’](?=[0-9]{3})")
+_PLAIN_INTEGER = re.compile("(?:0|-?[1-9][0-9]{0,14})?")
+_PLAIN_DECIMAL = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?)?")
+_EXACT_INTEGERS = 2**53
+
+
+def free_names(headers: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """Name each column so that none clashes, also in formats that ignore letter case."""
+    headers = list(headers)
+    reserved = {name.casefold() for name in (*taken, *RESULT_COLUMNS, "geometry")}
+    own = {header.casefold() for header in headers}
+    used: set[str] = set()
+    names = []
+    for header in headers:
+        stem = f"source_{header}" if header.casefold() in reserved else header
+        name, count = stem, 1
+        while name.casefold() in used or (name != header and name.casefold() in own):
+            count += 1
+            name = f"{stem}_{count}"
+        used.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def typed_column(cells: list[str], origin: Origin) -> Any:
+    """Return a column as numbers, booleans or times where that loses nothing, and else as text."""
+    texts = clean_all(cells)
+    sample = next(filter(None, texts), "")
+    if sample in {"True", "False"} and set(texts) <= {"True", "False", ""}:
+        truths = [text == "True" if text else None for text in texts]
+        return pd.Series(truths, dtype=bool if all(texts) else "boolean")
+    if sample and all(isinstance(cell, Moment) for cell in cells if cell):
+        with suppress(ValueError):
+            return pd.to_datetime(pd.Series([text or None for text in texts]), format="ISO8601")
+    values = _quantities(cells, texts, origin) if sample[-1:].isdigit() else None
+    if values is None:
+        return text_column(texts)
+    known = values[~np.isnan(values)]
+    if not np.all(known == np.round(known)):
+        return values
+    if np.abs(known).max() >= _EXACT_INTEGERS:
+        return text_column(texts)
+    return values.astype(np.int64) if len(known) == len(values) else values
+
+
+def _quantities(cells: list[str], texts: list[str], origin: Origin) -> NDArray[np.float64] | None:
+    """Return the numbers, with NaN for a blank, if every cell is surely one."""
+    stored = set(map(type, filter(None, cells))) == {Number}
+    pattern = _PLAIN_DECIMAL if origin.decimal_mark == "." else _PLAIN_INTEGER
+    if stored or all(map(pattern.fullmatch, texts)):
+        with suppress(ValueError):
+            values = np.array([float(text or "nan") for text in texts])
+            apart = stored or len(np.unique(values)) == len(set(texts))
+            return values if apart and not np.isinf(values).any() else None
+    distinct = {text: cell for text, cell in zip(texts, cells, strict=True) if text}
+    if not all(map(_is_quantity, distinct.values())):
+        return None
+    written = list(distinct.values())
+    try:
+        numbers = read_numbers(written, "value", origin, None).tolist()
+    except InputError:
+        return None
+    # Beside decimal points, 1,2 is a list. Beside 1.1, 1.10 is the number of a section.
+    marks = proven_marks(map(readings, written)) | set(origin.decimal_mark)
+    if len(marks) > 1 or len(set(numbers)) < len(numbers):
+        return None
+    by_text = dict(zip(distinct, numbers, strict=True))
+    return np.array([by_text.get(text, np.nan) for text in texts])
+
+
+def _is_quantity(cell: str) -> bool:
+    return isinstance(cell, Number) or bool(_QUANTITY.fullmatch(plain(_GROUPING.sub("", cell))))
+
+
+def find_column(table: SiteTable, name: str) -> str:
+    """Return the column of `table.sites` that a user means by `name`.
+
+    Letter case, accents, spaces and punctuation do not matter, and a column that was renamed also
+    answers to its header in the source.
+
+    Raises:
+        InputError: If no column fits, or several do.
+    """
+    columns = [str(column) for column in table.sites.columns]
+    names = [*((column, column) for column in columns), *table.origin.renamed.items()]
+    for key in (str, header_key):
+        fits = list(dict.fromkeys(column for header, column in names if key(header) == key(name)))
+        if fits and (key is str or len(fits) == 1):
+            return fits[0]
+        if fits:
+            raise InputError(f"{shown(name)} fits more than one column: {list_headers(fits)}.")
+    raise InputError(
+        f"{table.origin.name} has no column {shown(name)}. "
+        f"Its columns are {list_headers(columns)}.{suggest(name, columns)}"
+    )
+
+
+def site_costs(
+    table: SiteTable, column: str, rows: Sequence[int], *, reporter: Reporter | None = None
+) -> NDArray[np.float64]:
+    """Return the costs that a column holds for the given rows of `table.sites`.
+
+    A cost like 1,234, where nothing in the file proves the decimal mark, is read by the file's
+    delimiter if there is a reporter to say so, and is refused otherwise.
+
+    Raises:
+        InputError: If there is no such column, or a cost is missing, no number, or negative.
+    """
+    found = find_column(table, column)
+    values = table.sites[found]
+    rows = [int(row) for row in rows]
+    if values.dtype.kind in "if":
+        costs: NDArray[np.float64] = values.to_numpy(np.float64, na_value=np.nan)[rows]
+        if np.all(np.isfinite(costs) & (costs >= 0)):
+            return costs
+    cells = table.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
+    what = f"cost in {shown(column)}"
+    costs = read_numbers(cells, what, table.origin, reporter, rows)
+    for position in np.flatnonzero(costs < 0)[:1]:
+        row = rows[position]
+        raise InputError(
+            f"{table.origin.where(row)}: the {what} is {cells[row]}, but costs cannot be negative."
+        )
+    return costs

@@ -1,0 +1,1 @@
+"""OurAirports' files: reading, downloading, and the cache and snapshot that hold them."""

@@ -1,0 +1,161 @@
+"""The airports of some countries, from a user's file, the cache, a download or the snapshot."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.sources.extras import typed_column
+from hubfinder.sources.inventory import CODE_COLUMNS, DataInfo, Origin, SiteTable
+from hubfinder.sources.ourairports.archive import open_snapshot
+from hubfinder.sources.ourairports.countries import resolve_countries
+from hubfinder.sources.ourairports.files import (
+    AIRPORT_HEADERS,
+    Names,
+    keywords,
+    locate_airports,
+    names_beside,
+    open_airports,
+    read_airports,
+)
+from hubfinder.sources.ourairports.store import choose_data
+from hubfinder.tables.cells import clean_all, shown, text_column
+from hubfinder.tables.coordinates import explain_fault
+from hubfinder.tables.table import Sheet, require_unique
+from hubfinder.text import counted
+
+_RENAMED = {
+    "iso_region": "region",
+    "iso_country": "country",
+    "municipality": "town",
+    "latitude_deg": "latitude",
+    "longitude_deg": "longitude",
+}
+_YES = {"yes", "y", "1", "1.0", "true", "t", "x", "ja", "oui", "wahr", "vrai"}
+_NO = {"no", "n", "0", "0.0", "false", "f", "", "nein", "non", "falsch", "faux"}
+
+
+def load_airports(
+    countries: Sequence[str] | None,
+    *,
+    data: str | os.PathLike[str] | None = None,
+    offline: bool = False,
+    refresh: bool = False,
+    reporter: Reporter,
+) -> SiteTable:
+    """Return every row of these countries, closed airports included.
+
+    Args:
+        countries: ISO codes or English names, as typed. None means the world.
+        data: An OurAirports airports file, or its folder. The network is then not used.
+        offline: Whether to do without the network.
+        refresh: Whether to ask the server although the cache is fresh.
+        reporter: Gets the download's progress, and a notice if the data is old.
+
+    Raises:
+        InputError: If a country is unknown, or `data` cannot be read.
+    """
+    if data is not None:
+        return _from_file(countries, data, reporter)
+    archive, source, notice = choose_data(offline=offline, refresh=refresh, reporter=reporter)
+    names = archive.names if source == "snapshot" else archive.names.over(open_snapshot().names)
+    asked = _asked(countries, archive.countries, names)
+    if notice:
+        reporter.notice(notice)
+    info = DataInfo(source, archive.manifest.date, archive.manifest.sha256)
+    return _table(archive.airports(asked), info, asked, names, reporter)
+
+
+def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter) -> SiteTable:
+    if not isinstance(data, str | os.PathLike):
+        raise InputError(f"data must be the path of a file or a folder, not {type(data).__name__}.")
+    path = Path(os.path.expanduser(data))  # noqa: PTH111 (Path's own raises for an unknown user)
+    reporter.progress("Reading the airports")
+    file = open_airports(path)
+    sheet, info = read_airports(file, reporter), file.info
+    del file
+    names = names_beside(path, reporter).over(open_snapshot().names)
+    codes = sheet.column("iso_country")
+    asked = _asked(countries, sorted(set(codes)), names)
+    if countries is not None:
+        sheet = sheet.take([row for row, code in enumerate(codes) if code in asked])
+    require_unique(sheet.column("ident"), "ident", sheet.origin)
+    _refuse_swapped(sheet)
+    return _table(sheet, info, asked, names, reporter)
+
+
+def _asked(countries: Sequence[str] | None, present: list[str], names: Names) -> dict[str, str]:
+    known = {code: code for code in present} | dict(names.countries)
+    codes = present if countries is None else resolve_countries(countries, known, names.aliases)
+    return {code: known[code] for code in codes}
+
+
+def _refuse_swapped(sheet: Sheet) -> None:
+    """Leaving out the impossible rows of swapped columns would keep the rest, in wrong places."""
+    north, east = sheet.column("latitude_deg"), sheet.column("longitude_deg")
+    as_given = np.isnan(locate_airports(north, east)[0])
+    if 5 * as_given.sum() < len(sheet):
+        return
+    swapped = np.isnan(locate_airports(east, north)[0])
+    cured = np.flatnonzero(as_given & ~swapped)
+    if len(cured) > 1 and not (swapped & ~as_given).any():
+        row = int(cured[0])
+        raise InputError(f"{sheet.origin.where(row)}: {explain_fault(north[row], east[row])}")
+
+
+def _table(
+    sheet: Sheet, info: DataInfo, asked: dict[str, str], names: Names, reporter: Reporter
+) -> SiteTable:
+    cells = dict.fromkeys(AIRPORT_HEADERS, [""] * len(sheet))
+    cells |= zip(sheet.headers, sheet.columns, strict=True)
+    countries = cells["iso_country"]
+    regions = [
+        region or f"{country}-U-A"
+        for region, country in zip(keywords(cells["iso_region"], str.upper), countries, strict=True)
+    ]
+    continents = [
+        continent or names.continents.get(country, "")
+        for continent, country in zip(
+            keywords(cells["continent"], str.upper), countries, strict=True
+        )
+    ]
+    # Files for one country carry the names of their regions in a column.
+    own_names = dict(zip(regions, clean_all(cells.get("source_region_name", [])), strict=False))
+    region_names = {r: own_names.get(r) or names.regions.get(r, r) for r in set(regions)}
+    latitudes, longitudes = locate_airports(cells["latitude_deg"], cells["longitude_deg"])
+    named = zip(clean_all(cells["name"]), cells["ident"], strict=True)
+    sites = {
+        "region": text_column(regions),
+        "region_name": text_column([region_names[region] for region in regions]),
+        "ident": text_column(cells["ident"]),
+        "name": text_column([name or ident for name, ident in named]),
+        "latitude": latitudes,
+        "longitude": longitudes,
+        "town": text_column(clean_all(cells["municipality"])),
+        "type": text_column(keywords(cells["type"], lambda text: re.sub(r"[\s-]+", "_", text))),
+        "scheduled_service": _scheduled(cells["scheduled_service"], sheet.origin, reporter),
+        "country": text_column(countries),
+        "continent": text_column(continents),
+        **{column: text_column(clean_all(cells[column])) for column in CODE_COLUMNS},
+    }
+    others = {header: cells[header] for header in cells if header not in AIRPORT_HEADERS}
+    sites |= {header: typed_column(column, sheet.origin) for header, column in others.items()}
+    origin = replace(sheet.origin, renamed={**sheet.origin.renamed, **_RENAMED}, cells=others)
+    return SiteTable(pd.DataFrame(sites), info, asked, origin)
+
+
+def _scheduled(cells: list[str], origin: Origin, reporter: Reporter) -> pd.Series:
+    answers = keywords(cells)
+    if odd := set(answers) - _YES - _NO:
+        rows = [row for row, answer in enumerate(answers) if answer in odd]
+        reporter.notice(
+            f"{origin.where(rows[0])}: scheduled_service is {shown(cells[rows[0]])}, neither yes "
+            f"nor no, and was read as no ({counted(len(rows), 'row')} in all)."
+        )
+    return pd.Series([answer in _YES for answer in answers], dtype=bool)

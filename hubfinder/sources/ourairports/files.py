@@ -1,0 +1,177 @@
+"""Reading the three files of OurAirports, old or new, into columns under their usual headers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.sources.extras import free_names
+from hubfinder.sources.inventory import AIRPORT_COLUMNS
+from hubfinder.tables.cells import clean, shown
+from hubfinder.tables.coordinates import decimal_mark, read_coordinates
+from hubfinder.tables.files import File, read_file
+from hubfinder.tables.headers import LATITUDE_HEADERS, LONGITUDE_HEADERS, Layout, Role
+from hubfinder.tables.reader import read_sheet
+from hubfinder.tables.table import Sheet
+from hubfinder.text import fold, listing
+
+_AIRPORTS = Layout(
+    (
+        Role("ident", ("ident",)),
+        Role("type", ("type",)),
+        Role("name", ("name",)),
+        Role("latitude_deg", LATITUDE_HEADERS),
+        Role("longitude_deg", LONGITUDE_HEADERS),
+        Role("iso_country", ("isocountry", "countrycode")),
+        Role("iso_region", ("isoregion", "regioncode")),
+        Role("scheduled_service", ("scheduledservice",)),
+        Role("municipality", ("municipality", "town", "city"), required=False),
+        Role("continent", ("continent",), required=False),
+        Role("icao_code", ("icaocode", "icao"), required=False),
+        Role("iata_code", ("iatacode", "iata"), required=False),
+        Role("gps_code", ("gpscode",), required=False),
+        Role("local_code", ("localcode",), required=False),
+    ),
+    skip_broken=True,
+)
+_NAMES = Layout(
+    (Role("code", ("code",)), Role("name", ("name",)), Role("continent", ("continent",), False)),
+    skip_broken=True,
+)
+AIRPORT_HEADERS = tuple(role.name for role in _AIRPORTS.roles)
+
+
+@dataclass(frozen=True)
+class Names:
+    """What the codes stand for.
+
+    Attributes:
+        regions: Names by region code.
+        countries: Names by country code.
+        continents: Continent codes by country code.
+        aliases: Further names by country code. Only the snapshot has any.
+    """
+
+    regions: Mapping[str, str] = field(default_factory=dict)
+    countries: Mapping[str, str] = field(default_factory=dict)
+    continents: Mapping[str, str] = field(default_factory=dict)
+    aliases: Mapping[str, list[str]] = field(default_factory=dict)
+
+    def over(self, other: "Names") -> "Names":
+        """Return these names, with those of `other` in the gaps."""
+        return Names(**{key: {**vars(other)[key], **own} for key, own in vars(self).items()})
+
+
+def keywords(cells: list[str], convert: Callable[[str], str] = str) -> list[str]:
+    """Convert a column of few distinct words, however they were typed, from lower case."""
+    converted = {cell: convert(fold(clean(cell)).rstrip(".")) for cell in set(cells)}
+    return [converted[cell] for cell in cells]
+
+
+def read_airports(file: File, reporter: Reporter) -> Sheet:
+    """Return the airports under OurAirports' headers, each with an ident and a country code."""
+    sheet = read_sheet(file, _AIRPORTS, reporter)
+    if sheet.points is not None and "latitude_deg" not in _AIRPORTS.matches(sheet.headers):
+        headers = [*sheet.headers, "latitude_deg", "longitude_deg"]
+        sheet = Sheet(sheet.origin, headers, [*sheet.columns, *sheet.points])
+    found = sheet.find(_AIRPORTS)
+    if not len(sheet):
+        raise InputError(f"{file.name} has a header but no airports.")
+    columns = {header: sheet.columns[i] for header, i in found.items()}
+    others = [i for i in range(len(sheet.headers)) if i not in found.values()]
+    labels = free_names((sheet.headers[i] for i in others), AIRPORT_COLUMNS + AIRPORT_HEADERS)
+    columns |= {label: sheet.columns[i] for i, label in zip(others, labels, strict=True)}
+
+    idents = columns["ident"] = sheet.text(found["ident"])
+    countries = columns["iso_country"] = keywords(columns["iso_country"], str.upper)
+    if "" in countries:
+        # A file that went through pandas has lost Namibia's NA, but its regions still show it.
+        for row, region in enumerate(sheet.text(found["iso_region"])):
+            if not countries[row] and region[2:3] == "-":
+                countries[row] = region[:2].upper()
+    origin = replace(
+        sheet.origin,
+        decimal_mark=decimal_mark(columns["latitude_deg"], columns["longitude_deg"]),
+        renamed={sheet.headers[i]: label for i, label in zip(others, labels, strict=True)},
+    )
+    sheet = Sheet(origin, list(columns), list(columns.values()))
+    odd = {
+        code
+        for code in set(countries)
+        if not (len(code) == 2 and code.isascii() and code.isalpha())
+    }
+    if not odd and "" not in idents:
+        return sheet
+    usable = [
+        bool(ident) and code not in odd for ident, code in zip(idents, countries, strict=True)
+    ]
+    if not any(usable):
+        raise InputError(
+            f"{origin.where(0)}: an airport needs an ident and a two-letter iso_country, "
+            f"but this has {shown(idents[0])} and {shown(countries[0])}."
+        )
+    rows = listing(str(origin.rows[i]) for i, good in enumerate(usable) if not good)
+    reporter.notice(
+        f"{origin.name}: left out for lack of an ident or a country code: {origin.unit} {rows}."
+    )
+    return sheet.take([i for i, good in enumerate(usable) if good])
+
+
+def read_names(file: File, kind: str, reporter: Reporter) -> Names:
+    """Read a file of the kind "regions" or "countries"."""
+    sheet = read_sheet(file, _NAMES, reporter)
+    found = sheet.find(_NAMES)
+    codes = [code.upper() for code in sheet.text(found["code"])]
+    names, continents = (
+        {code: text for code, text in zip(codes, sheet.text(found.get(role)), strict=True) if text}
+        for role in ("name", "continent")
+    )
+    return Names(regions=names) if kind == "regions" else Names({}, names, continents)
+
+
+def _locate(path: Path, kind: str) -> Path | None:
+    """Find the file of this kind in the folder `path`, or beside the file `path`."""
+    folder = path if path.is_dir() else path.parent
+    paths = (folder / f"{kind}{suffix}" for suffix in (".csv", ".csv.gz"))
+    return next((each for each in paths if each.is_file()), None)
+
+
+def data_files(path: Path) -> list[Path]:
+    """Return the OurAirports files in the folder `path`, or beside the file `path`."""
+    found = (_locate(path, kind) for kind in ("airports", "regions", "countries"))
+    return [each for each in found if each]
+
+
+def open_airports(path: Path) -> File:
+    """Read the airports file at `path`, or the one in that folder."""
+    if not path.is_dir():
+        return read_file(path)
+    if (found := _locate(path, "airports")) is None:
+        raise InputError(f"The folder {path} holds neither airports.csv nor airports.csv.gz.")
+    return read_file(found)
+
+
+def names_beside(path: Path, reporter: Reporter) -> Names:
+    """Read the regions and countries files beside `path`. A plan can do without them."""
+    names = Names()
+    for kind in ("regions", "countries"):
+        if found := _locate(path, kind):
+            try:
+                names = names.over(read_names(read_file(found), kind, reporter))
+            except InputError as error:
+                reporter.notice(f"{error} The bundled names of {kind} were used instead.")
+    return names
+
+
+def locate_airports(
+    north: list[str], east: list[str]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return latitudes and longitudes, both NaN where they are missing, impossible or (0, 0)."""
+    latitudes, longitudes = read_coordinates(north, "latitude"), read_coordinates(east, "longitude")
+    unknown = np.isnan(latitudes + longitudes) | ((latitudes == 0) & (longitudes == 0))
+    latitudes[unknown] = longitudes[unknown] = np.nan
+    return latitudes, longitudes

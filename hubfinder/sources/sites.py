@@ -1,0 +1,199 @@
+"""A user's own sites."""
+
+import hashlib
+import json
+import os
+import time
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.sources.extras import free_names, typed_column
+from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo, Origin, SiteTable
+from hubfinder.sources.places import locate
+from hubfinder.tables.cells import shown, text_column
+from hubfinder.tables.coordinates import decimal_mark
+from hubfinder.tables.files import day, read_file
+from hubfinder.tables.formats.frames import read_frame
+from hubfinder.tables.headers import (
+    LATITUDE_HEADERS,
+    LONGITUDE_HEADERS,
+    REGION_HEADERS,
+    Layout,
+    Role,
+    header_key,
+)
+from hubfinder.tables.reader import read_sheet
+from hubfinder.tables.table import Sheet, require_unique
+from hubfinder.text import counted, fold, listing, suggest
+
+_HEADERS = {
+    "region": REGION_HEADERS,
+    "name": (
+        "name",
+        "sitename airportname locationname facilityname depotname placename nom nombre nome naam",
+        "site airport location facility depot warehouse store place label title standort",
+        "city town",
+    ),
+    "latitude": LATITUDE_HEADERS,
+    "longitude": LONGITUDE_HEADERS,
+    "id": ("id", "ident", "identifier siteid locationid facilityid depotid", "code sitecode"),
+}
+
+
+def load_sites(
+    source: str | os.PathLike[str] | pd.DataFrame,
+    *,
+    columns: Mapping[str, str] | None = None,
+    group_by: str | None = None,
+    reporter: Reporter,
+) -> SiteTable:
+    """Read sites from a file, a DataFrame or a GeoDataFrame.
+
+    Args:
+        source: The path of a CSV, TSV, xlsx, GeoJSON or GeoPackage file, or a frame.
+        columns: Headers for the roles "region", "name", "latitude", "longitude" and "id".
+        group_by: The column that serves as the region.
+        reporter: Gets a notice for whatever had to be assumed.
+
+    Raises:
+        InputError: If anything in the source is broken or in doubt.
+    """
+    roles = _roles(columns or {}, group_by)
+    sheet, info = _read(source, Layout(list(roles.values())), reporter)
+    points = sheet.points
+    if roles["latitude"].header is not None or roles["longitude"].header is not None:
+        points = None
+    if points is not None:
+        del roles["latitude"], roles["longitude"]
+    if not len(sheet) and not sheet.headers:
+        raise InputError(f"{sheet.origin.name} has no sites.")
+    found = sheet.find(Layout(list(roles.values())))
+    if "name" not in found and "id" not in found:
+        raise sheet.missing(roles["name"])
+    if not len(sheet):
+        raise InputError(f"{sheet.origin.name} has a header but no sites.")
+    if points is None:
+        if found["latitude"] == found["longitude"]:
+            raise InputError("Latitude and longitude cannot be the same column.")
+        points = sheet.columns[found["latitude"]], sheet.columns[found["longitude"]]
+
+    origin = replace(sheet.origin, decimal_mark=decimal_mark(*points))
+    latitudes, longitudes = locate(*points, origin, reporter)
+    regions = _regions(
+        sheet.text(found["region"]), sheet.headers[found["region"]], origin, reporter
+    )
+    names = sheet.text(found.get("name"))
+    idents = sheet.text(found.get("id"))
+    require_unique(idents, "id", origin)
+    if "id" in found and "" in idents:
+        reporter.notice(
+            f"{origin.where(idents.index(''))}: the id is missing, so one was made from the name "
+            f"({counted(idents.count(''), 'row')} in all)."
+        )
+    idents = _complete_idents(idents, names, regions, latitudes, longitudes)
+    sites = {
+        "region": text_column(regions),
+        "region_name": text_column(regions),
+        "ident": text_column(idents),
+        "name": text_column([name or ident for name, ident in zip(names, idents, strict=True)]),
+        "latitude": latitudes,
+        "longitude": longitudes,
+    }
+    renamed = {sheet.headers[i]: role.replace("id", "ident") for role, i in found.items()}
+    others = [i for i in range(len(sheet.headers)) if i not in found.values()]
+    labels = free_names((sheet.headers[i] for i in others), SITE_COLUMNS)
+    cells = {label: sheet.columns[i] for i, label in zip(others, labels, strict=True)}
+    for i, label in zip(others, labels, strict=True):
+        sites[label] = sheet.typed[i] if i in sheet.typed else typed_column(cells[label], origin)
+        renamed.setdefault(sheet.headers[i], label)
+    origin = replace(origin, renamed=renamed, cells=cells)
+    return SiteTable(pd.DataFrame(sites), info, origin=origin)
+
+
+def _roles(columns: Mapping[str, str], group_by: str | None) -> dict[str, Role]:
+    for role in columns.keys() - _HEADERS.keys():
+        raise InputError(
+            f"{shown(str(role))} is not a role of a column. The roles are {listing(_HEADERS)}."
+            f"{suggest(str(role), _HEADERS)}"
+        )
+    headers = {role: str(header) for role, header in columns.items() if header is not None}
+    if group_by is not None and header_key(group_by) != "region":
+        headers["region"] = group_by
+    return {
+        role: Role(role, tiers, role not in {"name", "id"}, f"--{role}-column", headers.get(role))
+        for role, tiers in _HEADERS.items()
+    }
+
+
+def _read(source: object, layout: Layout, reporter: Reporter) -> tuple[Sheet, DataInfo]:
+    if isinstance(source, pd.DataFrame):
+        sheet = read_frame(source, "The table of sites", reporter)
+        content = json.dumps([sheet.headers, sheet.columns, sheet.points]).encode()
+        return sheet, DataInfo("file", day(time.time()), hashlib.sha256(content).hexdigest())
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"sites must be a path or a DataFrame, not {type(source).__name__}.")
+    file = read_file(source)
+    return read_sheet(file, layout, reporter), file.info
+
+
+def _regions(texts: list[str], header: str, origin: Origin, reporter: Reporter) -> list[str]:
+    """Give each region its commonest spelling, whatever the order of the rows."""
+    if "" in texts:
+        raise InputError(
+            f"{origin.where(texts.index(''))}: the region is missing from the column "
+            f"{shown(header)}."
+        )
+    spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    keys = {}
+    for text, count in Counter(texts).items():
+        keys[text] = fold(text)
+        spellings[keys[text]][" ".join(text.split())] += count
+    best = {
+        key: min(counts, key=lambda text: (-counts[text], text.islower(), text.isupper(), text))
+        for key, counts in spellings.items()
+    }
+    alike = defaultdict(list)
+    for region in sorted(best.values()):
+        alike[header_key(region)].append(shown(region))
+    if twins := [" and ".join(group) for group in alike.values() if len(group) > 1]:
+        reporter.notice(
+            f"{origin.name}: {listing(twins, most=4)} differ only in accents or punctuation, but "
+            "count as separate regions. If they are one, spell them alike."
+        )
+    return [best[keys[text]] for text in texts]
+
+
+def _complete_idents(
+    idents: list[str],
+    names: list[str],
+    regions: list[str],
+    latitudes: NDArray[np.float64],
+    longitudes: NDArray[np.float64],
+) -> list[str]:
+    """Make the missing ids from the names, so that sorting the rows changes none of them."""
+    # An id has no comma, since options take lists with commas.
+    stems = {
+        row: " ".join((names[row] or regions[row]).replace(",", " ").split()) or "site"
+        for row, ident in enumerate(idents)
+        if not ident
+    }
+    taken = {ident.casefold() for ident in idents}
+    uses = Counter(stem.casefold() for stem in stems.values())
+    numbers: Counter[str] = Counter()
+    complete = list(idents)
+    north, east = latitudes.tolist(), longitudes.tolist()
+    for row in sorted(stems, key=lambda row: (stems[row], regions[row], north[row], east[row])):
+        ident, key = stems[row], stems[row].casefold()
+        while ident.casefold() in taken or (ident == stems[row] and uses[key] > 1):
+            numbers[key] += 1
+            ident = f"{stems[row]} ({numbers[key]})"
+        taken.add(ident.casefold())
+        complete[row] = ident
+    return complete

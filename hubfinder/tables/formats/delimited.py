@@ -1,0 +1,145 @@
+"""Text files with commas, semicolons, tabs or bars between the cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.tables import limits
+from hubfinder.tables.formats.records import HEADER_SEARCH, Header, Record, assemble, find_header
+from hubfinder.tables.headers import Layout
+from hubfinder.tables.numbers import is_number
+from hubfinder.tables.table import Sheet
+
+# Where two fit equally well the earlier wins, since a comma may also be a decimal mark.
+_DELIMITERS = "\t;|,"
+_DECLARATION = re.compile(r'\s*"?sep=([^\w"])"?[\s,;]*', re.IGNORECASE)
+
+
+def read_delimited(name: str, text: str, layout: Layout, reporter: Reporter) -> Sheet:
+    """Read the table in `text`, with the delimiter that makes most sense of its header."""
+    lines = _split_lines(name, text)
+    delimiters = _DELIMITERS
+    if declared := _DECLARATION.fullmatch(lines[0]):
+        # Spreadsheets keep the line when they save with another delimiter, so it is only a hint.
+        delimiters, lines[0] = declared[1] + _DELIMITERS, ""
+    start = next((i for i, line in enumerate(lines) if line.strip(" \t,;|")), len(lines))
+    best: tuple[Header, str] | None = None
+    for delimiter in delimiters:
+        header = find_header(_top(lines, start, delimiter), layout)
+        if header is not None and (best is None or header.score > best[0].score):
+            best = header, delimiter
+    if best is None:
+        next(_records(name, lines, start, ",", None), None)  # raises if the first row is broken
+        raise InputError(f"{name} is empty.")
+    header, delimiter = best
+    records = _records(name, lines, start, delimiter, len(header.cells))
+    return assemble(name, records, header, layout, reporter, delimiter)
+
+
+def _split_lines(name: str, text: str) -> list[str]:
+    if "\r" in text:
+        # CR CR LF is what Python's csv module writes on Windows to a file opened as text.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\n" not in text:
+        text = re.sub("[\x85\u2028\u2029]", "\n", text)
+    limits.check_shape(name, text.count("\n") - 1)
+    lines = text.split("\n")
+    lines[-1] = lines[-1].rstrip("\x1a")  # the end-of-file mark of DOS
+    if max(map(len, lines)) > limits.MAX_LINE:
+        row = next(i for i, line in enumerate(lines, 1) if len(line) > limits.MAX_LINE)
+        raise InputError(
+            f"{name}, row {row}: the line is longer than the limit of {limits.MAX_LINE:,} "
+            "characters. Keep only the columns that the plan needs."
+        )
+    return lines
+
+
+def _top(lines: list[str], start: int, delimiter: str) -> list[Record]:
+    """Split the first lines, as far as they can be split with this delimiter."""
+    top: list[Record] = []
+    with suppress(InputError):
+        top.extend(_records("", lines[: start + HEADER_SEARCH], start, delimiter, None))
+    return top
+
+
+def _records(
+    name: str, lines: list[str], start: int, delimiter: str, width: int | None
+) -> Iterator[Record]:
+    """Yield each row with the number of the line on which it starts."""
+    while start < len(lines):
+        offset = start
+        rest = (lines[i] + "\n" for i in range(offset, len(lines)))
+        reader = csv.reader(
+            rest, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True
+        )
+        try:
+            for record in reader:
+                end = offset + reader.line_num
+                if end > start + 1 or len(lines[start]) > limits.MAX_FIELD:
+                    _check_cells(f"{name}, row {start + 1}", record, delimiter, width)
+                yield start + 1, _unwrap(record, delimiter, width) if len(record) == 1 else record
+                start = end
+            return
+        except csv.Error:
+            where = f"{name}, row {start + 1}"
+            record = _split_loosely(where, lines[start], delimiter)
+            _check_cells(where, record, delimiter, width)
+            start += 1
+            yield start, record
+
+
+def _unwrap(record: list[str], delimiter: str, width: int | None) -> list[str]:
+    """A spreadsheet that opened the file as one column saves whole rows in quotation marks."""
+    with suppress(csv.Error):
+        inner = next(csv.reader(record, delimiter=delimiter, strict=True))
+        if len(inner) > 2 and width in {None, len(inner)}:
+            return inner
+    return record
+
+
+def _check_cells(where: str, record: list[str], delimiter: str, width: int | None) -> None:
+    for cell in record:
+        if len(cell) > limits.MAX_FIELD:
+            raise limits.long_field(where)
+        # Two stray quotation marks, some rows apart, make one valid cell of the rows between.
+        if width and width > 1 and "\n" in cell and _holds_rows(cell, delimiter, width):
+            raise _open_quote(where)
+
+
+def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
+    """Such a cell has a row's delimiters for each line that it swallowed, and a row's numbers."""
+    lines = [line for line in cell.split("\n") if line.strip()]
+    if not cell.count(delimiter) >= (width - 1) * (len(lines) - 1) > 0:
+        return False
+    return any(is_number(part) or "°" in part for line in lines for part in line.split(delimiter))
+
+
+def _split_loosely(where: str, line: str, delimiter: str) -> list[str]:
+    """Split a line as a person meant it: `"Big" yard`, a space after a quote, or a backslash."""
+    mark = re.escape(delimiter)
+    space = "[ \xa0]*+" if delimiter == "\t" else "[ \xa0\t]*+"
+    pattern = re.compile(
+        rf'(?:{space}"(?P<doubled>(?>(?:[^"]|"")*))"{space}'
+        rf'|{space}"(?P<escaped>(?>(?:[^"\\]|\\.)*))"{space}'
+        rf"|(?P<bare>[^{mark}]*+))(?:{mark}|\Z)"
+    )
+    cells = []
+    for match in pattern.finditer(line):
+        if match["doubled"] is not None:
+            cells.append(match["doubled"].replace('""', '"'))
+        elif match["escaped"] is not None:
+            cells.append(match["escaped"].replace('\\"', '"'))
+        elif match["bare"].lstrip().startswith('"') and match["bare"].count('"') == 1:
+            raise _open_quote(where)
+        else:
+            cells.append(match["bare"])
+        if match.end() == len(line) and not match[0].endswith(delimiter):
+            break
+    return cells
+
+
+def _open_quote(where: str) -> InputError:
+    return InputError(f"{where}: a quotation mark opens a cell and is not closed at its end.")

@@ -1,0 +1,145 @@
+"""GeoJSON, and JSON that holds a list of records or maps regions to weights.
+
+GDAL is not used here: it guesses at the types of properties, and turns codes into dates.
+"""
+
+import json
+import math
+import re
+from typing import Any
+
+from hubfinder.errors import InputError
+from hubfinder.sources.inventory import Origin
+from hubfinder.tables import limits
+from hubfinder.tables.cells import Number, clean, clean_all, is_text, shown, text_column, to_cell
+from hubfinder.tables.formats.frames import check_fields, not_a_point, to_degrees
+from hubfinder.tables.headers import Layout
+from hubfinder.tables.table import Sheet
+
+_START = re.compile(r'(?>(?:\s*+//.*+){0,100})[\s\x1e]*+(?:\{\s*+["}]|\[\s*+[{\]])')
+_BETWEEN = re.compile(r"[\s\x1e]*+")
+_CONTAINERS_A_FEATURE = 5
+
+
+class _RepeatedKeyError(Exception):
+    """JSON lets the last of two equal keys win, which would drop a value without a word."""
+
+
+def is_json(text: str) -> bool:
+    """Say whether a text starts as JSON does."""
+    return _START.match(text) is not None
+
+
+def read_json(name: str, text: str, layout: Layout) -> Sheet:
+    """Read the features or records in `text`."""
+    documents = _parse(name, text)
+    top = documents[0] if len(documents) == 1 else documents
+    crs = None
+    if isinstance(top, dict):
+        crs = _crs(name, top.get("crs"))
+        if "features" in top or top.get("type") == "Feature":
+            top = top.get("features", [top])
+        elif layout.pairs:
+            top = [{"region": key, "weight": value} for key, value in top.items()]
+    if not isinstance(top, list) or not all(isinstance(item, dict) for item in top):
+        raise InputError(
+            f"{name} is JSON, but holds neither GeoJSON features nor a list of records."
+        )
+    spatial = any("geometry" in item or "properties" in item for item in top)
+    origin = Origin(name, range(1, len(top) + 1), "feature" if spatial else "record")
+    records = [_properties(item, origin.where(i)) for i, item in enumerate(top)] if spatial else top
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    limits.check_shape(name, len(records), len(keys))
+    headers = [clean(to_cell(key)) or f"column_{i}" for i, key in enumerate(keys, 1)]
+    columns = [[_cell(record.get(key)) for record in records] for key in keys]
+    if spatial and any("id" in item for item in top) and "id" not in layout.matches(headers):
+        headers.append("id")
+        columns.append([_cell(item.get("id")) for item in top])
+    check_fields(origin, columns)
+    typed = {i: text_column(clean_all(cells)) for i, cells in enumerate(columns) if is_text(cells)}
+    if not any(item.get("geometry") for item in top):
+        return Sheet(origin, headers, columns, None, typed)
+    points = [_point(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
+    x, y = ([point[axis] for point in points] for axis in (0, 1))
+    return Sheet(origin, headers, columns, to_degrees(x, y, crs, name), typed)
+
+
+def _parse(name: str, text: str) -> list[Any]:
+    """Return each document in `text`: there is one a line in GeoJSON sequences."""
+    limits.check_shape(name, (text.count("{") + text.count("[")) // _CONTAINERS_A_FEATURE)
+    limits.check_shape(name, text.count(",") // limits.MAX_COLUMNS, limits.MAX_COLUMNS)
+    decoder = json.JSONDecoder(object_pairs_hook=_object, strict=False)
+    documents, position = [], 0
+    try:
+        while (position := _skip_space(text, position)) < len(text):
+            document, position = decoder.raw_decode(text, position)
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}: this is not valid JSON ({error.msg})."
+        ) from None
+    except _RepeatedKeyError as error:
+        raise InputError(f"{name} gives {shown(error.args[0])} twice in one object.") from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{name} is JSON that is nested too deeply or has a huge number."
+        ) from None
+    return documents
+
+
+def _skip_space(text: str, position: int) -> int:
+    space = _BETWEEN.match(text, position)
+    return space.end() if space else position
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        for key, value in pairs:
+            if found[key] is not value and found[key] != value:
+                raise _RepeatedKeyError(key)
+    return found
+
+
+def _cell(value: Any) -> str:
+    return to_cell(
+        json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+    )
+
+
+def _properties(feature: dict[str, Any], where: str) -> dict[str, Any]:
+    properties = feature.get("properties") or {}
+    if not isinstance(properties, dict):
+        raise InputError(f"{where}: its properties are not a JSON object.")
+    return properties
+
+
+def _crs(name: str, member: Any) -> str | None:
+    """Return the CRS that GeoJSON from before 2016, and GDAL to this day, may name."""
+    if member is None:
+        return None
+    described = json.dumps(member)
+    if "CRS84" in described:
+        return None
+    if code := re.search(r"(EPSG|ESRI)\b.*?([0-9]{4,6})(?![0-9])", described, re.IGNORECASE):
+        return f"{code[1].upper()}:{code[2]}"
+    raise InputError(f"{name} names its CRS by no EPSG code. Save it in EPSG:4326.")
+
+
+def _point(geometry: Any, where: str) -> tuple[float, float]:
+    if not geometry:
+        return math.nan, math.nan
+    if not isinstance(geometry, dict):
+        raise InputError(f"{where}: its geometry is not a JSON object.")
+    kind, position = str(geometry.get("type")), geometry.get("coordinates")
+    if kind.lower() == "multipoint" and isinstance(position, list) and len(position) == 1:
+        position = position[0]
+    elif kind.lower() != "point":
+        raise not_a_point(where, kind)
+    if not position:
+        return math.nan, math.nan
+    try:
+        x, y, *_ = position if isinstance(position, list) else [position]
+        return float(Number(x)), float(Number(y))
+    except ValueError:
+        raise InputError(f"{where}: {shown(_cell(position))} is not a pair of numbers.") from None

@@ -1,0 +1,220 @@
+"""From the rows of a text file or a worksheet to a sheet: finding the header and the body."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.sources.inventory import Origin
+from hubfinder.tables import limits
+from hubfinder.tables.cells import clean, filled, shown
+from hubfinder.tables.headers import Layout, header_key
+from hubfinder.tables.numbers import is_number
+from hubfinder.tables.table import Sheet
+from hubfinder.text import listing
+
+Record = tuple[int, list[str]]  # a row's number in its source, and its cells
+
+HEADER_SEARCH = 100  # the rows in which the header is looked for
+_HASHTAG = re.compile(r"#[a-z][\w +]*")
+_RULE = re.compile(r":?[-=]{3,}:?")
+
+
+class Header(NamedTuple):
+    """The row that heads a table.
+
+    Attributes:
+        score: How sure that is, for comparing delimiters or worksheets.
+        row: Its number. The body is what follows.
+        cells: The headers.
+    """
+
+    score: tuple[int, ...]
+    row: int
+    cells: list[str]
+
+
+def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
+    """Return the row of `top` that fits the layout best, or None if every row is blank."""
+    best = None
+    for row, cells in top:
+        words = filled(cells[: limits.MAX_COLUMNS])
+        if not words:
+            continue
+        required, known = layout.fit(words) if len(words) > 1 else (0, 0)
+        if layout.pairs and len(words) == 2 and not known and is_number(words[1]):
+            # Data with no header above it.
+            names = iter(role.name for role in layout.roles)
+            found = Header((0, 0, 2), row - 1, [clean(cell) and next(names) for cell in cells])
+        else:
+            found = Header(
+                (required, known, min(len(words), 2)), row, [clean(cell) for cell in cells]
+            )
+        if best is None or _beats(found, best):
+            best = found
+        if layout.is_complete(words):
+            break
+    return best
+
+
+def _beats(later: Header, earlier: Header) -> bool:
+    """A later row must name more columns: a row of data may well be wider than its header."""
+    return later.score[:2] > earlier.score[:2] or earlier.score[2] == 1 < later.score[2]
+
+
+def assemble(
+    name: str,
+    records: Iterable[Record],
+    header: Header,
+    layout: Layout,
+    reporter: Reporter,
+    delimiter: str = "",
+) -> Sheet:
+    """Collect the rows under the header. A row that is set aside is blank or gets a notice.
+
+    `delimiter` is "" for a worksheet, whose cells cannot slip into the wrong column.
+    """
+    body = _Body(name, header, layout, delimiter)
+    width, cells, rows, first = body.width, body.cells, body.rows, body.first
+    for row, record in records:
+        # Nearly every row is of the plain kind, and this loop is most of the time of a read.
+        if rows and len(record) == width and record[first] != body.repeat and _two(record, first):
+            cells += record
+            rows.append(row)
+            if len(cells) > limits.MAX_CELLS:
+                limits.check_shape(name, len(rows), width)
+        else:
+            body.add(row, record)
+    body.report(reporter)
+    return body.sheet(reporter)
+
+
+def _two(record: list[str], first: int) -> bool:
+    """Say quickly whether a row plainly has two values, and so is neither blank nor a note."""
+    return (
+        record[first].strip()[:1].isalnum() and "".join(record[first + 1 : first + 3]).strip() > ""
+    )
+
+
+class _Body:
+    """Sorts the rows of a file into data, decoration and faults."""
+
+    def __init__(self, name: str, header: Header, layout: Layout, delimiter: str) -> None:
+        self.name, self.header, self.layout, self.delimiter = name, header, layout, delimiter
+        self.width = len(header.cells)
+        limits.check_shape(name, 1, self.width)
+        named = [i for i, cell in enumerate(header.cells) if cell]
+        self.first, self.last = named[0], named[-1]
+        self.repeat = header.cells[self.first]
+        self.keys = [header_key(cell) for cell in header.cells if cell]
+        # Otherwise the caller is about to name the missing column, which is the better message.
+        self.usable = layout.pairs or layout.is_complete(header.cells)
+        self.cells: list[str] = []
+        self.rows: list[int] = []
+        self.notes: list[str] = []
+        self.short: list[int] = []
+        self.long: list[int] = []
+
+    def add(self, row: int, record: list[str]) -> None:
+        words = filled(record)
+        if row <= self.header.row:
+            self._check_title(row, words)
+            return
+        if not words or self._is_decoration(words):
+            return
+        comment = words[0].startswith("#" if len(words) == 1 else "# ")
+        if comment and not any(map(is_number, words)):
+            self.notes.append(f"row {row} ({shown(words[0])})")
+            return
+        if filled(record[self.width :]):
+            self._too_long(row, record)
+            return
+        if self.delimiter and len(record) <= self.last and len(words) > 1:
+            self.short.append(row)
+        limits.check_shape(self.name, len(self.rows) + 1, self.width)
+        self.cells += record[: self.width] + [""] * (self.width - len(record))
+        self.rows.append(row)
+
+    def _check_title(self, row: int, words: list[str]) -> None:
+        """Sorting a table can move its header down, and the rows above it are then no title."""
+        if row == self.header.row or not self.usable or len(words) < min(len(self.keys), 4):
+            return
+        numbers = sum(is_number(word) or "°" in word for word in words)
+        if numbers >= (1 if self.layout.pairs else 2) and not words[0].endswith(":"):
+            raise InputError(
+                f"{self.name}, row {row}: this looks like data, but the header is below it, "
+                f"in row {self.header.row}. Move the header up, or delete the row."
+            )
+
+    def _is_decoration(self, words: list[str]) -> bool:
+        """The header again, a rule under it, or the hashtags of an HXL file."""
+        if header_key(words[0]) == self.keys[0] and list(map(header_key, words)) == self.keys:
+            return True
+        return not self.rows and len(words) > 1 and any(
+            all(map(pattern.fullmatch, words)) for pattern in (_HASHTAG, _RULE)
+        )  # fmt: skip
+
+    def _too_long(self, row: int, record: list[str]) -> None:
+        if not self.usable:
+            return
+        if self.layout.skip_broken:
+            self.long.append(row)
+            return
+        count = max(i for i, cell in enumerate(record, 1) if clean(cell))
+        raise InputError(
+            f"{self.name}, row {row}: {count} cells under a header of {self.width}. "
+            f"Put quotation marks round any value that holds {shown(self.delimiter)}."
+        )
+
+    def _drop_footer(self) -> None:
+        """Lone cells at the end, set off from the table by an empty row, are a footer."""
+        start = len(self.rows)
+        footer = None
+        while start > 1 and len(self._words(start - 1)) == 1:
+            start -= 1
+            if self.rows[start] > self.rows[start - 1] + 1:
+                footer = start
+        if footer is not None and len(self.keys) > 1:
+            self.notes += [
+                f"row {self.rows[i]} ({shown(self._words(i)[0])})"
+                for i in range(footer, len(self.rows))
+            ]
+            del self.rows[footer:], self.cells[footer * self.width :]
+
+    def _words(self, position: int) -> list[str]:
+        return filled(self.cells[position * self.width : (position + 1) * self.width])
+
+    def report(self, reporter: Reporter) -> None:
+        self._drop_footer()
+        if not self.usable:
+            return
+        if self.notes:
+            reporter.notice(f"{self.name}: taken for a note and not read: {listing(self.notes)}.")
+        if self.long:
+            reporter.notice(
+                f"{self.name}: left out for having more cells than the header: "
+                f"row {listing(map(str, self.long))}."
+            )
+        if self.short:
+            reporter.notice(
+                f"{self.name}: fewer cells than the header in row {listing(map(str, self.short))}. "
+                "The last columns were taken to be the empty ones."
+            )
+
+    def sheet(self, reporter: Reporter) -> Sheet:
+        headers, columns = [], []
+        for i, header in enumerate(self.header.cells):
+            column = self.cells[i :: self.width]
+            if not header:
+                used = next((n for n, cell in enumerate(column) if cell and clean(cell)), None)
+                if used is None:
+                    continue
+                if self.delimiter and i > self.last:
+                    reporter.notice(
+                        f"{self.name}, row {self.rows[used]}: {shown(column[used])} stands under "
+                        f"no header. Check that no stray {shown(self.delimiter)} has moved it."
+                    )
+            headers.append(header or f"column_{i + 1}")
+            columns.append(column)
+        return Sheet(Origin(self.name, self.rows, delimiter=self.delimiter), headers, columns)

@@ -1,0 +1,117 @@
+"""Recognising columns by their headers."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from hubfinder.tables.cells import clean, shown
+from hubfinder.text import fold_accents, listing
+
+# Words that say nothing about which column it is: "Latitude (decimal degrees)", "lon_wgs84".
+_UNITS = re.compile(r"\b(?:in|decimal|dec|degrees?|deg|dd|dms|wgs ?84)\b|(?<=\()[ ]*[ne][ ]*(?=\))")
+_LONGEST_HEADER = 200
+
+REGION_HEADERS = (
+    "region",
+    "regioncode isoregion regionid",
+    "regionname",
+    (
+        "state province territory prov stateprovince provincestate provinceterritory "
+        "stateorprovince provinceorterritory statecode provincecode bundesland provincia estado "
+        "regione regiao provincie prefecture canton admin1 adm1"
+    ),
+    "statename provincename",
+    "county district zone area department departement group",
+)
+LATITUDE_HEADERS = ("latitude", "lat latitud latitudine breite breitengrad", "y ycoord pointy")
+LONGITUDE_HEADERS = (
+    "longitude",
+    "lon lng long longitud longitudine lange laenge langengrad laengengrad",
+    "x xcoord pointx",
+)
+
+
+def header_key(header: str) -> str:
+    """Return the key under which headers that differ in case, accents or punctuation agree."""
+    text = fold_accents(clean(header))
+    return "".join(c for c in text if c.isalnum()) or text
+
+
+def _bare_key(header: str) -> str:
+    text = fold_accents(header[:_LONGEST_HEADER].replace("°", " ").replace("_", " "))
+    return header_key(_UNITS.sub(" ", text))
+
+
+def list_headers(headers: Sequence[str]) -> str:
+    """List headers for a message."""
+    return listing((shown(header) for header in headers if header), most=25) or "none"
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a column is for, and the headers under which people keep it.
+
+    Attributes:
+        name: What messages call it.
+        tiers: Groups of header keys, each separated by spaces. An earlier group wins.
+        required: Whether a table must have it.
+        option: The option with which a user can name the column.
+        header: The header that the user did name. It replaces `tiers`.
+    """
+
+    name: str
+    tiers: Sequence[str]
+    required: bool = True
+    option: str | None = None
+    header: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns that one kind of file is expected to have.
+
+    Attributes:
+        roles: Its columns.
+        pairs: Whether two columns with any headers, or with none, will do for the first two roles.
+        skip_broken: Whether a row with too many cells is left out, with a notice, or refused.
+    """
+
+    roles: Sequence[Role]
+    pairs: bool = False
+    skip_broken: bool = False
+    _keys: dict[str, tuple[str, str]] = field(default_factory=dict, repr=False, compare=False)
+
+    def matches(self, headers: Sequence[str]) -> Mapping[str, list[int]]:
+        """Return, for each role that any header fits, the positions of those that fit best."""
+        keys = [self._keys_of(header) for header in headers]
+        found: dict[str, list[int]] = {}
+        for role in self.roles:
+            if role.header is not None:
+                exact = [i for i, text in enumerate(headers) if clean(text) == clean(role.header)]
+                wanted = header_key(role.header)
+                found[role.name] = exact or [i for i, key in enumerate(keys) if key[0] == wanted]
+        named = {i for positions in found.values() for i in positions}
+        for role in self.roles:
+            for tier in role.tiers if role.header is None else ():
+                words = set(tier.split())
+                if not found.get(role.name):
+                    found[role.name] = [
+                        i for i, key in enumerate(keys) if i not in named and words & set(key)
+                    ]
+        return {name: positions for name, positions in found.items() if positions}
+
+    def fit(self, headers: Sequence[str]) -> tuple[int, int]:
+        """Return how many of the required roles, and of all roles, these headers fill."""
+        found = self.matches(headers)
+        return sum(role.required and role.name in found for role in self.roles), len(found)
+
+    def is_complete(self, headers: Sequence[str]) -> bool:
+        """Say whether these headers fill every required role."""
+        return self.fit(headers)[0] == sum(role.required for role in self.roles)
+
+    def _keys_of(self, header: str) -> tuple[str, str]:
+        if len(header) > _LONGEST_HEADER:
+            return "", ""
+        if header not in self._keys:
+            self._keys[header] = header_key(header), _bare_key(header)
+        return self._keys[header]

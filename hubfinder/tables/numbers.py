@@ -1,0 +1,198 @@
+"""Numbers as people write them, with either decimal mark and with thousands separators."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.sources.inventory import Origin
+from hubfinder.tables.cells import Number, clean, shown
+
+LONGEST_NUMBER = 100
+
+# NFKC would do most of this, but it would also read 10² as 102.
+_TYPESET = str.maketrans(
+    dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("’‘ʼ′´", "'")
+    | {"＋": "+", "．": ".", "，": ",", "٫": ".", "٬": "'", "％": "%"}
+)
+_UNIT = r"(?:(?:US|CA|AU|NZ|[ACR])?\$|[€£¥₹₩₽%]|USD|EUR|GBP|CAD|AUD|CHF|JPY)"
+_DRESSED = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_UNIT})? ?(?P<inner>-?)(?P<digits>[0-9.,][0-9.,' ]*?)"
+    rf"(?P<exponent>[eE][-+]?[0-9]+)? ?(?P<after>{_UNIT})?"
+)
+
+
+def _grammar(decimal: str, group: str) -> re.Pattern[str]:
+    threes = rf"[1-9][0-9]{{0,2}}(?P<group>[{group}' ])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*"
+    lakhs = rf"|[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}" if group == "," else ""
+    return re.compile(rf"(?P<whole>[0-9]*|{threes}{lakhs})(?:[{decimal}](?P<part>[0-9]*))?")
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+
+
+class Readings(NamedTuple):
+    """What a cell is worth if the decimal mark is a dot, and if it is a comma."""
+
+    dot: float | None
+    comma: float | None
+    unit: str = ""
+
+    @property
+    def mark(self) -> str:
+        """The decimal mark that this cell proves, or ""."""
+        if (self.dot is None) == (self.comma is None):
+            return ""
+        return "," if self.dot is None else "."
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether it is like 1,234."""
+        return not self.mark and self.dot != self.comma
+
+    def value(self, mark: str) -> float:
+        """Return its value, taking `mark` for the decimal mark where that is in doubt."""
+        value = self.comma if (self.mark or mark) == "," else self.dot
+        return math.nan if value is None else value
+
+
+def plain(cell: str) -> str:
+    """Return a cell with ASCII in place of typeset signs, spaces and digits."""
+    text = clean(cell)
+    if text.isascii():
+        return text
+    return "".join(str(unicodedata.decimal(c, c)) for c in text.translate(_TYPESET))
+
+
+def readings(cell: str) -> Readings | None:
+    """Return what a cell may be worth, or None if it is no finite number."""
+    if isinstance(cell, Number):
+        try:
+            value = float(cell)
+        except ValueError:
+            return None
+        return Readings(value, value) if math.isfinite(value) else None
+    return _text_readings(cell) if len(cell) <= LONGEST_NUMBER else None
+
+
+@lru_cache(maxsize=4096)
+def _text_readings(cell: str) -> Readings | None:
+    # A leading apostrophe is how a spreadsheet is told to keep a cell as text.
+    match = _DRESSED.fullmatch(plain(cell).removeprefix("'"))
+    if not match or (match["before"] and match["after"]) or (match["sign"] and match["inner"]):
+        return None
+    unit = match["before"] or match["after"] or ""
+    exponent = int((match["exponent"] or "e0")[1:]) - (2 if unit == "%" else 0)
+    values: list[float | None] = []
+    for grammar in _GRAMMARS.values():
+        parts = grammar.fullmatch(match["digits"])
+        if (
+            parts
+            and (parts["whole"] or parts["part"])
+            and not (match["exponent"] and parts["group"])
+        ):
+            whole = re.sub("[^0-9]", "", parts["whole"])
+            sign = match["sign"] or match["inner"]
+            value = float(f"{sign}{whole}.{parts['part'] or ''}e{exponent}")
+            values.append(value if math.isfinite(value) else None)
+        else:
+            values.append(None)
+    return None if values == [None, None] else Readings(values[0], values[1], unit)
+
+
+def is_number(cell: str) -> bool:
+    """Say whether a cell can be read as a number."""
+    return readings(cell) is not None
+
+
+def proven_marks(found: Iterable[Readings | None]) -> set[str]:
+    """Return the decimal marks that some of these cells prove."""
+    return {each.mark for each in found if each is not None} - {""}
+
+
+def read_numbers(
+    cells: Sequence[str],
+    what: str,
+    origin: Origin,
+    reporter: Reporter | None,
+    rows: Sequence[int] | None = None,
+) -> NDArray[np.float64]:
+    """Read a column of numbers, or the given rows of it. The whole column serves as evidence.
+
+    Without a reporter to say so, nothing is assumed that the file does not prove.
+    """
+    found = [readings(cell) for cell in cells]
+    wanted: dict[int, Readings] = {}
+    for row in range(len(cells)) if rows is None else rows:
+        if (each := found[row]) is None:
+            text = clean(cells[row])
+            cause = f"{shown(text)} is not a finite number" if text else "is missing"
+            raise InputError(f"{origin.where(row)}: the {what} {cause}.")
+        wanted[row] = each
+    _check_units(wanted, cells, what, origin)
+    marks = proven_marks(found) or set(origin.decimal_mark)
+    mark = marks.pop() if len(marks) == 1 else ""
+    doubtful = next((row for row, each in wanted.items() if each.ambiguous), None)
+    if doubtful is not None and not mark:
+        mark = _assume_mark(cells, doubtful, wanted[doubtful], what, origin, reporter, bool(marks))
+    order = wanted if rows is None else rows
+    return np.array([wanted[row].value(mark) for row in order], dtype=np.float64)
+
+
+def _check_units(
+    wanted: dict[int, Readings], cells: Sequence[str], what: str, origin: Origin
+) -> None:
+    """A currency may be left off some cells, but 15% beside 15, or $ beside €, is in doubt."""
+    rows = {each.unit: row for row, each in reversed(wanted.items()) if each.dot != 0}
+    if "%" not in rows:
+        rows.pop("", None)
+    if len(rows) > 1:
+        first, second = sorted(rows.values())[:2]
+        raise InputError(
+            f"{origin.where(second)}: the {what} {shown(clean(cells[second]))} is not in the same "
+            f"unit as {shown(clean(cells[first]))}. Write them all in one unit."
+        )
+
+
+def _assume_mark(
+    cells: Sequence[str],
+    row: int,
+    found: Readings,
+    what: str,
+    origin: Origin,
+    reporter: Reporter | None,
+    mixed: bool,
+) -> str:
+    """Go by the delimiter, where no cell proves the decimal mark."""
+    text = plain(cells[row])
+    written = "." if "." in text else ","
+    mark = {
+        (",", "."): ".", (",", ","): ".", (";", ","): ",", ("\t", "."): ".", ("|", "."): ".",
+        ("", "."): ".",
+    }.get((origin.delimiter, written))  # fmt: skip
+    # 1.234 is plain in a file with commas, unless it stands beside the likes of 950.
+    usual = written == "." and origin.delimiter in {",", ""}
+    if usual and not mixed and not any(re.fullmatch("[0-9]{3}", clean(cell)) for cell in cells):
+        return "."
+    small, large = sorted((found.value("."), found.value(",")), key=abs)
+    decimal = f"{abs(small):.4f}".replace(".", written)
+    advice = f"Write {abs(large):.0f} or {decimal}"
+    if mark is None or mixed or reporter is None:
+        raise InputError(
+            f"{origin.where(row)}: the {what} {shown(text)} may be {large:g} or {small:g}, "
+            f"and the file does not show which. {advice}."
+        )
+    reporter.notice(
+        f"{origin.where(row)}: the {what} {shown(text)} was read as {found.value(mark):g}, and "
+        f"others like it in the same way. {advice} to leave no doubt."
+    )
+    return mark

@@ -1,0 +1,97 @@
+"""A table as it stands in its source: headers, cells of text, and where each row is."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hubfinder.errors import InputError
+from hubfinder.sources.inventory import Origin
+from hubfinder.tables.cells import clean_all, shown
+from hubfinder.tables.headers import Layout, Role, list_headers
+from hubfinder.text import suggest
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table of text.
+
+    Attributes:
+        origin: The source's name, and the number of each row in it.
+        headers: One a column. They may repeat.
+        columns: The cells, as they stand.
+        points: The latitudes and the longitudes of a source that has geometry.
+        typed: By position, the columns to which the source itself gives a type.
+    """
+
+    origin: Origin
+    headers: Sequence[str]
+    columns: Sequence[list[str]]
+    points: tuple[list[str], list[str]] | None = None
+    typed: Mapping[int, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.origin.rows)
+
+    def column(self, header: str) -> list[str]:
+        """Return the cells under the first header that is exactly `header`, as they stand."""
+        return self.columns[self.headers.index(header)]
+
+    def text(self, column: int | None) -> list[str]:
+        """Return a column's cells, cleaned. A column that is not there is blank."""
+        return [""] * len(self) if column is None else clean_all(self.columns[column])
+
+    def take(self, rows: Sequence[int]) -> "Sheet":
+        """Return the rows at these positions, as text only."""
+        return Sheet(
+            replace(self.origin, rows=[self.origin.rows[i] for i in rows]),
+            self.headers,
+            [[column[i] for i in rows] for column in self.columns],
+            self.points and ([self.points[0][i] for i in rows], [self.points[1][i] for i in rows]),
+        )
+
+    def find(self, layout: Layout) -> dict[str, int]:
+        """Return the position of each role's column, or raise if one is missing or in doubt."""
+        matches = layout.matches(self.headers)
+        found = {}
+        for role in layout.roles:
+            if role.name in matches:
+                found[role.name] = self._only(role, matches[role.name])
+            elif role.required or role.header is not None:
+                raise self.missing(role)
+        return found
+
+    def missing(self, role: Role) -> InputError:
+        """Return the error for a role that no column fills."""
+        if role.header is not None:
+            lack, advice = f"no column {shown(role.header)}", suggest(role.header, self.headers)
+        else:
+            lack = f"no {role.name} column"
+            advice = f" Name it with {role.option}." if role.option else ""
+        return InputError(
+            f"{self.origin.name} has {lack}. Its columns are {list_headers(self.headers)}.{advice}"
+        )
+
+    def _only(self, role: Role, positions: list[int]) -> int:
+        first, *others = positions
+        if any(self.text(other) != self.text(first) for other in others):
+            rivals = [self.headers[i] for i in positions]
+            can_name = role.option and len(set(rivals)) == len(rivals)
+            advice = f"Name one with {role.option}." if can_name else "Rename all but one."
+            raise InputError(
+                f"{self.origin.name} has more than one {role.name} column: "
+                f"{list_headers(rivals)}. {advice}"
+            )
+        return first
+
+
+def require_unique(idents: Sequence[str], what: str, origin: Origin) -> None:
+    """Refuse an id that two rows have."""
+    if len(set(idents)) == len(idents):
+        return
+    first: dict[str, int] = {}
+    for row, ident in enumerate(idents):
+        if ident and first.setdefault(ident, row) != row:
+            raise InputError(
+                f"{origin.where(row)}: the {what} {shown(ident)} is repeated from "
+                f"{origin.unit} {origin.rows[first[ident]]}. Each site needs its own."
+            )

@@ -1,0 +1,1 @@
+"""What every method needs: the clock, the best plan so far, and simplifications."""

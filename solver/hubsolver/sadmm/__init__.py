@@ -1,0 +1,1 @@
+"""Jung and Wolkowicz's sADMM: lifting, face, iteration, certificate, and closing the gap."""

@@ -1,0 +1,102 @@
+"""The entry point: which stages run, in what order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import get_args
+
+from numpy.typing import ArrayLike
+
+from hubsolver.common.clock import Clock
+from hubsolver.common.prepare import distinct, normalise
+from hubsolver.common.tracker import Tracker
+from hubsolver.problem import Problem, Sets, build_problem, check_number
+from hubsolver.results import Method, Progress, Prover, Solution
+from hubsolver.strategy import prove
+
+
+def solve(
+    sets: Sets,
+    weights: ArrayLike | None = None,
+    costs: Sets | None = None,
+    method: Method = "auto",
+    presolve: bool = True,
+    gap: float = 1e-9,
+    time_limit: float | None = None,
+    callback: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """Pick one point from each set so that the picks lie as close together as possible.
+
+    Minimises `sum_j w_j |p_j - y|^2 + sum_j c(p_j)`, where y is the weighted mean of the picks.
+
+    Args:
+        sets: A sequence of (n_j, d) arrays, or one (k, n, d) array.
+        weights: One positive weight a set; 1 by default.
+        costs: One array of n_j site costs a set, none negative; 0 by default.
+        method: "sadmm", "search", or "auto" for whichever suits the size and dimension.
+        presolve: Whether the box search may shrink the problem before sADMM sees it.
+        gap: The relative gap at which a plan counts as optimal.
+        time_limit: Seconds, set-up included, after which the best plan so far is returned.
+        callback: Called with a `Progress` after every step of the work.
+
+    Returns:
+        The best plan and a true lower bound, also at the time limit and after Ctrl-C.
+
+    Raises:
+        ValueError: If the input is bad, or too large for sADMM.
+
+    Examples:
+        >>> solution = solve([[[0, 0], [4, 0]], [[5, 0], [9, 9]], [[3, 0], [-7, 1]]])
+        >>> solution.picks.tolist(), round(solution.cost, 9), solution.status
+        ([1, 0, 0], 2.0, 'optimal')
+    """
+    clock = Clock(time_limit)
+    problem = build_problem(sets, weights, costs)
+    return solve_problem(
+        problem, clock, method=method, presolve=presolve, gap=gap, callback=callback
+    )
+
+
+def solve_problem(
+    problem: Problem,
+    clock: Clock,
+    *,
+    method: Method = "auto",
+    presolve: bool = True,
+    gap: float = 1e-9,
+    callback: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """`solve` for a checked problem. Several calls may share a clock, and so one time limit."""
+    if method not in get_args(Method):
+        raise ValueError(f"method must be 'auto', 'sadmm' or 'search', not {method!r}")
+    working, constant = normalise(problem)
+    tracker = Tracker(working, constant, check_number(gap, "gap"), clock, callback)
+    prover: Prover = "trivial"
+    with clock.running():
+        keep = distinct(working) & (working.costs <= tracker.cost)
+        reduced = working.restrict(keep)
+        if len(problem.weights) == 1 or not reduced.undecided:
+            tracker.offer(reduced.ids[reduced.cheapest(reduced.costs)])
+            tracker.raise_bound(tracker.cost)
+        if not tracker.proved:
+            prover = "none"
+            prove(reduced, tracker, method, presolve)
+        elif presolve:
+            tracker.core_points = 0
+    if prover == "none" and tracker.proved:
+        prover = tracker.stage
+    cost = problem.cost(tracker.plan)
+    return Solution(
+        picks=tracker.plan - problem.starts,
+        barycenter=problem.barycenter(tracker.plan),
+        cost=cost,
+        lower_bound=min(tracker.bound + constant, cost),
+        gap=tracker.gap,
+        status="optimal" if tracker.proved else clock.stopped or "iteration_limit",
+        method=method,
+        points=len(problem.points),
+        core_points=tracker.core_points,
+        sadmm_iterations=tracker.sadmm_iterations,
+        proved_by=prover,
+        seconds=clock.seconds,
+    )
