@@ -9,12 +9,13 @@ run: $(VENV)/.with-base
 	$(BIN)/hubfinder run $(ARGS)
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 lint: $(VENV)/.with-lint $(VENV)/.with-test $(VENV)/.with-bench
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=.:solver $(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/.with-bench
 	$(BIN)/python -m benchmarks

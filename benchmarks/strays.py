@@ -11,48 +11,52 @@ from dataclasses import replace
 import numpy as np
 
 from hubfinder import InputError
-from hubfinder.options import Request
+from hubfinder.options import Request, SolvingOptions, SourceOptions
 from hubfinder.planning import run
 from hubfinder.planning.geometry import Metric
 from hubfinder.planning.lookup import label
-from hubfinder.planning.regions import load_table
+from hubfinder.planning.regions import load_inventory
 from hubfinder.planning.strays import find_strays, implausible_gap
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import SiteTable
+from hubfinder.sources.inventory import Inventory
 
 FAR_KM = 300
 
 
 def planted(setting: run.Setting, hubs: np.ndarray, rng: np.random.Generator) -> list[bool]:
     """Give each region one site of another that would win it from afar, and say which are seen."""
-    model, open_sites = setting.model, setting.selection.open_sites
+    open_sites = setting.selection.open_sites
+    candidates = Metric().project(setting.sites["latitude"], setting.sites["longitude"])
     points = Metric().project(open_sites["latitude"], open_sites["longitude"])
     members = open_sites.groupby("region").indices
-    from_centre = np.linalg.norm(model.points - model.barycenter(hubs), axis=1)
+    from_centre = np.linalg.norm(candidates - candidates[hubs].mean(axis=0), axis=1)
     seen = []
     for hub in hubs:
         own = points[members[setting.sites["region"][hub]]]
         winners = np.flatnonzero(from_centre < from_centre[hub])
         if len(winners):
-            place = model.points[rng.choice(winners)]
+            place = candidates[rng.choice(winners)]
             if np.linalg.norm(own - place, axis=1).min() > FAR_KM:
                 seen.append(implausible_gap(place, own) is not None)
     return seen
 
 
-def survey(world: SiteTable, preset: str) -> None:
+def survey(world: Inventory, preset: str) -> None:
     """Print every notice that a preset raises, and the rates."""
     rng, hubs, alarms, seen = np.random.default_rng(0), 0, 0, []
     for code, sites in world.sites.groupby("country"):
-        table = replace(world, sites=sites.reset_index(drop=True))
+        inventory = replace(world, sites=sites.reset_index(drop=True))
         try:
-            setting = run.prepare(Request(code, candidates=preset), table, Reporter())
+            setting = run.prepare(
+                Request.parse(country=code, candidates=preset), inventory, Reporter()
+            )
         except InputError:
             continue
-        rows, selection = setting.model.solve(Reporter()).rows, setting.selection
+        rows = setting.objective.solve(SolvingOptions(method="search"), Reporter()).network.hubs
+        selection = setting.selection
         for gap, row in find_strays(selection.sites.index[rows], selection.open_sites):
-            place = "{:.2f}, {:.2f}".format(*table.sites.loc[row, ["latitude", "longitude"]])
-            print(f"  {gap:5,.0f} km  {label(table.sites, row)} at {place}")
+            place = "{:.2f}, {:.2f}".format(*inventory.sites.loc[row, ["latitude", "longitude"]])
+            print(f"  {gap:5,.0f} km  {label(inventory.sites, row)} at {place}")
             alarms += 1
         hubs += len(rows)
         seen += planted(setting, rows, rng)
@@ -63,7 +67,7 @@ def main() -> None:
     """Survey the default preset and the widest."""
     logging.disable(logging.WARNING)
     data = sys.argv[1] if len(sys.argv) > 1 else None
-    world = load_table(Request(world=True, data=data, offline=True), Reporter())
+    world = load_inventory(SourceOptions(world=True, data=data, offline=True), Reporter())
     for preset in ("scheduled", "all"):
         survey(world, preset)
 

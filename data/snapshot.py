@@ -29,18 +29,18 @@ def build_snapshot(source: Path, target: Path, date: datetime.date | None = None
     """Write the snapshot of the files in `source`, whose airports are those of the day `date`."""
     reporter = Reporter()
     file = open_airports(source)
-    sheet = read_airports(file, reporter)
-    columns = dict(zip(sheet.headers, sheet.columns, strict=True))
-    require_unique(columns["ident"], "ident", sheet.origin)
+    table = read_airports(file, reporter)
+    columns = dict(zip(table.headers, table.columns, strict=True))
+    require_unique(columns["ident"], "ident", table.origin)
     names = names_beside(source, reporter)
     names = names.over(_iso_names(set(columns["iso_region"]), set(columns["iso_country"])))
     names = replace(names, aliases=_aliases(names))
     headers = [header for header in KEPT_HEADERS if header in columns]
-    manifest = Manifest(str(date or file.date), file.info.sha256, len(sheet), headers)
+    manifest = Manifest(str(date or file.date), file.sha256, len(table), headers)
     north, east = locate_airports(columns["latitude_deg"], columns["longitude_deg"])
     known = ~np.isnan(north)
     settled = np.unique(squares(north[known], east[known])).tolist()
-    content = pack(manifest, names, sheet, level=9, more={"squares.json": settled})
+    content = pack(manifest, names, table, level=9, more={"squares.json": settled})
     if len(content) > MAX_BYTES:
         raise InputError(f"The snapshot would have {len(content):,} bytes, over {MAX_BYTES:,}.")
     target.write_bytes(content)

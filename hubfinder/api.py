@@ -9,8 +9,8 @@ import pandas as pd
 from hubfinder.options import DEFAULT_GAP, PRESETS, Request
 from hubfinder.plan import Plan
 from hubfinder.planning import run
-from hubfinder.planning.candidates import Sieve
-from hubfinder.planning.regions import load_table
+from hubfinder.planning.candidates import Screening
+from hubfinder.planning.regions import load_inventory, scope_of
 from hubfinder.reporting import ProgressCallback, Reporter
 
 if TYPE_CHECKING:
@@ -82,10 +82,10 @@ def find_hubs(
         offline: Use the cache or the bundled snapshot, and never the network.
         refresh: Download even if the cache is fresh.
         region_column: The header of the region in `sites`, where it is not a usual one.
-        name_column: Likewise for the name.
-        latitude_column: Likewise for the latitude.
-        longitude_column: Likewise for the longitude.
-        id_column: Likewise for the id.
+        name_column: That of the name.
+        latitude_column: That of the latitude.
+        longitude_column: That of the longitude.
+        id_column: That of the id.
         progress: Called with what is being done and the fraction done, or None if unknown.
 
     Returns:
@@ -96,7 +96,7 @@ def find_hubs(
     """
     keywords = dict(locals())
     del keywords["progress"]
-    return Plan(run.run(Request(**keywords), Reporter(progress)))
+    return Plan(run.run(Request.parse(**keywords), Reporter(progress)))
 
 
 def list_regions(
@@ -111,10 +111,10 @@ def list_regions(
 
     The arguments are those of `find_hubs`.
     """
-    request = Request(country, data=data, offline=offline, refresh=refresh)
-    sites = load_table(request, Reporter(progress)).sites
-    sieve = Sieve(sites, request)
+    source = Request.parse(country=country, data=data, offline=offline, refresh=refresh).source
+    scope = scope_of(load_inventory(source, Reporter(progress)), source)
+    sites, screening = scope.sites, Screening(scope)
     counts = sites[["region", "region_name"]].assign(
-        **{preset: sieve.admit(preset)[1] for preset in PRESETS}
+        **{preset: screening.admit(preset)[1] for preset in PRESETS}
     )
-    return counts[sieve.is_open].groupby(["region", "region_name"], as_index=False).sum()
+    return counts[screening.is_open].groupby(["region", "region_name"], as_index=False).sum()

@@ -2,18 +2,26 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hubfinder.errors import HubfinderError, InputError
-from hubfinder.options import DEFAULT_GAP, Request, text_list
+from hubfinder.options import DEFAULT_GAP, OPTIONS, Request, values
+from hubfinder.output.text import provenance
 from hubfinder.plan import Plan, load_plan
 from hubfinder.planning import run
-from hubfinder.planning.objectives.spread import Model, Outcome, Rows
-from hubfinder.planning.regions import load_table
+from hubfinder.planning.objectives import (
+    QUICKEST,
+    Network,
+    Objective,
+    Solution,
+    objective_of,
+    proven,
+)
+from hubfinder.planning.regions import load_inventory
 from hubfinder.planning.result import Result
 from hubfinder.reporting import ProgressCallback, Reporter
 from hubfinder.text import counted, listing
@@ -71,17 +79,17 @@ class Check:
         return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
 
 
-def _compare(sites: pd.DataFrame, model: Model, hubs: Rows, best: Outcome) -> dict[str, Any]:
-    """Return the fields of a Check that compare `hubs` with the optimum."""
-    cost = model.cost(hubs)
-    ties = np.array_equal(hubs, best.rows) or cost <= best.cost
+def _compare(sites: pd.DataFrame, network: Network, best: Solution) -> dict[str, Any]:
+    """Return the fields of a Check that compare a network with the optimum."""
+    hubs, cost = network.hubs, network.cost
+    ties = np.array_equal(hubs, best.network.hubs) or cost <= best.network.cost
     gap = best.gap if ties else (cost - best.lower_bound) / cost
     is_optimal = best.status == "optimal" and gap <= DEFAULT_GAP
     names = sites[["region", "region_name", "ident", "name"]].to_numpy()
-    moves = () if is_optimal else zip(hubs, best.rows, strict=True)
+    moves = () if is_optimal else zip(hubs, best.network.hubs, strict=True)
     return {
         "cost_km2": cost,
-        "optimal_cost_km2": cost if ties else best.cost,
+        "optimal_cost_km2": cost if ties else best.network.cost,
         "lower_bound_km2": min(best.lower_bound, cost),
         "gap": gap,
         "is_optimal": is_optimal,
@@ -108,21 +116,23 @@ def check_hubs(
     for name in ("fix", "alternatives", "gap", "time_limit"):
         if name in options:
             raise InputError(f"{name} does not go with a check of hubs.")
-    if not (codes := text_list("hubs", hubs)):
+    if not (codes := () if hubs is None else values.names("--hubs", hubs)):
         raise InputError("--hubs names no site.")
     reporter = Reporter(progress)
-    request = Request(country, fix=codes, **options)
-    setting = run.prepare(request, load_table(request, reporter), reporter, fix_option="--hubs")
-    sites, model = setting.sites, setting.model
-    network = np.flatnonzero(sites["is_fixed"])
-    served = np.isin(model.region, model.region[network])
+    request = Request.parse(country=country, fix=codes, **options)
+    setting = run.prepare(
+        request, load_inventory(request.source, reporter), reporter, fix_option="--hubs"
+    )
+    sites, objective = setting.sites, setting.objective
+    rows = np.flatnonzero(sites["is_fixed"])
+    served = np.isin(objective.region, objective.region[rows])
     if len(others := sites["region"][~served].unique()):
         reporter.notice(
             f"The network has no hub in {counted(len(others), 'region')}, which the comparison "
             f"leaves out: {listing(others)}."
         )
-    best = model.optimum(reporter, allowed=served, method=request.method, presolve=request.presolve)
-    return Check(**_compare(sites, model, network, best), notices=tuple(reporter.notices))
+    best = proven(objective.solve(request.solving, reporter, served))
+    return Check(**_compare(sites, objective.network(rows), best), notices=tuple(reporter.notices))
 
 
 def check_plan(
@@ -141,24 +151,19 @@ def check_plan(
     Args:
         plan: A plan, or the path of a saved one.
         data: Today's airports file, in place of the plan's own source.
-        sites: Today's sites, likewise.
+        sites: Today's sites, in place of the plan's own.
         offline: Never use the network, even if the plan did.
         refresh: Download even if the cache is fresh.
         progress: As for `find_hubs`.
     """
     result = (plan if isinstance(plan, Plan) else load_plan(plan))._result
     reporter = Reporter(progress)
-    model = Model.of(result)
-    if model.at_airport:
-        other = "sweep"
-    else:
-        other = "sadmm" if result.solver.proved_by == "search" else "search"
-    best = model.optimum(reporter, method=other)
-    hubs = np.flatnonzero(result.sites["is_hub"])
-    comparison = _compare(result.sites, model, hubs, best)
+    objective = objective_of(result)
+    best = proven(objective.solve_otherwise(result.solver, reporter))
+    network = objective.network(np.flatnonzero(result.sites["is_hub"]))
+    comparison = _compare(result.sites, network, best)
 
-    known = {field.name for field in fields(Request)}
-    keywords = {name: value for name, value in result.request.items() if name in known}
+    keywords = {name: value for name, value in result.request.items() if name in OPTIONS}
     keywords |= {"refresh": refresh, "offline": offline or keywords.get("offline")}
     keywords |= {name: new for name, new in (("data", data), ("sites", sites)) if new is not None}
     try:
@@ -168,36 +173,30 @@ def check_plan(
             raise
         changed = None
         reporter.notice(f"Cannot tell whether the data has changed. {error}")
-    faults = _faults(result, model, hubs, best)
+    faults = _faults(result, objective, network, best)
     return Check(**comparison, faults=faults, data_changed=changed, notices=tuple(reporter.notices))
 
 
-def _faults(result: Result, model: Model, hubs: Rows, best: Outcome) -> tuple[str, ...]:
-    cost = model.cost(hubs)
+def _faults(
+    result: Result, objective: Objective, network: Network, best: Solution
+) -> tuple[str, ...]:
+    cost, least = network.cost, best.network.cost
     # The absolute part covers a cost that is 0 to rounding: it is a square millimetre.
     slack = 1e-11 * cost + 1e-12
     asked = max(float(result.request.get("gap", DEFAULT_GAP)), DEFAULT_GAP)
-    national = result.sites["ident"][model.national_row(hubs)]
     claims = {
-        f"The plan states a cost of {result.cost_km2:,.3f} km2, but its hubs cost {cost:,.3f}.": (
-            abs(result.cost_km2 - cost) <= slack
+        f"The plan states a cost of {result.cost:,.3f} km2, but its hubs cost {cost:,.3f}.": (
+            abs(result.cost - cost) <= slack
         ),
-        f"The plan's lower bound is above a plan that costs {best.cost:,.3f} km2.": (
-            result.lower_bound_km2 <= best.cost + slack
+        f"The plan's lower bound is above a plan that costs {least:,.3f} km2.": (
+            result.lower_bound <= least + slack
         ),
-        f"The plan is labelled optimal, but another costs {cost - best.cost:,.3f} km2 less.": (
-            result.status != "optimal" or cost - best.cost <= asked * cost + slack
-        ),
-        f"The candidate nearest to the barycenter is {national}, not the plan's national hub.": (
-            _distance(model, hubs, result.national_row)
-            <= _distance(model, hubs, model.national_row(hubs)) + 1e-6
+        f"The plan is labelled optimal, but another costs {cost - least:,.3f} km2 less.": (
+            result.status != "optimal" or cost - least <= asked * cost + slack
         ),
     }
-    return tuple(fault for fault, holds in claims.items() if not holds)
-
-
-def _distance(model: Model, hubs: Rows, row: int) -> float:
-    return float(np.linalg.norm(model.points[row] - model.barycenter(hubs)))
+    faults = [fault for fault, holds in claims.items() if not holds]
+    return tuple(filter(None, [*faults, objective.objection(network.hubs, result.national_row)]))
 
 
 def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -> bool:
@@ -205,20 +204,20 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
     airports = any(keywords.get(name) for name in ("country", "continent", "world"))
     if not airports and keywords.get("sites") is None:
         raise InputError("The plan's sites came from a DataFrame; give them again as sites.")
-    request = Request(**keywords)
-    table = load_table(request, reporter)
-    if table.data.sha256 == result.data.sha256:
+    request = Request.parse(**keywords)
+    inventory = load_inventory(request.source, reporter)
+    if inventory.data.sha256 == result.data.sha256:
         return False
     lead = (
-        f"The data has changed: the plan used that of {result.data.date}, "
-        f"and today's ({table.data.source}) is of {table.data.date}."
+        f"The data has changed. The plan used: {provenance(result.data, keywords)}. "
+        f"Today's: {provenance(inventory.data, keywords)}."
     )
     try:
-        setting = run.prepare(request, table, reporter)
+        setting = run.prepare(request, inventory, reporter)
     except InputError as error:
         reporter.notice(f"{lead} The run cannot be repeated on it. {error}")
         return True
-    rows = setting.model.optimum(reporter).rows
+    rows = proven(setting.objective.solve(QUICKEST, reporter)).network.hubs
     old = dict(result.hub_sites[["region", "ident"]].to_numpy())
     new = dict(setting.sites.loc[rows, ["region", "ident"]].to_numpy())
     moves = [

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hubfinder.output import export, plan_json
+from hubfinder.output import export, plan_json, text
 from hubfinder.planning import explanation
 from hubfinder.planning.result import Alternative, Place, Result, SolverReport
 from hubfinder.reporting import Reporter
@@ -78,12 +78,12 @@ class Plan:
     @property
     def cost_km2(self) -> float:
         """The weighted sum of squared distances to the centre, plus the hubs' site costs."""
-        return self._result.cost_km2
+        return self._result.cost
 
     @property
     def lower_bound_km2(self) -> float:
         """A cost that, by proof, no plan goes below."""
-        return self._result.lower_bound_km2
+        return self._result.lower_bound
 
     @property
     def gap(self) -> float:
@@ -142,6 +142,10 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         return plan_json.to_dict(self._result)
+
+    def to_text(self, *, width: int | None = None, rows: int | None = None) -> str:
+        """Return what the command prints: in lines of `width`, with at most `rows` rows a list."""
+        return text.to_text(self._result, width, rows)
 
     def to_map(self, *, tiles: str | None = None) -> "folium.Map":
         """Return the interactive map. `tiles` names a tile provider or URL to show under it."""

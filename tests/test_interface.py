@@ -34,6 +34,15 @@ SIGNATURES = {
         "sets, weights=None, costs=None, method='auto', presolve=True, gap=1e-09, "
         "time_limit=None, callback=None"
     ),
+    hubfinder.Plan.to_text: "self, *, width=None, rows=None",
+    hubsolver.solve_at: (
+        "sets, centres, *, weights=None, costs=None, sweep=False, gap=1e-09, time_limit=None, "
+        "callback=None"
+    ),
+    hubsolver.rank: (
+        "sets, solution, count, *, centres=None, weights=None, costs=None, time_limit=None, "
+        "callback=None"
+    ),
     hubsolver.relax: (
         "sets, weights=None, costs=None, *, gap=1e-09, residual=1e-12, max_iterations=None, "
         "stall_iterations=200, scale=True, transform=True, adapt_penalty=True, check_every=10, "
@@ -78,10 +87,10 @@ def test_names():
     assert issubclass(hubfinder.DataError, hubfinder.HubfinderError)
     assert public(hubfinder.Plan) == names(
         "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
-        "unserved_regions notices solver data request explain to_dict to_map save"
+        "unserved_regions notices solver data request explain to_dict to_map to_text save"
     )
     assert set(hubsolver.__all__) == names(
-        "Progress Record Relaxation Solution instances relax solve"
+        "Progress Record Relaxation Solution instances rank relax solve solve_at"
     )
     assert public(hubsolver.solve([[[0.0]]])) == names(
         "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "

@@ -1,15 +1,16 @@
 """The commands: each parses, calls the Python interface and prints."""
 
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Annotated, Any
 
 import typer
 
 import hubfinder
-from hubfinder.cli import flags as o
+from hubfinder.cli.flags import Countries, GroupedHelp, Json, Quiet, flag, given, with_options
 from hubfinder.cli.streams import deliver, reporting
 from hubfinder.errors import InputError
-from hubfinder.options import DEFAULT_GAP, Request
+from hubfinder.options import OPTIONS
+from hubfinder.options.request import flag_of
 from hubfinder.reporting import Reporter
 
 _PLAIN: dict[str, Any] = {
@@ -22,16 +23,6 @@ _PLAIN: dict[str, Any] = {
 app = typer.Typer(**_PLAIN)
 data_app = typer.Typer(help="Show or update the airport data.", **_PLAIN)
 app.add_typer(data_app, name="data")
-
-
-def _keywords(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Return those of a command's arguments that are keywords of `find_hubs` and not defaults."""
-    given = arguments | {"presolve": not arguments.get("no_presolve")}
-    return {
-        field.name: given[field.name]
-        for field in fields(Request)
-        if given.get(field.name, field.default) not in (field.default, [])
-    }
 
 
 def _print_version(asked: bool) -> None:
@@ -49,62 +40,57 @@ def root(
     """One hub airport a region, as close together as possible, with a proof of optimality."""
 
 
-@app.command()
+@app.command(
+    cls=GroupedHelp,
+    epilog="""
+    hubfinder run CA
+    hubfinder run US,CA --fix YVR --alternatives 3 --export hubs.xlsx
+    hubfinder run --continent Europe --group-by country
+    hubfinder run --sites depots.csv --cost-column rent
+    """,
+)
+@with_options(OPTIONS)
 def run(
-    country: o.Country = None,
-    continent: o.Continent = None,
-    world: o.World = False,
-    sites: o.Sites = None,
-    candidates: o.Candidates = "scheduled",
-    fill_regions: o.FillRegions = False,
-    group_by: o.GroupBy = "region",
-    crs: o.Crs = None,
-    weights: o.Weights = None,
-    cost_column: o.CostColumn = None,
-    fix: o.Fix = None,
-    exclude: o.Exclude = None,
-    skip_region: o.SkipRegion = None,
-    hub_at: o.HubAt = "barycenter",
-    alternatives: o.Alternatives = 0,
-    explain: o.Explain = None,
-    method: o.Method = "sadmm",
-    no_presolve: o.NoPresolve = False,
-    gap: o.Gap = DEFAULT_GAP,
-    time_limit: o.TimeLimit = None,
-    data: o.Data = None,
-    offline: o.Offline = False,
-    refresh: o.Refresh = False,
-    region_column: o.RegionColumn = None,
-    name_column: o.NameColumn = None,
-    latitude_column: o.LatitudeColumn = None,
-    longitude_column: o.LongitudeColumn = None,
-    id_column: o.IdColumn = None,
-    output: o.Output = None,
-    no_map: o.NoMap = False,
-    tiles: o.Tiles = None,
-    open_map: o.Open = False,
-    export: o.Export = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
+    countries: Countries = None,
+    explain: Annotated[
+        list[str] | None, flag("--explain", "Show a region's next-best sites.", "REGION")
+    ] = None,
+    output: Annotated[
+        str | None, flag("--output", "The map's path, by default in maps/.", "MAP.html")
+    ] = None,
+    no_map: Annotated[bool, flag("--no-map", "Draw no map.")] = False,
+    tiles: Annotated[
+        str | None, flag("--tiles", "Street tiles to show under the map.", "NAME_OR_URL")
+    ] = None,
+    open_map: Annotated[bool, flag("--open", "Open the map in a browser.")] = False,
+    export: Annotated[
+        list[str] | None, flag("--export", "Write a .csv, .xlsx, .geojson, .gpkg or .json.", "FILE")
+    ] = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    **options: Any,
 ) -> None:
     """Find the hubs, prove them optimal and draw the map.
 
     Options that take a list may be repeated or comma-separated.
     """
-    keywords = _keywords(locals())
+    keywords = given(options, countries)
     from hubfinder.cli import show
-    from hubfinder.cli.targets import Outputs
+    from hubfinder.cli.targets import Targets
     from hubfinder.planning.explanation import find_regions
 
-    outputs = Outputs(output, not no_map, tiles, open_map, export or [])
-    outputs.check([sites, weights], data)
+    targets = Targets(output, not no_map, tiles, open_map, export or [])
+    targets.check([options["sites"], options["weights"]], options["data"])
     with reporting(quiet) as progress:
         plan = hubfinder.find_hubs(**keywords, progress=progress)
-    to_explain = find_regions(plan._result, explain or [])
+    to_explain = []
+    if explain:
+        values = plan.to_dict()
+        to_explain = find_regions(explain, values["hubs"], values["unserved"])
     explanations = {}
     try:
         with reporting(quiet) as progress:
-            outputs.write(plan, Reporter(progress))
+            targets.write(plan, Reporter(progress))
             for region in to_explain if plan.status != "interrupted" else []:
                 Reporter(progress).progress(f"Finding the next-best sites in {region}")
                 explanations[region] = plan.explain(region)
@@ -113,51 +99,42 @@ def run(
         if as_json:
             show.plan_as_json(plan, explanations)
         else:
-            show.plan_as_text(plan, explanations, outputs.written)
+            show.plan_as_text(plan, explanations, targets.written)
     if plan.status == "interrupted":
         raise typer.Exit(130)
 
 
-@app.command()
+@app.command(
+    cls=GroupedHelp,
+    epilog="""
+    hubfinder check canada.json
+    hubfinder check --country CA --hubs YVR,YYC,YWG,YYZ,YUL,YHZ
+    """,
+)
+@with_options(
+    name for name in OPTIONS if name not in ("fix", "alternatives", "presolve", "gap", "time_limit")
+)
 def check(
-    plan: Annotated[o.Text, typer.Argument(metavar="[PLAN.json]", help="A saved plan.")] = None,
-    hubs: o.Hubs = None,
-    country: o.Country = None,
-    continent: o.Continent = None,
-    world: o.World = False,
-    sites: o.Sites = None,
-    candidates: o.Candidates = "scheduled",
-    fill_regions: o.FillRegions = False,
-    group_by: o.GroupBy = "region",
-    crs: o.Crs = None,
-    weights: o.Weights = None,
-    cost_column: o.CostColumn = None,
-    exclude: o.Exclude = None,
-    skip_region: o.SkipRegion = None,
-    hub_at: o.HubAt = "barycenter",
-    method: o.Method = "sadmm",
-    data: o.Data = None,
-    offline: o.Offline = False,
-    refresh: o.Refresh = False,
-    region_column: o.RegionColumn = None,
-    name_column: o.NameColumn = None,
-    latitude_column: o.LatitudeColumn = None,
-    longitude_column: o.LongitudeColumn = None,
-    id_column: o.IdColumn = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
+    plan: Annotated[str | None, typer.Argument(metavar="[PLAN.json]", help="A saved plan.")] = None,
+    hubs: Annotated[
+        list[str] | None,
+        flag("--hubs", "The hubs of an existing network.", "CODE,...", "What to check"),
+    ] = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    **options: Any,
 ) -> None:
     """Prove a saved plan again, or measure existing hubs.
 
     The exit status is 1 if a saved plan claims something that is untrue.
     """
-    keywords = _keywords(locals())
+    keywords = given(options)
     if (plan is None) == (not hubs):
         raise InputError("Give either a saved plan, or --hubs with --country or --sites.")
-    if plan is not None and (
-        extra := sorted(keywords.keys() - {"data", "sites", "offline", "refresh"})
-    ):
-        raise InputError(f"A saved plan holds its own --{extra[0].replace('_', '-')}.")
+    if plan is not None:
+        keywords = {name: new for name, new in keywords.items() if new != OPTIONS[name].default}
+        for name in sorted(keywords.keys() - {"data", "sites", "offline", "refresh"}):
+            raise InputError(f"A saved plan holds its own {flag_of(name)}.")
     from hubfinder.cli import show
 
     with reporting(quiet) as progress:
@@ -173,19 +150,15 @@ def check(
         raise typer.Exit(1)
 
 
-@app.command()
+@app.command(cls=GroupedHelp)
+@with_options(["country", "data", "offline", "refresh"])
 def regions(
-    country: o.Country = None,
-    data: o.Data = None,
-    offline: o.Offline = False,
-    refresh: o.Refresh = False,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
+    countries: Countries = None, as_json: Json = False, quiet: Quiet = False, **options: Any
 ) -> None:
     """List a country's regions, with their candidates in each preset."""
-    keywords = _keywords(locals())
-    if not country:
-        raise InputError("Name a country with --country.")
+    keywords = given(options, countries)
+    if "country" not in keywords:
+        raise InputError("Name a country, as in --country CA.")
     from hubfinder.cli import show
 
     with reporting(quiet) as progress:
@@ -197,7 +170,7 @@ def regions(
 
 
 @data_app.command()
-def status(as_json: o.Json = False) -> None:
+def status(as_json: Json = False) -> None:
     """Show the source, date, rows, checksum and place of the data at hand."""
     from hubfinder import sources
     from hubfinder.cli import show
@@ -208,7 +181,7 @@ def status(as_json: o.Json = False) -> None:
 
 
 @data_app.command()
-def update(as_json: o.Json = False, quiet: o.Quiet = False) -> None:
+def update(as_json: Json = False, quiet: Quiet = False) -> None:
     """Download the data now. The exit status is 1 if that fails."""
     from hubfinder import sources
     from hubfinder.cli import show

@@ -1,71 +1,91 @@
-"""The options of the commands, each declared once."""
+"""Turning the declared options into flags, and showing the flags in groups."""
 
-from typing import Annotated, Any
+import inspect
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
+
+from hubfinder.options import OPTIONS
+from hubfinder.options.request import GROUPS, flag_of
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+_OUTPUT = "Output"
+_HEADINGS = {
+    name: inspect.cleandoc(group.__doc__ or "").rstrip(".")
+    for group in GROUPS
+    for name in group.__dataclass_fields__
+}
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text)
+def flag(name: str, text: str, metavar: str | None = None, heading: str = _OUTPUT) -> Any:
+    """Declare a flag that is no keyword of `find_hubs`."""
+    return typer.Option(
+        name, metavar=metavar, help=text, show_default=False, rich_help_panel=heading
+    )
 
 
-def _switch(flag: str, text: str) -> Any:
-    return typer.Option(flag, help=text)
-
-
-Text = str | None
-Texts = list[str] | None
-
-Country = Annotated[Texts, _option("--country", "CA", "ISO code or English name; one or several.")]
-Continent = Annotated[Texts, _option("--continent", "EU", "A continent, by code or name.")]
-World = Annotated[bool, _switch("--world", "Every country.")]
-Sites = Annotated[
-    Text, _option("--sites", "FILE", "Your own sites: CSV, TSV, xlsx, GeoJSON or GeoPackage.")
-]
-Candidates = Annotated[
-    str, _option("--candidates", "NAME", "scheduled, large, major, airports or all.")
-]
-FillRegions = Annotated[
-    bool, _switch("--fill-regions", "Give an empty region the candidates of a wider preset.")
-]
-GroupBy = Annotated[str, _option("--group-by", "NAME", "region, country, continent or a column.")]
-Crs = Annotated[
-    Text, _option("--crs", "CRS", "A projected CRS, or aeqd. By default geocentric coordinates.")
-]
-Weights = Annotated[Text, _option("--weights", "FILE", "A table of region and weight.")]
-CostColumn = Annotated[Text, _option("--cost-column", "NAME", "The column of site costs, in km2.")]
-Fix = Annotated[Texts, _option("--fix", "CODE", "A site that must be its region's hub.")]
-Exclude = Annotated[Texts, _option("--exclude", "CODE", "A site that is no candidate.")]
-SkipRegion = Annotated[Texts, _option("--skip-region", "CODE", "A region that gets no hub.")]
-HubAt = Annotated[
-    str, _option("--hub-at", "WHERE", "barycenter, or airport for a centre that is a candidate.")
-]
-Alternatives = Annotated[int, _option("--alternatives", "N", "Also rank the N next-best plans.")]
-Explain = Annotated[Texts, _option("--explain", "REGION", "Show a region's next-best sites.")]
-Hubs = Annotated[Texts, _option("--hubs", "CODE,...", "The hubs of an existing network.")]
-
-Method = Annotated[str, _option("--method", "NAME", "sadmm, search or auto.")]
-NoPresolve = Annotated[bool, _switch("--no-presolve", "Run sADMM on every candidate.")]
-Gap = Annotated[float, _option("--gap", "G", "The relative gap that counts as optimal.")]
-TimeLimit = Annotated[
-    float | None, _option("--time-limit", "SECONDS", "Then deliver the best plan so far.")
+Json = Annotated[bool, flag("--json", "Print JSON instead of text.")]
+Quiet = Annotated[bool, flag("--quiet", "Show no progress and no notices.")]
+Countries = Annotated[
+    list[str] | None, typer.Argument(metavar="COUNTRY", help="Short for --country.")
 ]
 
-Data = Annotated[Text, _option("--data", "PATH", "An OurAirports airports file, or its folder.")]
-Offline = Annotated[bool, _switch("--offline", "Use the cache or the bundled snapshot.")]
-Refresh = Annotated[bool, _switch("--refresh", "Download even if the cache is fresh.")]
-RegionColumn = Annotated[Text, _option("--region-column", "NAME", "Its header in --sites.")]
-NameColumn = Annotated[Text, _option("--name-column", "NAME", "Likewise.")]
-LatitudeColumn = Annotated[Text, _option("--latitude-column", "NAME", "Likewise.")]
-LongitudeColumn = Annotated[Text, _option("--longitude-column", "NAME", "Likewise.")]
-IdColumn = Annotated[Text, _option("--id-column", "NAME", "Likewise.")]
 
-Output = Annotated[Text, _option("--output", "MAP.html", "The map's path, by default in maps/.")]
-NoMap = Annotated[bool, _switch("--no-map", "Draw no map.")]
-Tiles = Annotated[Text, _option("--tiles", "NAME_OR_URL", "Street tiles to show under the map.")]
-Open = Annotated[bool, _switch("--open", "Open the map in a browser.")]
-Export = Annotated[
-    Texts, _option("--export", "FILE", "Write a .csv, .xlsx, .geojson, .gpkg or .json file.")
-]
-Json = Annotated[bool, _switch("--json", "Print JSON instead of text.")]
-Quiet = Annotated[bool, _switch("--quiet", "Show no progress and no notices.")]
+def with_options(names: Iterable[str]) -> Callable[[Command], Command]:
+    """Give a command a flag for each of these options. They arrive in its `**options`."""
+
+    def decorate(command: Command) -> Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        parameters = [*own, *map(_parameter, names)]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        return command
+
+    return decorate
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    option = OPTIONS[name].metadata["option"]
+    kind = list[str] if OPTIONS[name].default == () else option.kind
+    declared = flag(flag_of(name), option.text, option.metavar or None, _HEADINGS[name])
+    annotation: Any = Annotated[kind | None, declared]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def given(options: dict[str, Any], countries: list[str] | None = None) -> dict[str, Any]:
+    """Return the flags that were typed, as keywords of `find_hubs`."""
+    if countries:
+        options = options | {"country": [*countries, *(options["country"] or [])]}
+    return {
+        name: not OPTIONS[name].default if value is True else value
+        for name, value in options.items()
+        if value is not None and value is not False and value != []
+    }
+
+
+class GroupedHelp(TyperCommand):
+    """A command whose help lists the flags under headings, and ends with examples as written."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Write one section a heading, the outputs last."""
+        sections = defaultdict(list)
+        for parameter in self.get_params(ctx):
+            if parameter.param_type_name == "option":
+                heading = getattr(parameter, "rich_help_panel", None) or _OUTPUT
+                sections[heading].append(parameter.get_help_record(ctx))
+        for heading in sorted(sections, key=lambda heading: heading == _OUTPUT):
+            with formatter.section(heading):
+                formatter.write_dl(sections[heading])
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        """Write the examples, one a line."""
+        if self.epilog:
+            with formatter.section("Examples"):
+                for line in inspect.cleandoc(self.epilog).splitlines():
+                    formatter.write(f"  {line}\n")

@@ -3,6 +3,7 @@
 import io
 import logging
 import os
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,6 +32,14 @@ def _write(stream: TextIO | None, text: str) -> None:
         # A reader that has seen enough, such as `head`, is no failure. Windows calls it EINVAL.
         if not isinstance(error, BrokenPipeError) and os.name != "nt":
             raise
+
+
+def screen() -> tuple[int | None, int | None]:
+    """Return the columns and the lines of the terminal that shows results, if one does."""
+    if sys.stdout is None or not sys.stdout.isatty():
+        return None, None
+    size = shutil.get_terminal_size()
+    return size.columns, size.lines
 
 
 def deliver(text: str) -> None:

@@ -30,7 +30,7 @@ def default_map_path(plan: Plan) -> Path:
 
 
 @dataclass
-class Outputs:
+class Targets:
     """The output options of a run, and the files written so far, each with its kind."""
 
     map_path: str | None

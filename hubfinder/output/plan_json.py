@@ -15,14 +15,13 @@ from hubfinder.errors import InputError
 from hubfinder.options import HUB_PLACES
 from hubfinder.planning.geometry import choose_metric
 from hubfinder.planning.result import (
-    RESULT_COLUMNS,
     Alternative,
     Place,
     Result,
     SolverReport,
     UnservedRegion,
 )
-from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo
+from hubfinder.sources.inventory import RESULT_COLUMNS, SITE_COLUMNS, DataInfo
 
 FORMAT_VERSION = 1
 MAX_PLAN_BYTES = 1 << 30
@@ -80,8 +79,8 @@ def to_dict(result: Result) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "title": result.title,
         "status": result.status,
-        "cost_km2": result.cost_km2,
-        "lower_bound_km2": result.lower_bound_km2,
+        "cost_km2": result.cost,
+        "lower_bound_km2": result.lower_bound,
         "gap": result.gap,
         "crs": result.metric.crs,
         "barycenter": result.barycenter._asdict(),
@@ -197,8 +196,8 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
         barycenter=Place(float(barycenter["latitude"]), float(barycenter["longitude"])),
         metric=choose_metric(document["crs"], sites["latitude"], sites["longitude"]),
         status=str(document["status"]),
-        cost_km2=float(document["cost_km2"]),
-        lower_bound_km2=float(document["lower_bound_km2"]),
+        cost=float(document["cost_km2"]),
+        lower_bound=float(document["lower_bound_km2"]),
         gap=float(document["gap"]),
         alternatives=alternatives,
         unserved=tuple(_build(UnservedRegion, region) for region in document["unserved"]),

@@ -1,16 +1,17 @@
 """Choosing the candidates: the preset, the planner's constraints, and what is left out."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
-from hubfinder.options import Request
+from hubfinder.options import CandidateOptions
 from hubfinder.planning import presets
 from hubfinder.planning.geometry import mean_place
 from hubfinder.planning.lookup import RegionFinder, SiteFinder, label, region_label
-from hubfinder.planning.regions import groups_by_region
+from hubfinder.planning.regions import Scope
 from hubfinder.planning.result import UnservedRegion
 from hubfinder.reporting import Reporter
 from hubfinder.text import counted, listing
@@ -31,8 +32,8 @@ class Selection:
     """The candidates of a run.
 
     Attributes:
-        sites: The candidates, sorted by region and ident, under their row numbers in the source
-            table, with the columns `is_fixed` and `is_filled`.
+        sites: The candidates, sorted by region and ident, under their row numbers in the
+            inventory, with the columns `is_fixed` and `is_filled`.
         open_sites: Every site that could be a candidate under some request.
         unserved: The regions that have open sites and no candidate.
         left_out: How many rows are no candidates, each under the first reason that applies.
@@ -46,13 +47,13 @@ class Selection:
     constraints: dict[str, list[str]]
 
 
-class Sieve:
-    """Applies a request's rules to a table's rows, and remembers why each row fell through."""
+class Screening:
+    """Applies the rules to the rows of a scope, and remembers why each row fell through."""
 
-    def __init__(self, sites: pd.DataFrame, request: Request) -> None:
-        self.sites = sites
-        self.request = request
-        self.reasons = {} if request.sites is not None else presets.unusable(sites)
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.sites = sites = scope.sites
+        self.reasons = presets.unusable(sites) if scope.are_airports else {}
         self.is_open = self._unbarred()
         self.reasons["ungrouped"] = sites["region"] == ""
 
@@ -70,10 +71,10 @@ class Sieve:
         """Return the rows that belong to a region of the plan, and those that `preset` admits."""
         self.reasons.pop("unassigned", None)
         usable = self._unbarred()
-        if self.request.sites is not None:
+        if not self.scope.are_airports:
             return usable, usable
         admitted = usable & presets.admitted(self.sites, preset)
-        if groups_by_region(self.request):
+        if self.scope.by_iso_region:
             loose = presets.unassigned(self.sites)
             # The unassigned rows form a region only where the country has nothing else: no other
             # candidate, or, when they are no candidates either, no other open site.
@@ -106,59 +107,73 @@ class Sieve:
 
 
 def select(
-    sites: pd.DataFrame, request: Request, reporter: Reporter, fix_option: str = "--fix"
+    scope: Scope, options: CandidateOptions, reporter: Reporter, fix_option: str = "--fix"
 ) -> Selection:
-    """Choose the candidates among `sites`. Errors about fixed sites name `fix_option`."""
-    sieve = Sieve(sites, request)
-    _report_unusable(sieve, reporter)
-    finder = SiteFinder(sites, sieve.is_open)
-    skipped = RegionFinder(sites).codes(request.skip_region, "--skip-region")
-    fixed = finder.rows(request.fix, fix_option)
-    excluded = finder.rows(request.exclude, "--exclude")
+    """Choose the candidates in a scope. Errors about fixed sites name `fix_option`."""
+    sites, screening = scope.sites, Screening(scope)
+    _report_unusable(screening, reporter)
+    finder = SiteFinder(sites, screening.is_open, partial(_prominence, scope, options.candidates))
+    skipped = RegionFinder(sites).codes(options.skip_region, "--skip-region")
+    fixed = finder.rows(options.fix, fix_option)
+    excluded = finder.rows(options.exclude, "--exclude")
 
-    sieve.reasons["skipped_region"] = sites["region"].isin(skipped)
-    usable, admitted = sieve.admit(request.candidates)
+    screening.reasons["skipped_region"] = sites["region"].isin(skipped)
+    usable, admitted = screening.admit(options.candidates)
     is_excluded = pd.Series(sites.index.isin(excluded), index=sites.index)
-    sieve.reasons["excluded"] = is_excluded
-    _check_fixed(sieve, fixed, fix_option)
+    screening.reasons["excluded"] = is_excluded
+    _check_fixed(screening, fixed, fix_option)
 
     chosen = admitted & ~is_excluded
     is_filled = pd.Series(False, index=sites.index)
-    if request.fill_regions:
-        is_filled = sieve.fill(usable & ~is_excluded, chosen)
-        admitted = admitted | sieve.fill(usable, admitted)
+    if options.fill_regions:
+        is_filled = screening.fill(usable & ~is_excluded, chosen)
+        admitted = admitted | screening.fill(usable, admitted)
     is_fixed = pd.Series(sites.index.isin(fixed), index=sites.index)
     chosen |= is_filled | is_fixed
     _check_excluded(sites, is_excluded & admitted, chosen)
     if not chosen.any():
-        raise InputError(_nothing_left(sieve, usable))
+        raise InputError(_nothing_left(screening, usable, options.candidates))
 
     candidates = sites[chosen].assign(is_fixed=is_fixed[chosen], is_filled=is_filled[chosen])
     empty = usable & ~sites["region"].isin(candidates["region"].unique())
     selection = Selection(
         sites=candidates.sort_values(["region", "ident"]),
-        open_sites=sites[sieve.is_open],
+        open_sites=sites[screening.is_open],
         unserved=_unserved(sites[empty]),
-        left_out=sieve.counts(chosen),
+        left_out=screening.counts(chosen),
         constraints={
             "fix": sites["ident"][is_fixed].tolist(),
             "exclude": sites["ident"][is_excluded].tolist(),
             "skip_region": skipped,
         },
     )
-    _report_regions(selection, request, reporter)
+    _report_regions(selection, options, reporter)
     return selection
 
 
-def _check_fixed(sieve: Sieve, fixed: list[int], option: str) -> None:
+def _prominence(scope: Scope, preset: str, sites: pd.DataFrame) -> list[int]:
+    """Return the rows of some sites: the candidates first, and the largest first."""
+    if not scope.are_airports:
+        return list(sites.index)
+    keys = pd.DataFrame(
+        {
+            "admitted": presets.admitted(sites, preset),
+            "size": presets.size(sites),
+            "scheduled": sites["scheduled_service"],
+        }
+    )
+    return list(keys.sort_values(list(keys), ascending=False, kind="stable").index)
+
+
+def _check_fixed(screening: Screening, fixed: list[int], option: str) -> None:
     first_in: dict[str, int] = {}
     for row in fixed:
-        if cause := sieve.why_not(row):
-            raise InputError(f"{option}: {label(sieve.sites, row)} cannot be a hub: {cause}.")
-        other = first_in.setdefault(sieve.sites.at[row, "region"], row)
+        if cause := screening.why_not(row):
+            raise InputError(f"{option}: {label(screening.sites, row)} cannot be a hub: {cause}.")
+        other = first_in.setdefault(screening.sites.at[row, "region"], row)
         if other != row:
             raise InputError(
-                f"{option}: {label(sieve.sites, other)} and {label(sieve.sites, row)} "
+                f"{option}: {label(screening.sites, other)} and {label(screening.sites, row)} "
                 "lie in one region, which has only one hub."
             )
 
@@ -174,27 +189,29 @@ def _check_excluded(sites: pd.DataFrame, removed: pd.Series, chosen: pd.Series) 
         )
 
 
-def _nothing_left(sieve: Sieve, usable: pd.Series) -> str:
+def _nothing_left(screening: Screening, usable: pd.Series, preset: str) -> str:
     if usable.any():
-        wider = next(p for p in presets.WIDENING if presets.admitted(sieve.sites[usable], p).any())
+        wider = next(
+            p for p in presets.WIDENING if presets.admitted(screening.sites[usable], p).any()
+        )
         return (
-            f"No candidates: --candidates {sieve.request.candidates} admits none of "
+            f"No candidates: --candidates {preset} admits none of "
             f"{counted(int(usable.sum()), 'open site')}. Try --candidates {wider}."
         )
-    if sieve.reasons["skipped_region"].any():
+    if screening.reasons["skipped_region"].any():
         return "No candidates: --skip-region leaves no region."
-    if sieve.is_open.any():
-        return f"No candidates: no open site has a value for {sieve.request.group_by}."
-    if _unplaced(sieve).any():
+    if screening.is_open.any():
+        return f"No candidates: no open site has a value for {screening.scope.group_by}."
+    if _unplaced(screening).any():
         return "No candidates: no open site there has usable coordinates."
     return "No candidates: the data has no open site there."
 
 
-def _unplaced(sieve: Sieve) -> pd.Series:
+def _unplaced(screening: Screening) -> pd.Series:
     """Mark the sites that are not closed, and lack usable coordinates."""
-    if "bad_coordinates" not in sieve.reasons:
-        return pd.Series(False, index=sieve.sites.index)
-    return sieve.reasons["bad_coordinates"] & ~sieve.reasons["closed"]
+    if "bad_coordinates" not in screening.reasons:
+        return pd.Series(False, index=screening.sites.index)
+    return screening.reasons["bad_coordinates"] & ~screening.reasons["closed"]
 
 
 def _unserved(sites: pd.DataFrame) -> tuple[UnservedRegion, ...]:
@@ -209,26 +226,26 @@ def _unserved(sites: pd.DataFrame) -> tuple[UnservedRegion, ...]:
     )
 
 
-def _report_unusable(sieve: Sieve, reporter: Reporter) -> None:
-    idents, reasons = sieve.sites["ident"], sieve.reasons
-    if len(unplaced := idents[_unplaced(sieve)]):
+def _report_unusable(screening: Screening, reporter: Reporter) -> None:
+    idents, reasons = screening.sites["ident"], screening.reasons
+    if len(unplaced := idents[_unplaced(screening)]):
         reporter.notice(
             f"Left out {counted(len(unplaced), 'row')} with missing, impossible or (0, 0) "
             f"coordinates: {listing(unplaced, 20)}."
         )
-    if len(ungrouped := idents[reasons["ungrouped"] & sieve.is_open]):
+    if len(ungrouped := idents[reasons["ungrouped"] & screening.is_open]):
         reporter.notice(
             f"Left out {counted(len(ungrouped), 'row')} with no value for "
-            f"{sieve.request.group_by}: {listing(ungrouped)}."
+            f"{screening.scope.group_by}: {listing(ungrouped)}."
         )
 
 
-def _report_regions(selection: Selection, request: Request, reporter: Reporter) -> None:
+def _report_regions(selection: Selection, options: CandidateOptions, reporter: Reporter) -> None:
     if selection.unserved:
         names = (region_label(r.region, r.region_name) for r in selection.unserved)
         reporter.notice(
             f"No hub for {counted(len(selection.unserved), 'region')} with no candidate under "
-            f"--candidates {request.candidates}: {listing(names)}. --fill-regions adds some."
+            f"--candidates {options.candidates}: {listing(names)}. --fill-regions adds some."
         )
     filled = selection.sites["region"][selection.sites["is_filled"]].unique()
     if len(filled):

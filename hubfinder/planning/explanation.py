@@ -1,26 +1,32 @@
 """What it would cost to insist on another site in one region."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.planning.lookup import RegionFinder
-from hubfinder.planning.objectives.spread import Model
+from hubfinder.planning.objectives import QUICKEST, objective_of, proven
 from hubfinder.planning.result import Result
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import SITE_COLUMNS
 
 # An extra cost is a small difference of two large costs, so it needs more than the usual digits.
-EXPLANATION_GAP = 1e-12
+_CLOSELY = replace(QUICKEST, gap=1e-12)
+
+Regions = Iterable[Mapping[str, Any]]
 
 
-def find_regions(result: Result, names: list[str]) -> list[str]:
-    """Return the codes of some regions of the plan."""
-    unserved = {each.region: each.region_name for each in result.unserved}
-    regions = [*result.hub_sites[["region", "region_name"]].to_numpy(), *unserved.items()]
-    finder = RegionFinder(pd.DataFrame(map(tuple, regions), columns=["region", "region_name"]))
+def find_regions(names: list[str], served: Regions, unserved: Regions) -> list[str]:
+    """Return the codes of some regions of a plan. Each is given with `region` and `region_name`."""
+    empty_ones = {each["region"]: each["region_name"] for each in unserved}
+    regions = [*((each["region"], each["region_name"]) for each in served), *empty_ones.items()]
+    finder = RegionFinder(pd.DataFrame(regions, columns=["region", "region_name"]))
     codes = finder.codes(names, "--explain")
-    if empty := [code for code in codes if code in unserved]:
+    if empty := [code for code in codes if code in empty_ones]:
         raise InputError(f"--explain: {empty[0]} has no candidate. --fill-regions adds some.")
     return codes
 
@@ -33,21 +39,22 @@ def explain(result: Result, region: str, count: int, reporter: Reporter) -> pd.D
     """
     if count < 1:
         raise InputError(f"The number of sites to explain must be 1 or more, not {count}.")
-    sites, model = result.sites, Model.of(result)
-    codes = find_regions(result, [str(region)])
+    sites, objective = result.sites, objective_of(result)
+    served = result.hub_sites[["region", "region_name"]].to_dict("records")
+    codes = find_regions([str(region)], served, map(vars, result.unserved))
     if len(codes) != 1:
         raise InputError(f"Name one region to explain, not {region!r}.")
     inside = (sites["region"] == codes[0]).to_numpy()
     is_hub = sites["is_hub"].to_numpy()
     idents = sites["ident"].to_numpy()
-    allowed = np.where(inside, ~is_hub, model.allowed)
+    allowed = np.where(inside, ~is_hub, objective.allowed)
     found: list[tuple[int, float, float, list[str]]] = []
     while len(found) < count and allowed[inside].any():
-        outcome = model.optimum(reporter, allowed=allowed, gap=EXPLANATION_GAP)
-        here = inside[outcome.rows]
-        (row,) = outcome.rows[here]
-        moved = outcome.rows[~here & ~is_hub[outcome.rows]]
-        found.append((row, outcome.cost, outcome.cost - result.cost_km2, idents[moved].tolist()))
+        hubs, _, cost = proven(objective.solve(_CLOSELY, reporter, allowed)).network
+        here = inside[hubs]
+        (row,) = hubs[here]
+        moved = hubs[~here & ~is_hub[hubs]]
+        found.append((row, cost, cost - result.cost, idents[moved].tolist()))
         allowed[row] = False
     figures = pd.DataFrame(found, columns=["row", "cost_km2", "extra_km2", "other_new_hubs"])
     places = sites.loc[figures.pop("row"), list(SITE_COLUMNS)].reset_index(drop=True)

@@ -38,9 +38,16 @@ class SiteFinder:
         sites: Every site of the source.
         is_open: Marks the sites that can be candidates. Closed airports often carry the codes of
             their successors, so they match a code only where no open one does.
+        by_prominence: Puts the rows of some sites in the order in which to suggest them.
     """
 
-    def __init__(self, sites: pd.DataFrame, is_open: pd.Series) -> None:
+    def __init__(
+        self,
+        sites: pd.DataFrame,
+        is_open: pd.Series,
+        by_prominence: Callable[[pd.DataFrame], list[int]],
+    ) -> None:
+        self._by_prominence = by_prominence
         self._sites = sites
         self._is_open = is_open
 
@@ -80,9 +87,10 @@ class SiteFinder:
         return list(dict.fromkeys(found))
 
     def _hint(self, typed: str) -> str:
-        names = self._sites["name"][self._is_open]
-        key = fold_accents(typed)
-        rows = [row for row, name in names.items() if key in fold_accents(name)]
+        sites, key = self._sites[self._is_open], fold_accents(typed)
+        texts = zip(sites["name"], sites.get("town", sites["name"]), strict=True)
+        fits = [key in fold_accents(f"{name} {town}") for name, town in texts]
+        rows = self._by_prominence(sites.loc[fits])
         if not rows:
             return ""
         return f" By name it matches {listing((label(self._sites, row) for row in rows), 3)}."

@@ -35,6 +35,11 @@ def admitted(airports: pd.DataFrame, preset: str) -> pd.Series:
     return airports["type"].isin(_TYPES[preset])
 
 
+def size(airports: pd.DataFrame) -> pd.Series:
+    """Return 3 for a large airport, 2 for a medium one, 1 for a small one and 0 for the rest."""
+    return sum(airports["type"].isin(types).astype(int) for types in _TYPES.values())
+
+
 def unassigned(airports: pd.DataFrame) -> pd.Series:
     """Mark the rows that OurAirports has put in no region."""
     codes = [code for code in airports["region"].unique() if code.endswith(UNASSIGNED_SUFFIX)]

@@ -1,68 +1,89 @@
 """Loading the sites that a request covers, and putting each in its region."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from hubfinder import sources
 from hubfinder.errors import InputError
-from hubfinder.options import CONTINENTS, Request
+from hubfinder.options import CONTINENTS, SourceOptions
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import SiteTable
+from hubfinder.sources.inventory import Inventory
 from hubfinder.text import fold
 
-# OurAirports' own headers for the columns that the table renames.
+# OurAirports' own headers for the columns that the inventory renames.
 _SOURCE_HEADERS = {"iso_country": "country", "municipality": "town"}
 
 
-def load_table(request: Request, reporter: Reporter) -> SiteTable:
-    """Read the request's source.
+@dataclass(frozen=True)
+class Scope:
+    """The part of an inventory that a plan covers.
+
+    Attributes:
+        inventory: All that was read.
+        sites: Its rows on the continents asked for, under their own row numbers.
+        are_airports: Whether they come from OurAirports, and not from the user's own sites.
+        group_by: What the user called the column that groups them.
+    """
+
+    inventory: Inventory
+    sites: pd.DataFrame
+    are_airports: bool
+    group_by: str
+
+    @property
+    def by_iso_region(self) -> bool:
+        """Whether the regions are the ISO regions of airports."""
+        return self.are_airports and _is_iso_region(self.group_by)
+
+
+def load_inventory(options: SourceOptions, reporter: Reporter) -> Inventory:
+    """Read the source.
 
     Where airports are not grouped by region, `region` holds the group, and `iso_region` the
     region that it replaces.
     """
     reporter.progress("Reading the sites")
-    if request.sites is not None:
-        group_by = None if request.group_by == "region" else request.group_by
+    if options.sites is not None:
+        group_by = None if options.group_by == "region" else options.group_by
         return sources.load_sites(
-            request.sites, columns=request.columns, group_by=group_by, reporter=reporter
+            options.sites, columns=options.columns, group_by=group_by, reporter=reporter
         )
-    table = sources.load_airports(
-        request.country or None,
-        data=request.data,
-        offline=request.offline,
-        refresh=request.refresh,
+    inventory = sources.load_airports(
+        options.country or None,
+        data=options.data,
+        offline=options.offline,
+        refresh=options.refresh,
         reporter=reporter,
     )
-    if groups_by_region(request):
-        return table
-    return replace(table, sites=_regrouped(table, request.group_by))
+    if _is_iso_region(options.group_by):
+        return inventory
+    return replace(inventory, sites=_regrouped(inventory, options.group_by))
 
 
-def groups_by_region(request: Request) -> bool:
-    """Whether the groups are the ISO regions of airports."""
-    return request.sites is None and fold(request.group_by) in ("region", "iso_region")
+def scope_of(inventory: Inventory, options: SourceOptions) -> Scope:
+    """Narrow an inventory to the continents asked for."""
+    sites = inventory.sites
+    if options.continent:
+        sites = sites[sites["continent"].isin(options.continent)]
+        if sites.empty:
+            names = " or ".join(CONTINENTS[code] for code in options.continent)
+            raise InputError(f"No candidates: none of these airports lies in {names}.")
+    return Scope(inventory, sites, options.sites is None, options.group_by)
 
 
-def in_scope(table: SiteTable, request: Request) -> pd.DataFrame:
-    """Return the table's rows on the continents asked for, under their own row numbers."""
-    if not request.continent:
-        return table.sites
-    sites = table.sites[table.sites["continent"].isin(request.continent)]
-    if sites.empty:
-        names = " or ".join(CONTINENTS[code] for code in request.continent)
-        raise InputError(f"No candidates: none of these airports lies in {names}.")
-    return sites
+def _is_iso_region(group_by: str) -> bool:
+    return fold(group_by) in ("region", "iso_region")
 
 
-def _regrouped(table: SiteTable, group_by: str) -> pd.DataFrame:
-    column = sources.find_column(table, _SOURCE_HEADERS.get(fold(group_by), group_by))
-    values = ["" if pd.isna(value) else str(value) for value in table.sites[column].tolist()]
+def _regrouped(inventory: Inventory, group_by: str) -> pd.DataFrame:
+    column = sources.find_column(inventory, _SOURCE_HEADERS.get(fold(group_by), group_by))
+    values = ["" if pd.isna(value) else str(value) for value in inventory.sites[column].tolist()]
     spelling: dict[str, str] = {}
     groups = [spelling.setdefault(fold(value), value) for value in values]
-    names = {"country": table.countries, "continent": CONTINENTS}.get(column, {})
-    return table.sites.assign(
-        iso_region=table.sites["region"],
+    names = {"country": inventory.countries, "continent": CONTINENTS}.get(column, {})
+    return inventory.sites.assign(
+        iso_region=inventory.sites["region"],
         region=groups,
         region_name=[names.get(group, group) for group in groups],
     )

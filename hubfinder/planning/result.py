@@ -10,9 +10,6 @@ from hubfinder.options import DEFAULT_GAP
 from hubfinder.planning.geometry import Metric
 from hubfinder.sources.inventory import DataInfo
 
-# The columns that a run adds to those of its source.
-RESULT_COLUMNS = ("distance_km", "weight", "site_cost", "is_hub", "is_fixed", "is_filled")
-
 
 class Place(NamedTuple):
     """A point on the Earth, in degrees on WGS 84."""
@@ -73,8 +70,8 @@ class Result:
 
     Attributes:
         title: What was planned, such as "Canada".
-        sites: One row a candidate, sorted by region and ident, with a range index: the source
-            table's columns and RESULT_COLUMNS. `weight` is the region's. In a region with an
+        sites: One row a candidate, sorted by region and ident, with a range index: the
+            inventory's columns and RESULT_COLUMNS. `weight` is the region's. In a region with an
             `is_fixed` row only that row can be the hub. `is_filled` marks the candidates that a
             wider preset supplied. `distance_km` runs to the national hub.
         national_row: The national hub's row in `sites`.
@@ -91,8 +88,8 @@ class Result:
     barycenter: Place
     metric: Metric
     status: str
-    cost_km2: float
-    lower_bound_km2: float
+    cost: float
+    lower_bound: float
     gap: float
     alternatives: tuple[Alternative, ...]
     unserved: tuple[UnservedRegion, ...]

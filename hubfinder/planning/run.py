@@ -1,150 +1,126 @@
-"""A run from end to end: table, candidates, points, solution, result."""
+"""A run from end to end: inventory, candidates, objective, solution, result."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hubfinder import sources
-from hubfinder.options import CONTINENTS, Request
+from hubfinder.options import CONTINENTS, ObjectiveOptions, Request
 from hubfinder.planning.candidates import Selection, select
-from hubfinder.planning.geometry import Metric, choose_metric, geodesic_km, mean_place
-from hubfinder.planning.objectives.spread import Model, Outcome
-from hubfinder.planning.regions import in_scope, load_table
-from hubfinder.planning.result import Alternative, Place, Result
+from hubfinder.planning.geometry import geodesic_km
+from hubfinder.planning.objectives import Objective, Solution, choose_objective
+from hubfinder.planning.regions import Scope, load_inventory, scope_of
+from hubfinder.planning.result import Alternative, Result
 from hubfinder.planning.strays import report_strays
 from hubfinder.planning.weighting import region_weights
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import SITE_COLUMNS, SiteTable
+from hubfinder.sources.inventory import SITE_COLUMNS, Inventory
 from hubfinder.text import listing
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A request with its data read and its candidates chosen, ready to solve."""
+    """A request with its data read and its candidates chosen, ready to solve.
 
-    table: SiteTable
+    Attributes:
+        sites: The selection's candidates with a range index, and with `weight` and `site_cost`.
+        keywords: Those with which `find_hubs` repeats the run.
+    """
+
+    inventory: Inventory
     selection: Selection
     sites: pd.DataFrame
-    metric: Metric
-    model: Model
+    objective: Objective
     keywords: dict[str, Any]
 
 
 def prepare(
-    request: Request, table: SiteTable, reporter: Reporter, fix_option: str = "--fix"
+    request: Request, inventory: Inventory, reporter: Reporter, fix_option: str = "--fix"
 ) -> Setting:
-    """Do all that comes between reading the table and the solve."""
-    scope = in_scope(table, request)
-    selection = select(scope, request, reporter, fix_option)
-    sites = selection.sites
-    if request.country:
+    """Do all that comes between reading the inventory and the solve."""
+    scope = scope_of(inventory, request.source)
+    selection = select(scope, request.candidates, reporter, fix_option)
+    countries = inventory.countries if request.source.country else {}
+    if countries:
         present = set(selection.open_sites["country"].unique())
-        if absent := [name for code, name in table.countries.items() if code not in present]:
+        if absent := [name for code, name in countries.items() if code not in present]:
             reporter.notice(f"No hub for {listing(absent)}: the data has no open site there.")
+    sites, weights = _priced(scope, selection.sites, request.objective, reporter)
+    objective = choose_objective(sites, request.objective, reporter)
+    resolved = {"country": list(countries), "weights": weights, **selection.constraints}
+    return Setting(inventory, selection, sites, objective, request.keywords(resolved))
 
+
+def _priced(
+    scope: Scope, sites: pd.DataFrame, options: ObjectiveOptions, reporter: Reporter
+) -> tuple[pd.DataFrame, dict[str, float] | None]:
+    """Return the candidates with their weights and site costs, and the weights as given."""
     weights = None
-    if request.weights is not None:
-        weights = region_weights(request.weights, scope, list(sites["region"].unique()), reporter)
+    if options.weights is not None:
+        planned = list(sites["region"].unique())
+        weights = region_weights(options.weights, scope.sites, planned, reporter)
     costs: Any = 0.0
-    if request.cost_column is not None:
-        costs = sources.site_costs(
-            table, request.cost_column, sites.index.tolist(), reporter=reporter
-        )
-    sites = sites.assign(
-        weight=sites["region"].map(weights).astype(float).fillna(1.0) if weights else 1.0,
-        site_cost=costs,
-    ).reset_index(drop=True)
-
-    metric = choose_metric(request.crs, sites["latitude"], sites["longitude"])
-    model = Model(sites, metric, request.hub_at)
-    if (outside := metric.share_outside(sites["latitude"], sites["longitude"])) > 0.1:
-        reporter.notice(
-            f"{100 * outside:.0f} % of the candidates lie outside the area that {request.crs} "
-            "is meant for, so its distances may be badly distorted."
-        )
-    countries = list(table.countries) if request.country else []
-    keywords = request.to_dict({"country": countries, "weights": weights, **selection.constraints})
-    return Setting(table, selection, sites, metric, model, keywords)
+    if options.cost_column is not None:
+        rows = sites.index.tolist()
+        costs = sources.site_costs(scope.inventory, options.cost_column, rows, reporter=reporter)
+    weight = sites["region"].map(weights).astype(float).fillna(1.0) if weights else 1.0
+    return sites.assign(weight=weight, site_cost=costs).reset_index(drop=True), weights
 
 
 def run(request: Request, reporter: Reporter) -> Result:
     """Answer a request."""
-    setting = prepare(request, load_table(request, reporter), reporter)
+    setting = prepare(request, load_inventory(request.source, reporter), reporter)
     reporter.progress("Solving")
-    outcome = setting.model.solve(
-        reporter,
-        method=request.method,
-        presolve=request.presolve,
-        gap=request.gap,
-        time_limit=request.time_limit,
-        alternatives=request.alternatives,
-    )
-    _report_plan(setting, outcome, request, reporter)
-    return _result(setting, outcome, reporter)
+    solution = setting.objective.solve(request.solving, reporter)
+    for remark in setting.objective.remarks(solution.network):
+        reporter.notice(remark)
+    asked, found = request.solving.alternatives, len(solution.runners_up)
+    if solution.status == "optimal" and found < asked:
+        reporter.notice(f"Of the {asked} alternatives asked for, {found} exist.")
+    selection = setting.selection
+    report_strays(selection.sites.iloc[solution.network.hubs], selection.open_sites, reporter)
+    return _result(setting, solution, reporter)
 
 
-def _report_plan(setting: Setting, outcome: Outcome, request: Request, reporter: Reporter) -> None:
-    if len(outcome.rows) == 1:
-        costs = setting.model.site_cost.any()
-        ties = "only site costs tell the plans apart" if costs else "every plan ties"
-        reporter.notice(f"There is only one region, so {ties}.")
-    if outcome.status == "optimal" and (found := len(outcome.runners_up)) < request.alternatives:
-        reporter.notice(f"Of the {request.alternatives} alternatives asked for, {found} exist.")
-    if depth := setting.metric.misleading_depth(setting.model.barycenter(outcome.rows)):
-        reporter.notice(
-            f"The hubs ring the globe: their barycenter lies {depth:,.0f} km deep, so the "
-            "point above it, and the national hub, say little."
-        )
-    report_strays(
-        setting.selection.sites.iloc[outcome.rows], setting.selection.open_sites, reporter
-    )
-
-
-def _result(setting: Setting, outcome: Outcome, reporter: Reporter) -> Result:
-    model, sites = setting.model, setting.sites
-    national = model.national_row(outcome.rows)
+def _result(setting: Setting, solution: Solution, reporter: Reporter) -> Result:
+    sites, (hubs, national, cost) = setting.sites, solution.network
     latitude, longitude = sites["latitude"].to_numpy(), sites["longitude"].to_numpy()
-    barycenter = setting.metric.locate(model.barycenter(outcome.rows))
-    if not np.isfinite(barycenter).all():
-        # An interrupted projection has gaps, and the mean can fall into one.
-        barycenter = mean_place(latitude[outcome.rows], longitude[outcome.rows])
     sites = sites.assign(
         distance_km=geodesic_km(latitude, longitude, (latitude[national], longitude[national])),
-        is_hub=sites.index.isin(outcome.rows),
+        is_hub=sites.index.isin(hubs),
     )
     idents = sites["ident"].to_numpy()
     return Result(
-        title=title(setting),
+        title=_title(setting),
         sites=sites[list(dict.fromkeys([*SITE_COLUMNS, "distance_km", *sites.columns]))],
         national_row=national,
-        barycenter=Place(*barycenter),
-        metric=setting.metric,
-        status=outcome.status,
-        cost_km2=outcome.cost,
-        lower_bound_km2=outcome.lower_bound,
-        gap=outcome.gap,
+        barycenter=setting.objective.barycenter(hubs),
+        metric=setting.objective.metric,
+        status=solution.status,
+        cost=cost,
+        lower_bound=solution.lower_bound,
+        gap=solution.gap,
         alternatives=tuple(
-            Alternative(cost, tuple(idents[rows]), idents[model.national_row(rows)])
-            for cost, rows in outcome.runners_up
+            Alternative(each.cost, tuple(idents[each.hubs]), idents[each.national])
+            for each in solution.runners_up
         ),
         unserved=setting.selection.unserved,
-        solver=outcome.report,
-        data=setting.table.data,
+        solver=solution.report,
+        data=setting.inventory.data,
         request=setting.keywords,
         left_out=setting.selection.left_out,
         notices=tuple(reporter.notices),
     )
 
 
-def title(setting: Setting) -> str:
+def _title(setting: Setting) -> str:
     """Return what is being planned, in a few words."""
     keywords = setting.keywords
     if keywords["world"]:
         return "The world"
-    countries = listing((setting.table.countries[code] for code in keywords["country"]), 4)
+    countries = listing((setting.inventory.countries[code] for code in keywords["country"]), 4)
     continents = listing(CONTINENTS[code] for code in keywords["continent"])
     if countries or continents:
         return " in ".join(filter(None, [countries, continents]))

@@ -18,7 +18,7 @@ def region_weights(
 
     Args:
         source: A file, a mapping, a Series or a DataFrame.
-        sites: All sites in scope. One table of demand should serve every preset, so it may name
+        sites: All sites in scope. One table of weights should serve every preset, so it may name
             regions that this plan skips or leaves unserved.
         planned: The regions that get a hub.
         reporter: Is told which of those regions the source leaves out.

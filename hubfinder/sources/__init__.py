@@ -1,4 +1,4 @@
-"""From a source to a table of sites. This package is internal."""
+"""What the tables mean: airports, a user's sites, and weights."""
 
 from hubfinder.sources.extras import find_column, site_costs
 from hubfinder.sources.ourairports.airports import load_airports

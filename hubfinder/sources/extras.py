@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
-from hubfinder.planning.result import RESULT_COLUMNS
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import Origin, SiteTable
+from hubfinder.sources.inventory import RESULT_COLUMNS, Inventory
 from hubfinder.tables.cells import Moment, Number, clean_all, shown, text_column, to_cell
 from hubfinder.tables.headers import header_key, list_headers
 from hubfinder.tables.numbers import plain, proven_marks, read_numbers, readings
+from hubfinder.tables.table import Origin
 from hubfinder.text import suggest
 
 # What a number would not keep: a leading zero or plus, a unit, spaces, or the spelling 1E2.
@@ -94,8 +94,8 @@ def _is_quantity(cell: str) -> bool:
     return isinstance(cell, Number) or bool(_QUANTITY.fullmatch(plain(_GROUPING.sub("", cell))))
 
 
-def find_column(table: SiteTable, name: str) -> str:
-    """Return the column of `table.sites` that a user means by `name`.
+def find_column(inventory: Inventory, name: str) -> str:
+    """Return the column of `inventory.sites` that a user means by `name`.
 
     Letter case, accents, spaces and punctuation do not matter, and a column that was renamed also
     answers to its header in the source.
@@ -103,8 +103,8 @@ def find_column(table: SiteTable, name: str) -> str:
     Raises:
         InputError: If no column fits, or several do.
     """
-    columns = [str(column) for column in table.sites.columns]
-    names = [*((column, column) for column in columns), *table.origin.renamed.items()]
+    columns = [str(column) for column in inventory.sites.columns]
+    names = [*((column, column) for column in columns), *inventory.origin.renamed.items()]
     for key in (str, header_key):
         fits = list(dict.fromkeys(column for header, column in names if key(header) == key(name)))
         if fits and (key is str or len(fits) == 1):
@@ -112,15 +112,15 @@ def find_column(table: SiteTable, name: str) -> str:
         if fits:
             raise InputError(f"{shown(name)} fits more than one column: {list_headers(fits)}.")
     raise InputError(
-        f"{table.origin.name} has no column {shown(name)}. "
+        f"{inventory.origin.name} has no column {shown(name)}. "
         f"Its columns are {list_headers(columns)}.{suggest(name, columns)}"
     )
 
 
 def site_costs(
-    table: SiteTable, column: str, rows: Sequence[int], *, reporter: Reporter | None = None
+    inventory: Inventory, column: str, rows: Sequence[int], *, reporter: Reporter | None = None
 ) -> NDArray[np.float64]:
-    """Return the costs that a column holds for the given rows of `table.sites`.
+    """Return the costs that a column holds for the given rows of `inventory.sites`.
 
     A cost like 1,234, where nothing in the file proves the decimal mark, is read by the file's
     delimiter if there is a reporter to say so, and is refused otherwise.
@@ -128,19 +128,20 @@ def site_costs(
     Raises:
         InputError: If there is no such column, or a cost is missing, no number, or negative.
     """
-    found = find_column(table, column)
-    values = table.sites[found]
+    found = find_column(inventory, column)
+    values = inventory.sites[found]
     rows = [int(row) for row in rows]
     if values.dtype.kind in "if":
         costs: NDArray[np.float64] = values.to_numpy(np.float64, na_value=np.nan)[rows]
         if np.all(np.isfinite(costs) & (costs >= 0)):
             return costs
-    cells = table.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
+    cells = inventory.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
     what = f"cost in {shown(column)}"
-    costs = read_numbers(cells, what, table.origin, reporter, rows)
+    costs = read_numbers(cells, what, inventory.origin, reporter, rows)
     for position in np.flatnonzero(costs < 0)[:1]:
         row = rows[position]
         raise InputError(
-            f"{table.origin.where(row)}: the {what} is {cells[row]}, but costs cannot be negative."
+            f"{inventory.origin.where(row)}: the {what} is {cells[row]}, "
+            "but costs cannot be negative."
         )
     return costs

@@ -1,15 +1,20 @@
-"""The table of sites that every source is read into."""
+"""The inventory: the sites that a source holds, in the one form that every source is read into."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
+
+from hubfinder.tables.files import File
+from hubfinder.tables.table import Origin
 
 SITE_COLUMNS = ("region", "region_name", "ident", "name", "latitude", "longitude")
 CODE_COLUMNS = ("icao_code", "iata_code", "gps_code", "local_code")
 AIRPORT_COLUMNS = (
     *SITE_COLUMNS, "town", "type", "scheduled_service", "country", "continent", *CODE_COLUMNS,
 )  # fmt: skip
+# The columns that a run adds to those of its source.
+RESULT_COLUMNS = ("distance_km", "weight", "site_cost", "is_hub", "is_fixed", "is_filled")
 
 
 @dataclass(frozen=True)
@@ -18,7 +23,7 @@ class DataInfo:
 
     Attributes:
         source: "download", "cache", "snapshot" or "file". A DataFrame counts as a file.
-        date: The day of the data, as YYYY-MM-DD.
+        date: As YYYY-MM-DD, the day of the data; for a file, the day on which it last changed.
         sha256: The checksum of the source, after decompression.
     """
 
@@ -27,35 +32,13 @@ class DataInfo:
     sha256: str
 
 
-@dataclass(frozen=True)
-class Origin:
-    """How a table stood in its source, for messages and for reading its other columns later.
-
-    Attributes:
-        name: What messages call the source.
-        rows: The number or label that each row has there.
-        unit: What the source calls a row.
-        delimiter: What separates the cells of a text file, or "".
-        decimal_mark: The decimal mark that the source is known to use, or "".
-        renamed: The column that each of the source's headers became.
-        cells: The source's other columns as they stood, where a stored number differs from text.
-    """
-
-    name: str = "The table"
-    rows: Sequence[object] = field(default=(), repr=False)
-    unit: str = "row"
-    delimiter: str = ""
-    decimal_mark: str = ""
-    renamed: Mapping[str, str] = field(default_factory=dict)
-    cells: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
-
-    def where(self, row: int) -> str:
-        """Return the place of the row at this position, such as "sites.csv, row 3"."""
-        return f"{self.name}, {self.unit} {self.rows[row] if self.rows else row + 1}"
+def file_info(file: File) -> DataInfo:
+    """Return what a plan records of a file."""
+    return DataInfo("file", file.date, file.sha256)
 
 
 @dataclass(frozen=True)
-class SiteTable:
+class Inventory:
     """Sites as read, before any is chosen or left out.
 
     Attributes:

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import Origin
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.tables.coordinates import explain_fault, read_coordinates
+from hubfinder.tables.table import Origin
 from hubfinder.text import listing
 
 Degrees = NDArray[np.float64]

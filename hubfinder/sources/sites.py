@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.extras import free_names, typed_column
-from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo, Origin, SiteTable
+from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo, Inventory, file_info
 from hubfinder.sources.places import locate
 from hubfinder.tables.cells import shown, text_column
 from hubfinder.tables.coordinates import decimal_mark
@@ -29,8 +29,8 @@ from hubfinder.tables.headers import (
     Role,
     header_key,
 )
-from hubfinder.tables.reader import read_sheet
-from hubfinder.tables.table import Sheet, require_unique
+from hubfinder.tables.reader import read_table
+from hubfinder.tables.table import Origin, Table, require_unique
 from hubfinder.text import counted, fold, listing, suggest
 
 _HEADERS = {
@@ -53,7 +53,7 @@ def load_sites(
     columns: Mapping[str, str] | None = None,
     group_by: str | None = None,
     reporter: Reporter,
-) -> SiteTable:
+) -> Inventory:
     """Read sites from a file, a DataFrame or a GeoDataFrame.
 
     Args:
@@ -66,31 +66,31 @@ def load_sites(
         InputError: If anything in the source is broken or in doubt.
     """
     roles = _roles(columns or {}, group_by)
-    sheet, info = _read(source, Layout(list(roles.values())), reporter)
-    points = sheet.points
+    table, info = _read(source, Layout(list(roles.values())), reporter)
+    points = table.points
     if roles["latitude"].header is not None or roles["longitude"].header is not None:
         points = None
     if points is not None:
         del roles["latitude"], roles["longitude"]
-    if not len(sheet) and not sheet.headers:
-        raise InputError(f"{sheet.origin.name} has no sites.")
-    found = sheet.find(Layout(list(roles.values())))
+    if not len(table) and not table.headers:
+        raise InputError(f"{table.origin.name} has no sites.")
+    found = table.find(Layout(list(roles.values())))
     if "name" not in found and "id" not in found:
-        raise sheet.missing(roles["name"])
-    if not len(sheet):
-        raise InputError(f"{sheet.origin.name} has a header but no sites.")
+        raise table.missing(roles["name"])
+    if not len(table):
+        raise InputError(f"{table.origin.name} has a header but no sites.")
     if points is None:
         if found["latitude"] == found["longitude"]:
             raise InputError("Latitude and longitude cannot be the same column.")
-        points = sheet.columns[found["latitude"]], sheet.columns[found["longitude"]]
+        points = table.columns[found["latitude"]], table.columns[found["longitude"]]
 
-    origin = replace(sheet.origin, decimal_mark=decimal_mark(*points))
+    origin = replace(table.origin, decimal_mark=decimal_mark(*points))
     latitudes, longitudes = locate(*points, origin, reporter)
     regions = _regions(
-        sheet.text(found["region"]), sheet.headers[found["region"]], origin, reporter
+        table.text(found["region"]), table.headers[found["region"]], origin, reporter
     )
-    names = sheet.text(found.get("name"))
-    idents = sheet.text(found.get("id"))
+    names = table.text(found.get("name"))
+    idents = table.text(found.get("id"))
     require_unique(idents, "id", origin)
     if "id" in found and "" in idents:
         reporter.notice(
@@ -106,15 +106,15 @@ def load_sites(
         "latitude": latitudes,
         "longitude": longitudes,
     }
-    renamed = {sheet.headers[i]: role.replace("id", "ident") for role, i in found.items()}
-    others = [i for i in range(len(sheet.headers)) if i not in found.values()]
-    labels = free_names((sheet.headers[i] for i in others), SITE_COLUMNS)
-    cells = {label: sheet.columns[i] for i, label in zip(others, labels, strict=True)}
+    renamed = {table.headers[i]: role.replace("id", "ident") for role, i in found.items()}
+    others = [i for i in range(len(table.headers)) if i not in found.values()]
+    labels = free_names((table.headers[i] for i in others), SITE_COLUMNS)
+    cells = {label: table.columns[i] for i, label in zip(others, labels, strict=True)}
     for i, label in zip(others, labels, strict=True):
-        sites[label] = sheet.typed[i] if i in sheet.typed else typed_column(cells[label], origin)
-        renamed.setdefault(sheet.headers[i], label)
+        sites[label] = table.typed[i] if i in table.typed else typed_column(cells[label], origin)
+        renamed.setdefault(table.headers[i], label)
     origin = replace(origin, renamed=renamed, cells=cells)
-    return SiteTable(pd.DataFrame(sites), info, origin=origin)
+    return Inventory(pd.DataFrame(sites), info, origin=origin)
 
 
 def _roles(columns: Mapping[str, str], group_by: str | None) -> dict[str, Role]:
@@ -132,15 +132,15 @@ def _roles(columns: Mapping[str, str], group_by: str | None) -> dict[str, Role]:
     }
 
 
-def _read(source: object, layout: Layout, reporter: Reporter) -> tuple[Sheet, DataInfo]:
+def _read(source: object, layout: Layout, reporter: Reporter) -> tuple[Table, DataInfo]:
     if isinstance(source, pd.DataFrame):
-        sheet = read_frame(source, "The table of sites", reporter)
-        content = json.dumps([sheet.headers, sheet.columns, sheet.points]).encode()
-        return sheet, DataInfo("file", day(time.time()), hashlib.sha256(content).hexdigest())
+        table = read_frame(source, "The table of sites", reporter)
+        content = json.dumps([table.headers, table.columns, table.points]).encode()
+        return table, DataInfo("file", day(time.time()), hashlib.sha256(content).hexdigest())
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"sites must be a path or a DataFrame, not {type(source).__name__}.")
     file = read_file(source)
-    return read_sheet(file, layout, reporter), file.info
+    return read_table(file, layout, reporter), file_info(file)
 
 
 def _regions(texts: list[str], header: str, origin: Origin, reporter: Reporter) -> list[str]:

@@ -10,14 +10,13 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import Origin
 from hubfinder.tables.cells import clean, shown, to_cell
 from hubfinder.tables.files import read_file
 from hubfinder.tables.formats.frames import read_frame
 from hubfinder.tables.headers import REGION_HEADERS, Layout, Role, list_headers
 from hubfinder.tables.numbers import is_number, proven_marks, read_numbers, readings
-from hubfinder.tables.reader import read_sheet
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.reader import read_table
+from hubfinder.tables.table import Origin, Table
 from hubfinder.text import fold
 
 _REGION = Role(
@@ -56,17 +55,17 @@ def load_weights(
     Raises:
         InputError: If a region is missing or repeated, or a weight is not finite and positive.
     """
-    sheet = _read(source, reporter)
-    if not len(sheet):
+    table = _read(source, reporter)
+    if not len(table):
         if isinstance(source, str | os.PathLike):
-            raise InputError(f"{sheet.origin.name} has no weights.")
+            raise InputError(f"{table.origin.name} has no weights.")
         return []
-    region, weight = _columns(sheet, reporter)
-    others = (column for i, column in enumerate(sheet.columns) if i != region)
+    region, weight = _columns(table, reporter)
+    others = (column for i, column in enumerate(table.columns) if i != region)
     marks = proven_marks(readings(cell) for column in others for cell in column[:1000])
-    origin = replace(sheet.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
-    values = read_numbers(sheet.columns[weight], "weight", origin, reporter).tolist()
-    regions = sheet.text(region)
+    origin = replace(table.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
+    values = read_numbers(table.columns[weight], "weight", origin, reporter).tolist()
+    regions = table.text(region)
     named_total = fold(regions[-1]).rstrip(":") in _TOTALS
     if named_total and math.isclose(values[-1], sum(values[:-1]), rel_tol=0.01):
         reporter.notice(f"{origin.where(len(values) - 1)}: taken for the total and not read.")
@@ -89,9 +88,9 @@ def load_weights(
     return [Weight(name, values[row], origin.where(row)) for row, name in enumerate(regions)]
 
 
-def _read(source: object, reporter: Reporter) -> Sheet:
+def _read(source: object, reporter: Reporter) -> Table:
     if isinstance(source, str | os.PathLike):
-        return read_sheet(read_file(source), _LAYOUT, reporter)
+        return read_table(read_file(source), _LAYOUT, reporter)
     if isinstance(source, pd.DataFrame) and source.shape[1] == 1:
         source = source.iloc[:, 0]
     if isinstance(source, pd.DataFrame):
@@ -104,28 +103,28 @@ def _read(source: object, reporter: Reporter) -> Sheet:
     pairs = [(to_cell(key), to_cell(value)) for key, value in source.items()]
     regions, weights = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     origin = Origin("weights", [shown(region) for region in regions], "entry")
-    return Sheet(origin, ["region", "weight"], [regions, weights])
+    return Table(origin, ["region", "weight"], [regions, weights])
 
 
-def _columns(sheet: Sheet, reporter: Reporter) -> tuple[int, int]:
+def _columns(table: Table, reporter: Reporter) -> tuple[int, int]:
     """Find the two columns by their headers or, where those are unknown, by what they hold."""
-    found = sheet.find(Layout([replace(role, required=False) for role in _LAYOUT.roles]))
-    rest = [i for i in range(len(sheet.headers)) if i not in found.values()]
-    numeric = [i for i in rest if all(is_number(cell) for cell in sheet.columns[i] if clean(cell))]
+    found = table.find(Layout([replace(role, required=False) for role in _LAYOUT.roles]))
+    rest = [i for i in range(len(table.headers)) if i not in found.values()]
+    numeric = [i for i in rest if all(is_number(cell) for cell in table.columns[i] if clean(cell))]
     if not found and len(rest) == 2:
         found = {"region": 1, "weight": 0} if numeric == [0] else {"region": 0, "weight": 1}
-        if sheet.origin.name != "weights":
+        if table.origin.name != "weights":
             reporter.notice(
-                f"{sheet.origin.name}: {list_headers(sheet.headers)} was taken for the header, "
-                f"and {shown(sheet.headers[found['weight']])} for the weight."
+                f"{table.origin.name}: {list_headers(table.headers)} was taken for the header, "
+                f"and {shown(table.headers[found['weight']])} for the weight."
             )
     for role, fitting in ((_REGION, [i for i in rest if i not in numeric]), (_WEIGHT, numeric)):
         if role.name not in found:
-            options = rest if len(sheet.headers) == 2 else fitting
+            options = rest if len(table.headers) == 2 else fitting
             if len(options) != 1:
-                raise InputError(f"{sheet.missing(role)} Head one of them {shown(role.name)}.")
+                raise InputError(f"{table.missing(role)} Head one of them {shown(role.name)}.")
             found[role.name] = options[0]
-            if len(sheet.headers) > 2:
-                header = shown(sheet.headers[options[0]])
-                reporter.notice(f"{sheet.origin.name}: {header} was taken for the {role.name}.")
+            if len(table.headers) > 2:
+                header = shown(table.headers[options[0]])
+                reporter.notice(f"{table.origin.name}: {header} was taken for the {role.name}.")
     return found["region"], found["weight"]

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hubfinder.errors import InputError
-from hubfinder.sources.inventory import DataInfo
 from hubfinder.tables import limits
 from hubfinder.text import suggest
 
@@ -32,9 +31,9 @@ class File:
     date: str
 
     @property
-    def info(self) -> DataInfo:
-        """What a plan records of it."""
-        return DataInfo("file", self.date, hashlib.sha256(self.content).hexdigest())
+    def sha256(self) -> str:
+        """The checksum of its content."""
+        return hashlib.sha256(self.content).hexdigest()
 
 
 def day(timestamp: float) -> str:

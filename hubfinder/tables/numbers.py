@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import Origin
 from hubfinder.tables.cells import Number, clean, shown
+from hubfinder.tables.table import Origin
 
 LONGEST_NUMBER = 100
 

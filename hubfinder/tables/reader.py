@@ -10,7 +10,7 @@ from hubfinder.tables.formats.delimited import read_delimited
 from hubfinder.tables.formats.frames import read_geopackage
 from hubfinder.tables.formats.geojson import is_json, read_json
 from hubfinder.tables.headers import Layout
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.table import Table
 
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain xlsx or CSV",
@@ -22,7 +22,7 @@ _FOREIGN = {
 }
 
 
-def read_sheet(file: File, layout: Layout, reporter: Reporter) -> Sheet:
+def read_table(file: File, layout: Layout, reporter: Reporter) -> Table:
     """Read the table in a file of any supported format."""
     if file.content.startswith(b"PK\x03\x04"):
         from hubfinder.tables.formats.workbook import read_workbook

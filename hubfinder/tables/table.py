@@ -5,14 +5,40 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hubfinder.errors import InputError
-from hubfinder.sources.inventory import Origin
 from hubfinder.tables.cells import clean_all, shown
 from hubfinder.tables.headers import Layout, Role, list_headers
 from hubfinder.text import suggest
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Origin:
+    """How a table stood in its source, for messages and for reading its other columns later.
+
+    Attributes:
+        name: What messages call the source.
+        rows: The number or label that each row has there.
+        unit: What the source calls a row.
+        delimiter: What separates the cells of a text file, or "".
+        decimal_mark: The decimal mark that the source is known to use, or "".
+        renamed: The column that each of the source's headers became.
+        cells: The source's other columns as they stood, where a stored number differs from text.
+    """
+
+    name: str = "The table"
+    rows: Sequence[object] = field(default=(), repr=False)
+    unit: str = "row"
+    delimiter: str = ""
+    decimal_mark: str = ""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    cells: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
+
+    def where(self, row: int) -> str:
+        """Return the place of the row at this position, such as "sites.csv, row 3"."""
+        return f"{self.name}, {self.unit} {self.rows[row] if self.rows else row + 1}"
+
+
+@dataclass(frozen=True)
+class Table:
     """A table of text.
 
     Attributes:
@@ -40,9 +66,9 @@ class Sheet:
         """Return a column's cells, cleaned. A column that is not there is blank."""
         return [""] * len(self) if column is None else clean_all(self.columns[column])
 
-    def take(self, rows: Sequence[int]) -> "Sheet":
+    def take(self, rows: Sequence[int]) -> "Table":
         """Return the rows at these positions, as text only."""
-        return Sheet(
+        return Table(
             replace(self.origin, rows=[self.origin.rows[i] for i in rows]),
             self.headers,
             [[column[i] for i in rows] for column in self.columns],

@@ -1,8 +1,20 @@
 """Pick one point from each set, as close together as possible, with a proof of optimality."""
 
 from hubsolver import instances
+from hubsolver.centres import solve_at
+from hubsolver.ranking import rank
 from hubsolver.results import Progress, Solution
 from hubsolver.sadmm.relaxation import Record, Relaxation, relax
 from hubsolver.solving import solve
 
-__all__ = ["Progress", "Record", "Relaxation", "Solution", "instances", "relax", "solve"]
+__all__ = [
+    "Progress",
+    "Record",
+    "Relaxation",
+    "Solution",
+    "instances",
+    "rank",
+    "relax",
+    "solve",
+    "solve_at",
+]

@@ -2,8 +2,6 @@
 
 With `term(y) = w |p - y|^2 + c`, a centre y costs `f(y) = sum_j min term(y)`, and the optimum is
 the least f over the given points. A plan's best centre is the one nearest to its barycenter.
-
-Not part of the public interface.
 """
 
 from __future__ import annotations
@@ -18,7 +16,15 @@ from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
 from hubsolver.common.prepare import without_unavoidable_costs
-from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem
+from hubsolver.problem import (
+    Floats,
+    Indices,
+    Problem,
+    Sets,
+    build_problem,
+    check_centres,
+    check_number,
+)
 from hubsolver.results import Progress, Solution
 
 
@@ -146,7 +152,7 @@ def _sweep(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
 
 def solve_at(
     sets: Sets,
-    centres: Floats,
+    centres: ArrayLike,
     *,
     weights: ArrayLike | None = None,
     costs: Sets | None = None,
@@ -161,20 +167,21 @@ def solve_at(
     """
     clock = Clock(time_limit)
     problem, constant = without_unavoidable_costs(build_problem(sets, weights, costs))
+    places, gap = check_centres(centres, problem), check_number(gap, "gap")
     best, bound = _Best(), 0.0
 
     def relative_gap() -> float:
         return (best.cost - bound) / (best.cost + constant) if bound < best.cost else 0.0
 
     def try_centre_of(plan: Indices) -> None:
-        centre = nearest(centres, problem.barycenter(plan))
+        centre = nearest(places, problem.barycenter(plan))
         best.offer(View(problem, centre, centre))
 
     try_centre_of(problem.starts)
     with clock.running():
         for _ in range(3):
             try_centre_of(best.state[1])
-        for bound in (_sweep if sweep else _search)(problem, centres, best):
+        for bound in (_sweep if sweep else _search)(problem, places, best):
             if callback is not None:
                 totals = best.cost + constant, bound + constant
                 callback(Progress("search", *totals, relative_gap(), clock.seconds))
@@ -185,7 +192,7 @@ def solve_at(
             bound = best.cost
     plan = best.state[1]
     barycenter = problem.barycenter(plan)
-    best.state = (float(problem.terms(nearest(centres, barycenter))[plan].sum()), plan)
+    best.state = (float(problem.terms(nearest(places, barycenter))[plan].sum()), plan)
     stopped = clock.stopped if relative_gap() > gap else None
     return Solution(
         picks=plan - problem.starts,

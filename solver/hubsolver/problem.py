@@ -171,6 +171,18 @@ def build_problem(
     return problem
 
 
+def check_centres(centres: ArrayLike, problem: Problem) -> Floats:
+    """`centres` as an array, if they are some finite points of the problem's space."""
+    array, dimension = _array(centres, "centres"), problem.points.shape[1]
+    if array.ndim != 2 or not len(array) or array.shape[1] != dimension:
+        raise ValueError(f"centres must have shape (points, {dimension}), not {array.shape}")
+    with np.errstate(over="ignore", invalid="ignore"):
+        reach = np.square(array - problem.points[0]).sum(axis=1).max() * problem.total_weight
+    if not reach < _LARGEST_COST:
+        raise ValueError("centres has a coordinate that is NaN, infinite or too large")
+    return array
+
+
 def check_number(value: object, name: str) -> float:
     """`value` as a float, if it is a number that is not negative."""
     if not (isinstance(value, Real) and float(value) >= 0):

@@ -4,8 +4,6 @@ For a fixed centre m the sets are independent, so plans can be listed in the ord
 at m. A plan with its barycenter in a box around m costs at most `W |half|^2` more at m than at
 its barycenter. So a box is finished once that list has passed the podium's worst cost by that
 much, and is bisected where the list would be long. Given centres are boxes of no size.
-
-Not part of the public interface.
 """
 
 from __future__ import annotations
@@ -14,6 +12,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +21,7 @@ from hubsolver.boxes.batch import mean_range
 from hubsolver.centres import CentreSearch, View, nearest
 from hubsolver.common.clock import Clock
 from hubsolver.common.prepare import without_unavoidable_costs
-from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem
+from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem, check_centres
 from hubsolver.results import Progress, Solution
 
 # Costs that agree this closely differ only by rounding, and count as tied.
@@ -168,13 +167,15 @@ def rank(
     solution: Solution,
     count: int,
     *,
-    centres: Floats | None = None,
+    centres: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     costs: Sets | None = None,
     time_limit: float | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> tuple[Solution, list[tuple[float, Indices]]]:
     """Find the `count` plans that come after `solution`, which `solve` or `solve_at` returned.
+
+    `sets`, `centres`, `weights` and `costs` must be those of that call.
 
     Returns:
         The best plan, which is `solution` unless its gap hid a cheaper one, and the cost and
@@ -183,6 +184,10 @@ def rank(
     """
     clock = Clock(time_limit)
     problem, constant = without_unavoidable_costs(build_problem(sets, weights, costs))
+    if not isinstance(count, Integral) or count < 0:
+        raise ValueError(f"count must be a whole number that is not negative, not {count!r}")
+    if len(solution.picks) != len(problem.sizes) or (solution.picks >= problem.sizes).any():
+        raise ValueError("solution does not belong to these sets")
     given = (solution.picks + problem.starts).astype(problem.ids.dtype)
     floor = max(solution.lower_bound * (1 - TIE) - constant, 0.0)
     podium = Podium(count + 1)
@@ -190,9 +195,10 @@ def rank(
         given_cost = problem.cost(given)
         steps = _rank_boxes(problem, solution.barycenter, podium, floor)
     else:
-        centre = nearest(centres, solution.barycenter)
+        places = check_centres(centres, problem)
+        centre = nearest(places, solution.barycenter)
         given_cost = float(problem.terms(centre)[given].sum())
-        steps = _rank_centres(problem, centres, centre, podium, floor)
+        steps = _rank_centres(problem, places, centre, podium, floor)
     podium.costs[given.tobytes()] = given_cost
     with clock.running():
         for _ in steps:

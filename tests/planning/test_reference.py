@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import hubfinder
-from hubfinder.options import PRESETS, Request
+from hubfinder.options import PRESETS, Request, SolvingOptions
 from hubfinder.planning import run
-from hubfinder.planning.regions import load_table
+from hubfinder.planning.regions import load_inventory
 from hubfinder.reporting import Reporter
 
 REFERENCE = pd.read_csv(
@@ -19,38 +19,43 @@ REFERENCE = pd.read_csv(
 
 
 @functools.cache
-def table_of(folder, countries):
+def inventory_of(folder, countries):
     scope = {"world": True} if countries == "world" else {"country": countries.split()}
-    return scope, load_table(Request(**scope, data=folder), Reporter())
+    return scope, load_inventory(Request.parse(**scope, data=folder).source, Reporter())
 
 
 @pytest.mark.parametrize(
     "row", list(REFERENCE.itertuples()), ids=REFERENCE["countries"] + "-" + REFERENCE["candidates"]
 )
 def test_both_methods_reproduce_the_reference(ourairports, row):
-    scope, table = table_of(ourairports, row.countries)
-    setting = run.prepare(Request(**scope, candidates=row.candidates), table, Reporter())
+    scope, inventory = inventory_of(ourairports, row.countries)
+    setting = run.prepare(Request.parse(**scope, candidates=row.candidates), inventory, Reporter())
     assert (setting.sites["region"].nunique(), len(setting.sites)) == (row.regions, row.airports)
     for method in ("sadmm", "search"):
-        outcome = setting.model.solve(Reporter(), method=method)
-        assert outcome.status == "optimal"
-        assert outcome.cost == pytest.approx(row.cost_km2, rel=1e-9)
-        assert outcome.cost == pytest.approx(setting.model.cost(outcome.rows), rel=1e-12)
+        solution = setting.objective.solve(SolvingOptions(method=method), Reporter())
+        hubs, _, cost = solution.network
+        assert solution.status == "optimal"
+        assert cost == pytest.approx(row.cost_km2, rel=1e-9)
+        assert cost == pytest.approx(setting.objective.network(hubs).cost, rel=1e-12)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_methods_agree_on_every_country(ourairports, preset):
-    _, world = table_of(ourairports, "world")
+    _, world = inventory_of(ourairports, "world")
     solved = 0
     for code, sites in world.sites.groupby("country"):
-        table = replace(world, sites=sites.reset_index(drop=True))
+        inventory = replace(world, sites=sites.reset_index(drop=True))
         try:
-            model = run.prepare(Request(code, candidates=preset), table, Reporter()).model
+            objective = run.prepare(
+                Request.parse(country=code, candidates=preset), inventory, Reporter()
+            ).objective
         except hubfinder.InputError:
             continue
-        sadmm, search = (model.solve(Reporter(), method=name) for name in ("sadmm", "search"))
+        sadmm, search = (
+            objective.solve(SolvingOptions(method=name), Reporter()) for name in ("sadmm", "search")
+        )
         assert (sadmm.status, search.status) == ("optimal", "optimal"), code
-        assert sadmm.cost == pytest.approx(search.cost, rel=1e-9, abs=1e-12), code
+        assert sadmm.network.cost == pytest.approx(search.network.cost, rel=1e-9, abs=1e-12), code
         solved += 1
     assert solved > 200
 

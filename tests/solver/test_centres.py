@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hubsolver.centres import solve_at
+from hubsolver import solve_at
 from tests.oracle import all_costs, random_problem
 
 
@@ -44,3 +44,9 @@ def test_a_stopped_run_gives_a_true_plan_and_bound(stop, status):
     assert (solution.status, solution.proved_by) == (status, "none")
     assert solution.cost == pytest.approx(truth[tuple(solution.picks)])
     assert solution.lower_bound <= min(truth.values())
+
+
+@pytest.mark.parametrize("centres", [[], [[0.0]], [[0, float("nan")]], [[0, 1e200]], "here"])
+def test_bad_centres_are_refused(centres):
+    with pytest.raises(ValueError, match="centres"):
+        solve_at([[[0, 0], [1, 1]]], centres)

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
 
-from hubsolver import solve
-from hubsolver.centres import solve_at
-from hubsolver.ranking import rank
+from hubsolver import rank, solve, solve_at
 from tests.oracle import all_costs, random_problem
 
 
@@ -50,3 +48,11 @@ def test_a_stopped_ranking_claims_no_order():
     solution = solve(sets)
     stopped, others = rank(sets, solution, 3, time_limit=0)
     assert (stopped.status, stopped.cost, others) == ("time_limit", solution.cost, [])
+
+
+def test_a_bad_count_or_a_foreign_solution_is_refused():
+    sets = [[[0.0], [5.0]], [[6.0]]]
+    with pytest.raises(ValueError, match="count"):
+        rank(sets, solve(sets), -1)
+    with pytest.raises(ValueError, match="belong"):
+        rank(sets[::-1], solve(sets), 1)

@@ -45,7 +45,7 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
         "hubs": hubs.tolist(),
         "national": int(result.national_row),
         "barycenter": [float(degrees) for degrees in result.barycenter],
-        "cost": float(result.cost_km2),
+        "cost": float(result.cost),
         "atAirport": result.request.get("hub_at") == "airport",
         "areAirports": are_airports,
         "alternatives": _alternatives(result, points, hubs),

@@ -12,7 +12,7 @@ import pandas as pd
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.extras import typed_column
-from hubfinder.sources.inventory import CODE_COLUMNS, DataInfo, Origin, SiteTable
+from hubfinder.sources.inventory import CODE_COLUMNS, DataInfo, Inventory, file_info
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.sources.ourairports.countries import resolve_countries
 from hubfinder.sources.ourairports.files import (
@@ -27,7 +27,7 @@ from hubfinder.sources.ourairports.files import (
 from hubfinder.sources.ourairports.store import choose_data
 from hubfinder.tables.cells import clean_all, shown, text_column
 from hubfinder.tables.coordinates import explain_fault
-from hubfinder.tables.table import Sheet, require_unique
+from hubfinder.tables.table import Origin, Table, require_unique
 from hubfinder.text import counted
 
 _RENAMED = {
@@ -48,7 +48,7 @@ def load_airports(
     offline: bool = False,
     refresh: bool = False,
     reporter: Reporter,
-) -> SiteTable:
+) -> Inventory:
     """Return every row of these countries, closed airports included.
 
     Args:
@@ -69,25 +69,25 @@ def load_airports(
     if notice:
         reporter.notice(notice)
     info = DataInfo(source, archive.manifest.date, archive.manifest.sha256)
-    return _table(archive.airports(asked), info, asked, names, reporter)
+    return _inventory(archive.airports(asked), info, asked, names, reporter)
 
 
-def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter) -> SiteTable:
+def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter) -> Inventory:
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"data must be the path of a file or a folder, not {type(data).__name__}.")
     path = Path(os.path.expanduser(data))  # noqa: PTH111 (Path's own raises for an unknown user)
     reporter.progress("Reading the airports")
     file = open_airports(path)
-    sheet, info = read_airports(file, reporter), file.info
+    table, info = read_airports(file, reporter), file_info(file)
     del file
     names = names_beside(path, reporter).over(open_snapshot().names)
-    codes = sheet.column("iso_country")
+    codes = table.column("iso_country")
     asked = _asked(countries, sorted(set(codes)), names)
     if countries is not None:
-        sheet = sheet.take([row for row, code in enumerate(codes) if code in asked])
-    require_unique(sheet.column("ident"), "ident", sheet.origin)
-    _refuse_swapped(sheet)
-    return _table(sheet, info, asked, names, reporter)
+        table = table.take([row for row, code in enumerate(codes) if code in asked])
+    require_unique(table.column("ident"), "ident", table.origin)
+    _refuse_swapped(table)
+    return _inventory(table, info, asked, names, reporter)
 
 
 def _asked(countries: Sequence[str] | None, present: list[str], names: Names) -> dict[str, str]:
@@ -96,24 +96,24 @@ def _asked(countries: Sequence[str] | None, present: list[str], names: Names) ->
     return {code: known[code] for code in codes}
 
 
-def _refuse_swapped(sheet: Sheet) -> None:
+def _refuse_swapped(table: Table) -> None:
     """Leaving out the impossible rows of swapped columns would keep the rest, in wrong places."""
-    north, east = sheet.column("latitude_deg"), sheet.column("longitude_deg")
+    north, east = table.column("latitude_deg"), table.column("longitude_deg")
     as_given = np.isnan(locate_airports(north, east)[0])
-    if 5 * as_given.sum() < len(sheet):
+    if 5 * as_given.sum() < len(table):
         return
     swapped = np.isnan(locate_airports(east, north)[0])
     cured = np.flatnonzero(as_given & ~swapped)
     if len(cured) > 1 and not (swapped & ~as_given).any():
         row = int(cured[0])
-        raise InputError(f"{sheet.origin.where(row)}: {explain_fault(north[row], east[row])}")
+        raise InputError(f"{table.origin.where(row)}: {explain_fault(north[row], east[row])}")
 
 
-def _table(
-    sheet: Sheet, info: DataInfo, asked: dict[str, str], names: Names, reporter: Reporter
-) -> SiteTable:
-    cells = dict.fromkeys(AIRPORT_HEADERS, [""] * len(sheet))
-    cells |= zip(sheet.headers, sheet.columns, strict=True)
+def _inventory(
+    table: Table, info: DataInfo, asked: dict[str, str], names: Names, reporter: Reporter
+) -> Inventory:
+    cells = dict.fromkeys(AIRPORT_HEADERS, [""] * len(table))
+    cells |= zip(table.headers, table.columns, strict=True)
     countries = cells["iso_country"]
     regions = [
         region or f"{country}-U-A"
@@ -139,15 +139,15 @@ def _table(
         "longitude": longitudes,
         "town": text_column(clean_all(cells["municipality"])),
         "type": text_column(keywords(cells["type"], lambda text: re.sub(r"[\s-]+", "_", text))),
-        "scheduled_service": _scheduled(cells["scheduled_service"], sheet.origin, reporter),
+        "scheduled_service": _scheduled(cells["scheduled_service"], table.origin, reporter),
         "country": text_column(countries),
         "continent": text_column(continents),
         **{column: text_column(clean_all(cells[column])) for column in CODE_COLUMNS},
     }
     others = {header: cells[header] for header in cells if header not in AIRPORT_HEADERS}
-    sites |= {header: typed_column(column, sheet.origin) for header, column in others.items()}
-    origin = replace(sheet.origin, renamed={**sheet.origin.renamed, **_RENAMED}, cells=others)
-    return SiteTable(pd.DataFrame(sites), info, asked, origin)
+    sites |= {header: typed_column(column, table.origin) for header, column in others.items()}
+    origin = replace(table.origin, renamed={**table.origin.renamed, **_RENAMED}, cells=others)
+    return Inventory(pd.DataFrame(sites), info, asked, origin)
 
 
 def _scheduled(cells: list[str], origin: Origin, reporter: Reporter) -> pd.Series:

@@ -17,9 +17,8 @@ from importlib import resources
 from typing import Any
 
 from hubfinder.errors import DataError
-from hubfinder.sources.inventory import Origin
 from hubfinder.sources.ourairports.files import Names
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.table import Origin, Table
 
 FORMAT = 1
 SNAPSHOT = resources.files("hubfinder_data") / "snapshot.zip"
@@ -92,7 +91,7 @@ class Archive:
         members = (name for name in self._zip.namelist() if name.startswith("airports/"))
         return [name.removeprefix("airports/").removesuffix(".json") for name in members]
 
-    def airports(self, countries: Iterable[str] | None = None) -> Sheet:
+    def airports(self, countries: Iterable[str] | None = None) -> Table:
         """Return the rows of these countries, or of all. Messages call a row by its ident."""
         headers = self.manifest.headers
         columns: list[list[str]] = [[] for _ in headers]
@@ -103,7 +102,7 @@ class Archive:
                 ):
                     column.extend(cells)
         origin = Origin("The airport data", columns[headers.index("ident")], "airport", ",", ".")
-        return Sheet(origin, headers, columns)
+        return Table(origin, headers, columns)
 
 
 def _seal(content: bytes) -> bytes:
@@ -113,7 +112,7 @@ def _seal(content: bytes) -> bytes:
 def pack(
     manifest: Manifest,
     names: Names,
-    airports: Sheet,
+    airports: Table,
     *,
     level: int = 6,
     more: Mapping[str, Any] | None = None,

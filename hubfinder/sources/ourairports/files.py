@@ -15,8 +15,8 @@ from hubfinder.tables.cells import clean, shown
 from hubfinder.tables.coordinates import decimal_mark, read_coordinates
 from hubfinder.tables.files import File, read_file
 from hubfinder.tables.headers import LATITUDE_HEADERS, LONGITUDE_HEADERS, Layout, Role
-from hubfinder.tables.reader import read_sheet
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.reader import read_table
+from hubfinder.tables.table import Table
 from hubfinder.text import fold, listing
 
 _AIRPORTS = Layout(
@@ -72,40 +72,40 @@ def keywords(cells: list[str], convert: Callable[[str], str] = str) -> list[str]
     return [converted[cell] for cell in cells]
 
 
-def read_airports(file: File, reporter: Reporter) -> Sheet:
+def read_airports(file: File, reporter: Reporter) -> Table:
     """Return the airports under OurAirports' headers, each with an ident and a country code."""
-    sheet = read_sheet(file, _AIRPORTS, reporter)
-    if sheet.points is not None and "latitude_deg" not in _AIRPORTS.matches(sheet.headers):
-        headers = [*sheet.headers, "latitude_deg", "longitude_deg"]
-        sheet = Sheet(sheet.origin, headers, [*sheet.columns, *sheet.points])
-    found = sheet.find(_AIRPORTS)
-    if not len(sheet):
+    table = read_table(file, _AIRPORTS, reporter)
+    if table.points is not None and "latitude_deg" not in _AIRPORTS.matches(table.headers):
+        headers = [*table.headers, "latitude_deg", "longitude_deg"]
+        table = Table(table.origin, headers, [*table.columns, *table.points])
+    found = table.find(_AIRPORTS)
+    if not len(table):
         raise InputError(f"{file.name} has a header but no airports.")
-    columns = {header: sheet.columns[i] for header, i in found.items()}
-    others = [i for i in range(len(sheet.headers)) if i not in found.values()]
-    labels = free_names((sheet.headers[i] for i in others), AIRPORT_COLUMNS + AIRPORT_HEADERS)
-    columns |= {label: sheet.columns[i] for i, label in zip(others, labels, strict=True)}
+    columns = {header: table.columns[i] for header, i in found.items()}
+    others = [i for i in range(len(table.headers)) if i not in found.values()]
+    labels = free_names((table.headers[i] for i in others), AIRPORT_COLUMNS + AIRPORT_HEADERS)
+    columns |= {label: table.columns[i] for i, label in zip(others, labels, strict=True)}
 
-    idents = columns["ident"] = sheet.text(found["ident"])
+    idents = columns["ident"] = table.text(found["ident"])
     countries = columns["iso_country"] = keywords(columns["iso_country"], str.upper)
     if "" in countries:
         # A file that went through pandas has lost Namibia's NA, but its regions still show it.
-        for row, region in enumerate(sheet.text(found["iso_region"])):
+        for row, region in enumerate(table.text(found["iso_region"])):
             if not countries[row] and region[2:3] == "-":
                 countries[row] = region[:2].upper()
     origin = replace(
-        sheet.origin,
+        table.origin,
         decimal_mark=decimal_mark(columns["latitude_deg"], columns["longitude_deg"]),
-        renamed={sheet.headers[i]: label for i, label in zip(others, labels, strict=True)},
+        renamed={table.headers[i]: label for i, label in zip(others, labels, strict=True)},
     )
-    sheet = Sheet(origin, list(columns), list(columns.values()))
+    table = Table(origin, list(columns), list(columns.values()))
     odd = {
         code
         for code in set(countries)
         if not (len(code) == 2 and code.isascii() and code.isalpha())
     }
     if not odd and "" not in idents:
-        return sheet
+        return table
     usable = [
         bool(ident) and code not in odd for ident, code in zip(idents, countries, strict=True)
     ]
@@ -118,16 +118,16 @@ def read_airports(file: File, reporter: Reporter) -> Sheet:
     reporter.notice(
         f"{origin.name}: left out for lack of an ident or a country code: {origin.unit} {rows}."
     )
-    return sheet.take([i for i, good in enumerate(usable) if good])
+    return table.take([i for i, good in enumerate(usable) if good])
 
 
 def read_names(file: File, kind: str, reporter: Reporter) -> Names:
     """Read a file of the kind "regions" or "countries"."""
-    sheet = read_sheet(file, _NAMES, reporter)
-    found = sheet.find(_NAMES)
-    codes = [code.upper() for code in sheet.text(found["code"])]
+    table = read_table(file, _NAMES, reporter)
+    found = table.find(_NAMES)
+    codes = [code.upper() for code in table.text(found["code"])]
     names, continents = (
-        {code: text for code, text in zip(codes, sheet.text(found.get(role)), strict=True) if text}
+        {code: text for code, text in zip(codes, table.text(found.get(role)), strict=True) if text}
         for role in ("name", "continent")
     )
     return Names(regions=names) if kind == "regions" else Names({}, names, continents)

@@ -12,7 +12,7 @@ from hubfinder.reporting import Reporter
 from hubfinder.sources.ourairports.archive import Archive, Manifest, open_snapshot, pack
 from hubfinder.sources.ourairports.files import Names, locate_airports, read_airports, read_names
 from hubfinder.tables.files import File, unpack
-from hubfinder.tables.table import Sheet, require_unique
+from hubfinder.tables.table import Table, require_unique
 
 DEFAULT_URL = "https://davidmegginson.github.io/ourairports-data/"
 _LEAST_SHARE = 0.9  # of the rows of the last good copy
@@ -64,21 +64,21 @@ def download(cached: Archive | None, reporter: Reporter) -> Archive:
 
 def _airports(
     file: File | None, cached: Archive | None, remarks: Reporter
-) -> tuple[Manifest, Sheet]:
+) -> tuple[Manifest, Table]:
     if file is None:
         assert cached is not None, "only a cache has an ETag to be confirmed"
         return cached.manifest, cached.airports()
-    sheet = read_airports(file, remarks)
-    idents = list(sheet.column("ident"))
-    require_unique(idents, "ident", sheet.origin)
+    table = read_airports(file, remarks)
+    idents = list(table.column("ident"))
+    require_unique(idents, "ident", table.origin)
     last_good = cached or open_snapshot()
     # A mirror may hold a selection of its own, so only the real source must match the snapshot.
     if cached or public_url() == DEFAULT_URL:
-        _check_count(file.name, len(sheet), last_good.manifest.rows, cached)
+        _check_count(file.name, len(table), last_good.manifest.rows, cached)
     _check_end(file)
     _check_tail(file.name, idents, last_good)
-    _check_located(file.name, sheet)
-    return Manifest(file.date, file.info.sha256, len(sheet), list(sheet.headers)), sheet
+    _check_located(file.name, table)
+    return Manifest(file.date, file.sha256, len(table), list(table.headers)), table
 
 
 def _names(files: dict[str, File], cached: Archive | None, remarks: Reporter) -> Names:
@@ -126,7 +126,7 @@ def _check_tail(name: str, idents: list[str], last_good: Archive) -> None:
         )
 
 
-def _check_located(name: str, sheet: Sheet) -> None:
-    north, east = sheet.column("latitude_deg"), sheet.column("longitude_deg")
-    if 2 * np.isnan(locate_airports(north, east)[0]).sum() > len(sheet):
+def _check_located(name: str, table: Table) -> None:
+    north, east = table.column("latitude_deg"), table.column("longitude_deg")
+    if 2 * np.isnan(locate_airports(north, east)[0]).sum() > len(table):
         raise InputError(f"{name} has no usable coordinates in most rows")

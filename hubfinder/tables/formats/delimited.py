@@ -11,14 +11,14 @@ from hubfinder.tables import limits
 from hubfinder.tables.formats.records import HEADER_SEARCH, Header, Record, assemble, find_header
 from hubfinder.tables.headers import Layout
 from hubfinder.tables.numbers import is_number
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.table import Table
 
 # Where two fit equally well the earlier wins, since a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
 _DECLARATION = re.compile(r'\s*"?sep=([^\w"])"?[\s,;]*', re.IGNORECASE)
 
 
-def read_delimited(name: str, text: str, layout: Layout, reporter: Reporter) -> Sheet:
+def read_delimited(name: str, text: str, layout: Layout, reporter: Reporter) -> Table:
     """Read the table in `text`, with the delimiter that makes most sense of its header."""
     lines = _split_lines(name, text)
     delimiters = _DELIMITERS

@@ -11,15 +11,14 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import Origin
 from hubfinder.tables import limits
 from hubfinder.tables.cells import Number, clean, clean_all, is_text, shown, text_column, to_cell
 from hubfinder.tables.files import File
 from hubfinder.tables.headers import Layout, list_headers
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.table import Origin, Table
 
 
-def read_frame(frame: pd.DataFrame, name: str, reporter: Reporter, unit: str = "row") -> Sheet:
+def read_frame(frame: pd.DataFrame, name: str, reporter: Reporter, unit: str = "row") -> Table:
     """Read a frame's columns and named index. Messages call a row by its label."""
     limits.check_shape(name, *frame.shape)
     origin = Origin(name, frame.index.tolist(), unit)
@@ -43,10 +42,10 @@ def read_frame(frame: pd.DataFrame, name: str, reporter: Reporter, unit: str = "
         columns.append(cells)
     check_fields(origin, columns)
     if not geometries:
-        return Sheet(origin, headers, columns, None, typed)
+        return Table(origin, headers, columns, None, typed)
     active = getattr(frame, "active_geometry_name", None)
     geometry = geometries.get(active, next(iter(geometries.values())))
-    return Sheet(origin, headers, columns, _points(geometry.array, origin, reporter), typed)
+    return Table(origin, headers, columns, _points(geometry.array, origin, reporter), typed)
 
 
 def check_fields(origin: Origin, columns: Sequence[list[str]]) -> None:
@@ -104,7 +103,7 @@ def to_degrees(x: list[float], y: list[float], crs: Any, name: str) -> tuple[lis
     return latitudes, longitudes
 
 
-def read_geopackage(file: File, layout: Layout, reporter: Reporter) -> Sheet:
+def read_geopackage(file: File, layout: Layout, reporter: Reporter) -> Table:
     """Read the layer that fits the layout best."""
     import pyogrio
 

@@ -9,12 +9,11 @@ import re
 from typing import Any
 
 from hubfinder.errors import InputError
-from hubfinder.sources.inventory import Origin
 from hubfinder.tables import limits
 from hubfinder.tables.cells import Number, clean, clean_all, is_text, shown, text_column, to_cell
 from hubfinder.tables.formats.frames import check_fields, not_a_point, to_degrees
 from hubfinder.tables.headers import Layout
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.table import Origin, Table
 
 _START = re.compile(r'(?>(?:\s*+//.*+){0,100})[\s\x1e]*+(?:\{\s*+["}]|\[\s*+[{\]])')
 _BETWEEN = re.compile(r"[\s\x1e]*+")
@@ -30,7 +29,7 @@ def is_json(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def read_json(name: str, text: str, layout: Layout) -> Sheet:
+def read_json(name: str, text: str, layout: Layout) -> Table:
     """Read the features or records in `text`."""
     documents = _parse(name, text)
     top = documents[0] if len(documents) == 1 else documents
@@ -58,10 +57,10 @@ def read_json(name: str, text: str, layout: Layout) -> Sheet:
     check_fields(origin, columns)
     typed = {i: text_column(clean_all(cells)) for i, cells in enumerate(columns) if is_text(cells)}
     if not any(item.get("geometry") for item in top):
-        return Sheet(origin, headers, columns, None, typed)
+        return Table(origin, headers, columns, None, typed)
     points = [_point(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
     x, y = ([point[axis] for point in points] for axis in (0, 1))
-    return Sheet(origin, headers, columns, to_degrees(x, y, crs, name), typed)
+    return Table(origin, headers, columns, to_degrees(x, y, crs, name), typed)
 
 
 def _parse(name: str, text: str) -> list[Any]:

@@ -1,4 +1,4 @@
-"""From the rows of a text file or a worksheet to a sheet: finding the header and the body."""
+"""From the rows of a text file or a worksheet to a table: finding the header and the body."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import Origin
 from hubfinder.tables import limits
 from hubfinder.tables.cells import clean, filled, shown
 from hubfinder.tables.headers import Layout, header_key
 from hubfinder.tables.numbers import is_number
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.table import Origin, Table
 from hubfinder.text import listing
 
 Record = tuple[int, list[str]]  # a row's number in its source, and its cells
@@ -70,7 +69,7 @@ def assemble(
     layout: Layout,
     reporter: Reporter,
     delimiter: str = "",
-) -> Sheet:
+) -> Table:
     """Collect the rows under the header. A row that is set aside is blank or gets a notice.
 
     `delimiter` is "" for a worksheet, whose cells cannot slip into the wrong column.
@@ -87,7 +86,7 @@ def assemble(
         else:
             body.add(row, record)
     body.report(reporter)
-    return body.sheet(reporter)
+    return body.table(reporter)
 
 
 def _two(record: list[str], first: int) -> bool:
@@ -202,7 +201,7 @@ class _Body:
                 "The last columns were taken to be the empty ones."
             )
 
-    def sheet(self, reporter: Reporter) -> Sheet:
+    def table(self, reporter: Reporter) -> Table:
         headers, columns = [], []
         for i, header in enumerate(self.header.cells):
             column = self.cells[i :: self.width]
@@ -217,4 +216,4 @@ class _Body:
                     )
             headers.append(header or f"column_{i + 1}")
             columns.append(column)
-        return Sheet(Origin(self.name, self.rows, delimiter=self.delimiter), headers, columns)
+        return Table(Origin(self.name, self.rows, delimiter=self.delimiter), headers, columns)

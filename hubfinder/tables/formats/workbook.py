@@ -18,7 +18,7 @@ from hubfinder.tables.cells import shown, to_cell
 from hubfinder.tables.files import File
 from hubfinder.tables.formats.records import HEADER_SEARCH, Header, Record, assemble, find_header
 from hubfinder.tables.headers import Layout, list_headers
-from hubfinder.tables.table import Sheet
+from hubfinder.tables.table import Table
 
 _MERGE = re.compile(rb"<(?:\w+:)?mergeCell ref=\"([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})\"")
 _PARSED = re.compile(r"(?:worksheets/[^/]*|sharedStrings|styles|workbook)\.xml$")
@@ -29,7 +29,7 @@ _MOST_ELEMENTS = 2_000_000
 Merges = dict[int, dict[int, int]]
 
 
-def read_workbook(file: File, layout: Layout, reporter: Reporter) -> Sheet:
+def read_workbook(file: File, layout: Layout, reporter: Reporter) -> Table:
     """Read the first visible worksheet that has the layout's columns."""
     try:
         with zipfile.ZipFile(io.BytesIO(file.content)) as package, warnings.catch_warnings():

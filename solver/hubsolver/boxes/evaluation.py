@@ -11,7 +11,7 @@ from hubsolver.boxes.minima import SINGLE, Terms
 from hubsolver.problem import Floats, Problem
 
 
-class Table:
+class Evaluator:
     """Evaluates f, from below, within one box and on that box's points.
 
     Attributes:

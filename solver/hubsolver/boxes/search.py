@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from hubsolver.boxes.batch import Boxes, at_resolution, mean_range, measure
-from hubsolver.boxes.evaluation import Table
+from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.boxes.pruning import Pruner
 from hubsolver.boxes.sieve import Cells
 from hubsolver.common.heuristics import polish
@@ -109,7 +109,7 @@ class BoxSearch:
             self._push(boxes)  # It is shrinking fast enough by itself.
         elif not self._sieved:
             self._sieved = True
-            self._push(Cells(boxes.low, boxes.high, boxes.bounds, Table(self._problem, boxes)))
+            self._push(Cells(boxes.low, boxes.high, boxes.bounds, Evaluator(self._problem, boxes)))
         elif self._few_plans(boxes) or at_resolution(boxes.low, boxes.high, 8).any():
             self._push_boxes(boxes.branch())
         else:
@@ -130,9 +130,9 @@ class BoxSearch:
         ):
             self._push(hull)
             return
-        if reach <= _NARROWER * cells.table.reach:
+        if reach <= _NARROWER * cells.evaluator.reach:
             if (box := self._examine(hull)) is not None:
-                self._push(cells.within(Table(self._problem, box)))
+                self._push(cells.within(Evaluator(self._problem, box)))
             return
         # Cells that are tiny for their hull lie in separate clusters, which need separate lists.
         scattered = _squared_radii(cells).max() * 100 * self._dimension < reach
@@ -156,7 +156,7 @@ class BoxSearch:
         middles, half = measure(cells.low, cells.high)
         radii = np.einsum("tb,tb->b", half, half) * (problem.total_weight * (1 + problem.rounding))
         horizons = _COST_HORIZON * self._tracker.cost + _CELL_HORIZON * radii
-        evaluate = partial(cells.table.values, middles, horizons / problem.total_weight)
+        evaluate = partial(cells.evaluator.values, middles, horizons / problem.total_weight)
         values = self._tracker.wait_for(evaluate, count * points * self._dimension / 10)
         best = values.argmin()
         if values[best] < self._lowest_value:
@@ -168,7 +168,7 @@ class BoxSearch:
             self._tracker.offer(local.ids[plan])
         bounds = np.maximum(cells.bounds, values - radii)
         alive = self._pruner.stay_open(bounds)
-        return Cells(cells.low, cells.high, bounds, cells.table).select(alive)
+        return Cells(cells.low, cells.high, bounds, cells.evaluator).select(alive)
 
 
 def _squared_radii(batch: Boxes | Cells) -> Floats:

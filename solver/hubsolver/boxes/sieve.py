@@ -12,50 +12,52 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubsolver.boxes.batch import Boxes, bisect
-from hubsolver.boxes.evaluation import Table
+from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.problem import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
 class Cells:
-    """A batch of B boxes that lie within their table's box.
+    """A batch of B boxes that lie within their evaluator's box.
 
     Attributes:
         low: (d, B) lower corners.
         high: (d, B) upper corners.
         bounds: (B,) lower bounds on the cost of an optimal plan in each.
-        table: Their points.
+        evaluator: Their points.
     """
 
     low: Floats
     high: Floats
     bounds: Floats
-    table: Table
+    evaluator: Evaluator
 
     @property
     def members(self) -> Indices:
         """The rows of the points that are alive in these cells."""
-        return self.table.box.members
+        return self.evaluator.box.members
 
     def hull(self) -> Boxes:
         """The one box around all cells."""
         low, high = self.low.min(axis=1, keepdims=True), self.high.max(axis=1, keepdims=True)
-        return replace(self.table.box, low=low, high=high, bounds=self.bounds.min(keepdims=True))
+        return replace(
+            self.evaluator.box, low=low, high=high, bounds=self.bounds.min(keepdims=True)
+        )
 
     def select(self, chosen: Mask) -> Cells:
         """The marked cells."""
         low, high = self.low.compress(chosen, axis=1), self.high.compress(chosen, axis=1)
-        return Cells(low, high, self.bounds[chosen], self.table)
+        return Cells(low, high, self.bounds[chosen], self.evaluator)
 
     def bisect(self) -> Cells:
         """Cut every cell across its longest side."""
-        return Cells(*bisect(self.low, self.high), np.tile(self.bounds, 2), self.table)
+        return Cells(*bisect(self.low, self.high), np.tile(self.bounds, 2), self.evaluator)
 
     def bisect_some(self, chosen: Mask) -> Cells:
         """Cut the marked cells."""
         cut, rest = self.select(chosen).bisect(), self.select(~chosen)
         low, high = np.hstack((cut.low, rest.low)), np.hstack((cut.high, rest.high))
-        return Cells(low, high, np.concatenate((cut.bounds, rest.bounds)), self.table)
+        return Cells(low, high, np.concatenate((cut.bounds, rest.bounds)), self.evaluator)
 
     def halves(self) -> list[Cells]:
         """The cells on either side of a cut through their hull, the more promising side last."""
@@ -67,8 +69,11 @@ class Cells:
         halves = [self.select(lower), self.select(~lower)]
         return sorted(halves, key=lambda half: -half.bounds.min())
 
-    def within(self, table: Table) -> Cells:
-        """The parts of these cells that lie in another table's box."""
-        low, high = np.maximum(self.low, table.box.low), np.minimum(self.high, table.box.high)
-        bounds = np.maximum(self.bounds, table.box.bounds)
-        return Cells(low, high, bounds, table).select((high - low).min(axis=0) >= 0)
+    def within(self, evaluator: Evaluator) -> Cells:
+        """The parts of these cells that lie in another evaluator's box."""
+        low, high = (
+            np.maximum(self.low, evaluator.box.low),
+            np.minimum(self.high, evaluator.box.high),
+        )
+        bounds = np.maximum(self.bounds, evaluator.box.bounds)
+        return Cells(low, high, bounds, evaluator).select((high - low).min(axis=0) >= 0)

@@ -136,7 +136,7 @@ def test_an_unproven_plan_says_so_and_shows_a_saving(visit):
     page = visit(draw(poor))
     assert page.texts("#hf-proof.hf-caution")[0].startswith("Not proven optimal")
     page.move_centre(10, 11)
-    assert page.number("extra") == pytest.approx(own(*rows).cost_km2 - poor.cost_km2, rel=1e-3)
+    assert page.number("extra") == pytest.approx(own(*rows).cost_km2 - poor.cost, rel=1e-3)
     assert page.texts("#hf-reset") == ["Back to the plan"]
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hubsolver import solve
 from hubsolver.boxes import minima, search
 from hubsolver.boxes.batch import Boxes
-from hubsolver.boxes.evaluation import Table
+from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.common.clock import Clock
 from hubsolver.common.tracker import Tracker
 from hubsolver.instances import random_equal
@@ -25,7 +25,7 @@ def test_single_precision_values_stay_just_below_f(data):
     middles = np.column_stack((problem.columns, low + (high - low) * np.linspace(0, 1, 150)))
     terms = np.array([problem.terms(middle) for middle in middles.T])
     exact = np.minimum.reduceat(terms, problem.starts, axis=1).sum(axis=1)
-    values = Table(problem, box).values(middles, np.zeros(len(exact)))
+    values = Evaluator(problem, box).values(middles, np.zeros(len(exact)))
     assert (values <= exact).all()
     assert (
         values >= exact - 1e-4 * (exact + problem.total_weight * ((high - low) ** 2).sum())
@@ -47,14 +47,14 @@ def test_capped_values_are_below_f_and_reach_it_within_their_horizon(seed):
     problem = build_problem(sets, weights, costs)
     middles = scale * (origin + random.uniform(-2, 2, (dimension, 2000)))
     low, high = middles.min(axis=1)[:, None], middles.max(axis=1)[:, None]
-    table = Table(problem, Boxes(low, high, np.zeros(1), problem.sizes[None], problem.ids))
+    evaluator = Evaluator(problem, Boxes(low, high, np.zeros(1), problem.sizes[None], problem.ids))
     least = np.array([np.minimum.reduceat(problem.terms(m), problem.starts) for m in middles.T])
     exact = least.sum(axis=1)
 
-    assert (table.values(middles, np.zeros(2000)) <= exact).all()
-    values = table.values(middles, (least / weights).max(axis=1))
+    assert (evaluator.values(middles, np.zeros(2000)) <= exact).all()
+    values = evaluator.values(middles, (least / weights).max(axis=1))
     assert (values <= exact).all()
-    assert (values >= exact - 1e-4 * (exact + problem.total_weight * table.reach)).all()
+    assert (values >= exact - 1e-4 * (exact + problem.total_weight * evaluator.reach)).all()
 
 
 def test_a_cap_stands_in_for_the_points_that_were_left_out():
@@ -64,8 +64,10 @@ def test_a_cap_stands_in_for_the_points_that_were_left_out():
     problem = build_problem([ring, ring[::-1]])
     middles = (ring * np.resize([1, 0.1], (2000, 1))).T
     corner = np.ones((2, 1))
-    table = Table(problem, Boxes(-corner, corner, np.zeros(1), problem.sizes[None], problem.ids))
-    inner = table.values(middles, np.full(2000, 0.01))[1::2]
+    evaluator = Evaluator(
+        problem, Boxes(-corner, corner, np.zeros(1), problem.sizes[None], problem.ids)
+    )
+    inner = evaluator.values(middles, np.full(2000, 0.01))[1::2]
     assert inner == pytest.approx(2 * 0.01, rel=1e-3)  # f is 2 * 0.81 there.
 
 
@@ -82,13 +84,13 @@ def test_the_sieve_and_tiny_batches_are_exact(problem):
 
 @given(problems())
 def test_an_optimal_plan_survives_every_step(data):
-    problem, table = build_problem(*data), all_costs(*data)
+    problem, evaluator = build_problem(*data), all_costs(*data)
     tracker = Tracker(problem, 0.0, 0.0, Clock(), None)
     boxes = search.BoxSearch(problem, tracker)
     while not tracker.proved:
         alive = np.split(boxes.survivors(), problem.offsets[1:-1])
-        best = min(table[np.ix_(*alive)].min(initial=np.inf), tracker.cost)
-        assert best <= table.min() * (1 + ROUNDING)
+        best = min(evaluator[np.ix_(*alive)].min(initial=np.inf), tracker.cost)
+        assert best <= evaluator.min() * (1 + ROUNDING)
         boxes.step()
 
 

@@ -1,0 +1,30 @@
+"""What a planner asks for, parsed and checked before any data is read.
+
+An option is declared once, in `groups`. The command line is built from those declarations, so
+nothing here may import a heavy library.
+"""
+
+from hubfinder.options.groups import (
+    CONTINENTS,
+    DEFAULT_GAP,
+    HUB_PLACES,
+    PRESETS,
+    CandidateOptions,
+    ObjectiveOptions,
+    SolvingOptions,
+    SourceOptions,
+)
+from hubfinder.options.request import OPTIONS, Request
+
+__all__ = [
+    "CONTINENTS",
+    "DEFAULT_GAP",
+    "HUB_PLACES",
+    "OPTIONS",
+    "PRESETS",
+    "CandidateOptions",
+    "ObjectiveOptions",
+    "Request",
+    "SolvingOptions",
+    "SourceOptions",
+]

@@ -1,0 +1,164 @@
+"""Every option that defines a problem or its data, in the group of the stage that needs it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, get_args
+
+from hubfinder.errors import InputError
+from hubfinder.options import values
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+FilePath: TypeAlias = str | os.PathLike[str]
+Method: TypeAlias = Literal["sadmm", "search", "auto"]
+
+PRESETS = ("scheduled", "large", "major", "airports", "all")
+HUB_PLACES = ("barycenter", "airport")
+COLUMN_ROLES = ("region", "name", "latitude", "longitude", "id")
+CONTINENTS = {
+    "AF": "Africa",
+    "AN": "Antarctica",
+    "AS": "Asia",
+    "EU": "Europe",
+    "NA": "North America",
+    "OC": "Oceania",
+    "SA": "South America",
+}
+DEFAULT_GAP = 1e-9
+MAX_ALTERNATIVES = 1000
+
+
+@dataclass(frozen=True)
+class Option:
+    """How an option is read and shown.
+
+    Attributes:
+        parse: Checks a value, and gives it its canonical form.
+        metavar: What the help calls its value; "" for a switch.
+        text: Its line in the help.
+        kind: What the command line takes one value for.
+    """
+
+    parse: values.Parser[object]
+    metavar: str
+    text: str
+    kind: type = str
+
+
+def _option(
+    default: T, parse: values.Parser[object], metavar: str, text: str, kind: type = str
+) -> T:
+    return field(default=default, metadata={"option": Option(parse, metavar, text, kind)})
+
+
+def _switch(text: str, default: bool = False) -> bool:
+    return _option(default, values.switch, "", text, bool)
+
+
+def _names(metavar: str, text: str) -> tuple[str, ...]:
+    return _option((), values.names, metavar, text)
+
+
+def _column(content: str) -> str | None:
+    return _option(None, values.text, "NAME", f"The column of --sites that holds {content}.")
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    """What to plan, and from which data."""
+
+    country: tuple[str, ...] = _names("CA", "ISO code or English name; one or several.")
+    continent: tuple[str, ...] = _option(
+        (), values.codes_of("continent", CONTINENTS), "EU", "A continent, by code or name."
+    )
+    world: bool = _switch("Every country.")
+    sites: "FilePath | pd.DataFrame | None" = _option(
+        None, values.as_given, "FILE", "Your own sites: CSV, xlsx, GeoJSON or GeoPackage."
+    )
+    group_by: str = _option(
+        "region",
+        values.grouping,
+        "NAME",
+        "region (default), country, continent or a column.",
+    )
+    data: FilePath | None = _option(
+        None, values.as_given, "PATH", "An OurAirports airports file, or its folder."
+    )
+    offline: bool = _switch("Use the cache or the bundled snapshot.")
+    refresh: bool = _switch("Download even if the cache is fresh.")
+    region_column: str | None = _column("the region")
+    name_column: str | None = _column("the name")
+    latitude_column: str | None = _column("the latitude")
+    longitude_column: str | None = _column("the longitude")
+    id_column: str | None = _column("the id")
+
+    def __post_init__(self) -> None:
+        given = [bool(self.country or self.continent), self.world, self.sites is not None]
+        if sum(given) != 1:
+            what = "only one" if any(given) else "what to plan with one"
+            raise InputError(f"Give {what} of --country (or --continent), --world and --sites.")
+        if self.sites is None and self.columns:
+            raise InputError(f"--{next(iter(self.columns))}-column goes with --sites only.")
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The headers that were named for the columns of a site file, by role."""
+        named = {role: getattr(self, f"{role}_column") for role in COLUMN_ROLES}
+        return {role: header for role, header in named.items() if header is not None}
+
+
+@dataclass(frozen=True)
+class CandidateOptions:
+    """Which sites may be hubs."""
+
+    candidates: str = _option(
+        "scheduled",
+        values.one_of(PRESETS),
+        "NAME",
+        "scheduled (default), large, major, airports or all.",
+    )
+    fill_regions: bool = _switch("Give an empty region the sites of a wider preset.")
+    fix: tuple[str, ...] = _names("CODE", "A site that must be its region's hub.")
+    exclude: tuple[str, ...] = _names("CODE", "A site that is no candidate.")
+    skip_region: tuple[str, ...] = _names("CODE", "A region that gets no hub.")
+
+
+@dataclass(frozen=True)
+class ObjectiveOptions:
+    """What a plan costs."""
+
+    weights: "FilePath | Mapping[Any, Any] | pd.Series | pd.DataFrame | None" = _option(
+        None, values.as_given, "FILE", "A table of region and weight."
+    )
+    cost_column: str | None = _option(
+        None, values.text, "NAME", "The column of site costs, in the cost's unit."
+    )
+    crs: str | None = _option(None, values.crs, "CRS", "Measure in a projected CRS, or in aeqd.")
+    hub_at: str = _option(
+        "barycenter",
+        values.one_of(HUB_PLACES),
+        "WHERE",
+        "The centre: barycenter (default) or airport.",
+    )
+
+
+@dataclass(frozen=True)
+class SolvingOptions:
+    """How to solve."""
+
+    alternatives: int = _option(
+        0, values.whole(0, MAX_ALTERNATIVES), "N", "Also rank the N next-best plans.", int
+    )
+    method: Method = _option(
+        "sadmm", values.one_of(get_args(Method)), "NAME", "sadmm (default), search or auto."
+    )
+    presolve: bool = _switch("Run sADMM on every candidate.", default=True)
+    gap: float = _option(
+        DEFAULT_GAP, values.fraction, "G", "The gap that counts as optimal (default 1e-9).", float
+    )
+    time_limit: float | None = _option(
+        None, values.limit("seconds"), "SECONDS", "Then deliver the best plan so far.", float
+    )

@@ -1,0 +1,103 @@
+"""From a value as it was given to its one canonical form. `flag` names the option in errors."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
+from typing import TypeVar
+
+from hubfinder.errors import InputError
+from hubfinder.text import fold, suggest
+
+T = TypeVar("T")
+Parser = Callable[[str, object], T]
+
+
+def as_given(_: str, value: object) -> object:
+    """Leave a file, a frame or a mapping to the reader, which knows its forms."""
+    return value
+
+
+def switch(_: str, value: object) -> bool:
+    """Parse an option that is on or off."""
+    return bool(value)
+
+
+def text(_: str, value: object) -> str:
+    """Parse a name, such as a column's."""
+    return str(value)
+
+
+def names(flag: str, value: object) -> tuple[str, ...]:
+    """Parse one name or several. Commas stay, as only the data tells which are part of a name."""
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    for item in items:
+        if not isinstance(item, str | Integral) or not str(item).strip(", \t"):
+            raise InputError(f"{flag} takes names or codes, not {item!r}.")
+    return tuple(str(item).strip() for item in items)
+
+
+def one_of(choices: tuple[str, ...]) -> Parser[str]:
+    """Return the parser of an option with so many choices."""
+
+    def parse(flag: str, value: object) -> str:
+        if (choice := fold(str(value))) not in choices:
+            raise InputError(f"{flag} takes one of {', '.join(choices)}, not {value!r}.")
+        return choice
+
+    return parse
+
+
+def codes_of(noun: str, known: Mapping[str, str]) -> Parser[tuple[str, ...]]:
+    """Return the parser of a list of the `known` codes, each of which may go by its name."""
+
+    def code_of(typed: str) -> str:
+        for code, name in known.items():
+            if fold(typed) in (fold(code), fold(name)):
+                return code
+        hint = suggest(typed, known.values()) or f" The codes are {', '.join(known)}."
+        raise InputError(f"Unknown {noun} {typed!r}.{hint}")
+
+    def parse(flag: str, value: object) -> tuple[str, ...]:
+        parts = (part for item in names(flag, value) for part in item.split(","))
+        return tuple(dict.fromkeys(map(code_of, parts)))
+
+    return parse
+
+
+def whole(least: int, most: int) -> Parser[int]:
+    """Return the parser of a whole number in a range."""
+
+    def parse(flag: str, value: object) -> int:
+        if not isinstance(value, Integral) or not least <= int(value) <= most:
+            raise InputError(f"{flag} takes a whole number from {least} to {most:,}, not {value}.")
+        return int(value)
+
+    return parse
+
+
+def fraction(flag: str, value: object) -> float:
+    """Parse a share of a whole."""
+    if not isinstance(value, Real) or not 0 <= float(value) < 1:
+        raise InputError(f"{flag} takes a fraction from 0 to below 1, not {value}.")
+    return float(value)
+
+
+def limit(unit: str) -> Parser[float | None]:
+    """Return the parser of an upper limit. An infinite one is none."""
+
+    def parse(flag: str, value: object) -> float | None:
+        if not isinstance(value, Real) or not float(value) > 0:
+            raise InputError(f"{flag} takes {unit} above 0, not {value}.")
+        return float(value) if math.isfinite(value) else None
+
+    return parse
+
+
+def grouping(_: str, value: object) -> str:
+    """Parse the name of the column that groups the sites."""
+    return "region" if fold(str(value)) == "region" else str(value)
+
+
+def crs(_: str, value: object) -> str:
+    """Parse a CRS. Whether it exists is for pyproj to say."""
+    return f"EPSG:{value}" if str(value).isdigit() else str(value)
