@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from benchmarks import planning, quality, speed
+from benchmarks import medians, planning, plans, quality, speed, travel
 from benchmarks.measuring import Report
 
 _PARTS = {
@@ -24,6 +24,11 @@ _PARTS = {
     "application": speed.application,
     "questions": planning.questions,
     "scale": planning.ten_worlds,
+    "travel": travel.with_population,
+    "places": travel.many_places,
+    "plans": plans.against_the_world,
+    "medians": medians.against_peers,
+    "pmed": medians.beasley,
     "dimension": speed.high_dimension,
     "shapes": speed.hard_shapes,
     "tightness": quality.tightness,

@@ -16,6 +16,8 @@ import numpy as np
 from benchmarks.peers import Answer
 from hubsolver import Solution
 
+COMMAND = "import sys; from hubfinder.cli import main; sys.exit(main())"
+
 _Result = TypeVar("_Result")
 
 

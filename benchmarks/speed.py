@@ -15,13 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import peers, workloads
-from benchmarks.measuring import Report, duration, in_child, one_eigh, peak_memory, timed
+from benchmarks.measuring import COMMAND, Report, duration, in_child, one_eigh, peak_memory, timed
 from hubsolver import solve
 from hubsolver.instances import random_equal
 from hubsolver.problem import Floats
 
 _HEAVY = ("geopandas", "folium", "scipy")
-_COMMAND = "import sys; from hubfinder.cli import main; sys.exit(main())"
 
 
 def against_peers(report: Report, data: Path | None, quick: bool) -> None:
@@ -84,15 +83,15 @@ def application(report: Report, data: Path | None, quick: bool) -> None:
                 command, cwd=folder, capture_output=True, check=True
             ).stderr.decode(errors="replace")
 
-        run = partial(python, "-c", _COMMAND, "run", "--country", "CA", "--offline")
+        run = partial(python, "-c", COMMAND, "run", "--country", "CA", "--offline")
         imports = partial(python, "-c", "import geopandas, folium, scipy.linalg")
         # In turns, so that a drift in the machine's speed hits both alike.
         turns = [(timed(run, 1)[0], timed(imports, 1)[0]) for _ in range(5 if quick else 11)]
         ours, theirs = (statistics.median(times) for times in zip(*turns, strict=True))
         yardstick = "`import geopandas, folium, scipy.linalg`"
         row("`hubfinder run --country CA --offline`", ours, yardstick, theirs, 1.5)
-        seconds = timed(partial(python, "-c", _COMMAND, "--help"), 5)[0]
-        log = python("-X", "importtime", "-c", _COMMAND, "--help")
+        seconds = timed(partial(python, "-c", COMMAND, "--help"), 5)[0]
+        log = python("-X", "importtime", "-c", COMMAND, "--help")
     light = not set(_HEAVY) & set(re.findall(r"\| +(\w+)$", log, flags=re.MULTILINE))
     verdict = report.verdict("--help", light, "imports none of them")
     ratio = f"{seconds / theirs:.2f}"

@@ -13,7 +13,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     snapshot = commands.add_parser("snapshot", help="the airports, from OurAirports")
-    snapshot.add_argument("source", type=Path, metavar="FOLDER", help="holds the three CSV files")
+    snapshot.add_argument("source", type=Path, metavar="FOLDER", help="holds the CSV files")
     snapshot.add_argument(
         "--date",
         type=datetime.date.fromisoformat,
@@ -23,6 +23,9 @@ def _parser() -> argparse.ArgumentParser:
     outlines = commands.add_parser("outlines", help="the map's background, from Natural Earth")
     outlines.add_argument("source", type=Path, metavar="FILE", help="world_map.gpkg")
     outlines.add_argument("--output", type=Path, default=PACKAGE / "outlines.json")
+    towns = commands.add_parser("towns", help="the towns of the world, from GeoNames")
+    towns.add_argument("source", type=Path, metavar="FOLDER", help="holds the three files")
+    towns.add_argument("--output", type=Path, default=PACKAGE / "towns.npz")
     return parser
 
 
@@ -35,6 +38,10 @@ def main() -> None:
             from snapshot import build_snapshot
 
             build_snapshot(options.source, options.output, options.date)
+        elif options.command == "towns":
+            from towns import build_towns
+
+            build_towns(options.source, options.output)
         else:
             from outlines import build_outlines
 

@@ -17,6 +17,7 @@ from hubfinder.sources.ourairports.files import (
     names_beside,
     open_airports,
     read_airports,
+    runways_beside,
 )
 from hubfinder.sources.places import squares
 from hubfinder.tables.table import require_unique
@@ -40,7 +41,8 @@ def build_snapshot(source: Path, target: Path, date: datetime.date | None = None
     north, east = locate_airports(columns["latitude_deg"], columns["longitude_deg"])
     known = ~np.isnan(north)
     settled = np.unique(squares(north[known], east[known])).tolist()
-    content = pack(manifest, names, table, level=9, more={"squares.json": settled})
+    runways = runways_beside(source, reporter)
+    content = pack(manifest, names, table, runways, level=9, more={"squares.json": settled})
     if len(content) > MAX_BYTES:
         raise InputError(f"The snapshot would have {len(content):,} bytes, over {MAX_BYTES:,}.")
     target.write_bytes(content)

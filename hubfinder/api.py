@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hubfinder.options import DEFAULT_GAP, PRESETS, Request
+from hubfinder.options import DEFAULT_GAP, Request
 from hubfinder.plan import Plan
 from hubfinder.planning import run
-from hubfinder.planning.candidates import Screening
+from hubfinder.planning.candidates import count_candidates
 from hubfinder.planning.regions import load_inventory, scope_of
 from hubfinder.reporting import ProgressCallback, Reporter
 
@@ -26,18 +26,28 @@ def find_hubs(
     continent: Names = None,
     world: bool = False,
     sites: File | pd.DataFrame | None = None,
-    candidates: str = "scheduled",
+    candidates: str | None = None,
     fill_regions: bool = False,
+    min_runway: float | str | None = None,
+    paved: bool = False,
+    only: Names = None,
     group_by: str = "region",
+    demand: File | pd.DataFrame | None = None,
+    demand_column: str | None = None,
+    objective: str | None = None,
+    air_rate: float | None = None,
+    national_hubs: int | None = None,
+    fix_national: Names = None,
+    max_leg: float | None = None,
     crs: "str | int | CRS | None" = None,
     weights: File | Mapping[str, float] | pd.Series | pd.DataFrame | None = None,
     cost_column: str | None = None,
     fix: Names = None,
     exclude: Names = None,
     skip_region: Names = None,
-    hub_at: str = "barycenter",
+    hub_at: str | None = None,
     alternatives: int = 0,
-    method: str = "sadmm",
+    method: str | None = None,
     presolve: bool = True,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
@@ -51,11 +61,12 @@ def find_hubs(
     id_column: str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Plan:
-    """Choose one hub in each region so that the hubs lie as close together as possible.
+    """Choose one hub in each region, and the national hub, at the least cost.
 
-    The cost is sum_j w_j |p_j - y|^2 + sum_j c(p_j) in km^2, for hubs p_j, weights w_j, site
-    costs c and the hubs' weighted mean y. Notices go to the logger "hubfinder" and to
-    `Plan.notices`.
+    The cost of `spread` is sum_j w_j |p_j - y|^2 in km^2, for hubs p_j, weights w_j and the hubs'
+    weighted mean y. That of `travel` is each place's demand times its kilometres: to its region's
+    hub on the ground, and on to the national hub in the air. Site costs add to either. Notices go
+    to the logger "hubfinder" and to `Plan.notices`.
 
     Args:
         country: One or several ISO alpha-2 codes or English names.
@@ -63,18 +74,31 @@ def find_hubs(
         world: Plan for every country.
         sites: Your own sites instead of airports: a CSV, TSV, xlsx, GeoJSON or GeoPackage file,
             a DataFrame or a GeoDataFrame.
-        candidates: "scheduled", "large", "major", "airports" or "all".
+        candidates: "scheduled" (the default), "airline" (the default with `demand`), "large",
+            "major", "airports" or "all".
         fill_regions: Give a region with no candidate those of the first wider preset.
+        min_runway: The runway that a candidate needs: metres, or text such as "6500ft".
+        paved: Count only hard-surfaced runways.
+        only: The only sites that may be hubs, whatever the preset.
         group_by: "region", "country", "continent" or any column.
+        demand: "population" for the bundled towns, or places with an amount each, in any form
+            that `sites` takes.
+        demand_column: The header of the amount in `demand`.
+        objective: "spread" (the default) or "travel" (the default with `demand`).
+        air_rate: What a km in the air costs beside one on the ground: 1, or with `demand` 0.2.
+        national_hubs: How many national hubs; by default 1, or as many as `fix_national` names.
+        fix_national: Sites that must be national hubs.
+        max_leg: The most km from a regional hub to its national hub.
         crs: A projected CRS or "aeqd". By default distances are straight lines through the Earth.
-        weights: A weight by region code or name. A region left out weighs 1.
-        cost_column: The column that holds each site's cost, in km^2.
+        weights: A weight by region code or name. A region left out weighs 1. With `demand`, each
+            region's total.
+        cost_column: The column that holds each site's cost, in the unit of the plan's.
         fix: Sites that must be hubs, by ident or by ICAO, IATA, GPS or local code.
         exclude: Sites that are no candidates.
         skip_region: Regions that get no hub.
-        hub_at: "barycenter", or "airport" to take the cost to a centre that is a candidate.
+        hub_at: "barycenter" (the default), or "airport" for a centre that is a candidate.
         alternatives: How many next-best plans to rank.
-        method: "sadmm", "search" or "auto".
+        method: "sadmm" (the default), "search" or "auto".
         presolve: Whether box search first shrinks the problem for sADMM.
         gap: The relative gap at which a plan counts as optimal.
         time_limit: Seconds after which the solver returns the best plan so far.
@@ -102,6 +126,9 @@ def find_hubs(
 def list_regions(
     country: str | Iterable[str],
     *,
+    min_runway: float | str | None = None,
+    paved: bool = False,
+    only: Names = None,
     data: File | None = None,
     offline: bool = False,
     refresh: bool = False,
@@ -111,10 +138,8 @@ def list_regions(
 
     The arguments are those of `find_hubs`.
     """
-    source = Request.parse(country=country, data=data, offline=offline, refresh=refresh).source
-    scope = scope_of(load_inventory(source, Reporter(progress)), source)
-    sites, screening = scope.sites, Screening(scope)
-    counts = sites[["region", "region_name"]].assign(
-        **{preset: screening.admit(preset)[1] for preset in PRESETS}
-    )
-    return counts[screening.is_open].groupby(["region", "region_name"], as_index=False).sum()
+    keywords = dict(locals())
+    del keywords["progress"]
+    request = Request.parse(**keywords)
+    scope = scope_of(load_inventory(request.source, Reporter(progress)), request.source)
+    return count_candidates(scope, request.candidates)

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hubfinder.output import export, plan_json, text
+from hubfinder.output import export, loading, plan_json, text
 from hubfinder.planning import explanation
 from hubfinder.planning.result import Alternative, Place, Result, SolverReport
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo
-from hubfinder.text import counted
+from hubfinder.text import counted, listing
 
 if TYPE_CHECKING:
     import folium
@@ -67,8 +67,36 @@ class Plan:
 
     @property
     def national_hub(self) -> Site:
-        """The candidate nearest to the barycenter. It need not be a regional hub."""
-        return Site(plan_json.records(self._result.sites.iloc[[self._result.national_row]])[0])
+        """The national hub, or of several the one with the most demand."""
+        return Site(plan_json.records(self._result.national_sites)[0])
+
+    @cached_property
+    def national_hubs(self) -> "gpd.GeoDataFrame":
+        """The national hubs, by falling demand. One need not be a regional hub."""
+        sites = self._result.national_sites
+        if self._result.is_extended:
+            sites = sites.assign(served_regions=sites["served_regions"].map(list))
+        return export.geoframe(sites)
+
+    @cached_property
+    def demand(self) -> "gpd.GeoDataFrame | None":
+        """The places that are served, with `region`, `amount`, `hub` and `ground_km`."""
+        return self._result.demand and export.geoframe(self._result.demand.places)
+
+    @property
+    def mean_air_km(self) -> float:
+        """The mean flight from a hub to its national hub, by demand or weight."""
+        return self._result.means.air_km
+
+    @property
+    def mean_ground_km(self) -> float | None:
+        """The mean distance from a place to its hub, by demand; None without demand."""
+        return self._result.means.ground_km
+
+    @property
+    def coverage(self) -> dict[int, float] | None:
+        """The share of the demand within 50, 100 and 250 km of its hub; None without demand."""
+        return copy.copy(self._result.means.coverage)
 
     @property
     def barycenter(self) -> Place:
@@ -76,18 +104,38 @@ class Plan:
         return self._result.barycenter
 
     @property
-    def cost_km2(self) -> float:
-        """The weighted sum of squared distances to the centre, plus the hubs' site costs."""
+    def objective(self) -> str:
+        """What was minimised: "spread" or "travel"."""
+        return self._result.options.objective
+
+    @property
+    def cost(self) -> float:
+        """The objective's value, with the hubs' site costs."""
         return self._result.cost
 
     @property
-    def lower_bound_km2(self) -> float:
+    def lower_bound(self) -> float:
         """A cost that, by proof, no plan goes below."""
         return self._result.lower_bound
 
     @property
+    def cost_unit(self) -> str:
+        """For spread "km2"; for travel "person-km", "demand-km", "weight-km" or "km"."""
+        return self._result.cost_unit
+
+    @property
+    def cost_km2(self) -> float | None:
+        """`cost` in the objective spread, else None."""
+        return self._result.in_km2(self.cost)
+
+    @property
+    def lower_bound_km2(self) -> float | None:
+        """`lower_bound` in the objective spread, else None."""
+        return self._result.in_km2(self.lower_bound)
+
+    @property
     def gap(self) -> float:
-        """`(cost_km2 - lower_bound_km2) / cost_km2`."""
+        """`(cost - lower_bound) / cost`."""
         return self._result.gap
 
     @property
@@ -133,9 +181,10 @@ class Plan:
             count: The most sites to return.
 
         Returns:
-            One row a site. `cost_km2` is the optimum among the plans that hold it, `extra_km2`
-            the rise over this plan, and `other_new_hubs` the idents to which other regions then
-            move. A fixed site in `region` is set aside, so there `extra_km2` can be negative.
+            One row a site. `cost` is the optimum among the plans that hold it, `extra` the rise
+            over this plan, and `other_new_hubs` the idents to which other regions then move.
+            `cost_km2` and `extra_km2` repeat them for spread. A fixed site in `region` is set
+            aside, so there `extra` can be negative.
         """
         return explanation.explain(self._result, region, count, Reporter())
 
@@ -153,22 +202,29 @@ class Plan:
 
         return draw(self._result, tiles=tiles)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .xlsx, .geojson, .gpkg or .json file. `load_plan` reads the last."""
-        export.save(self._result, Path(path).expanduser())
+    def save(self, path: str | os.PathLike[str], *, spokes: bool = False) -> None:
+        """Write a .csv, .xlsx, .geojson, .gpkg, .kml or .json file. `load_plan` reads the last.
+
+        With `spokes`, GeoJSON holds the lines too, as GeoPackage and KML always do.
+        """
+        export.save(self._result, Path(path).expanduser(), spokes=spokes)
 
     def __repr__(self) -> str:
+        idents = self._result.national_sites["ident"].tolist()
         return (
             f"<Plan {self._result.title!r}: {counted(len(self._result.hub_sites), 'hub')}, "
-            f"national hub {self.national_hub.ident!r}, {self.cost_km2:,.0f} km2, {self.status}>"
+            f"national hub{'s' * (len(idents) > 1)} {listing(map(repr, idents))}, "
+            f"{self.cost:,.0f} {self.cost_unit}, {self.status}>"
         )
 
     def _repr_html_(self) -> str:
-        result, national = self._result, self.national_hub
+        result, sites = self._result, self._result.national_sites
         table = result.hub_sites[[*SITE_COLUMNS[:4], "distance_km"]].to_html(
             index=False, max_rows=100, float_format="{:,.0f}".format
         )
-        lead = f"{result.title}. National hub: {national.name} ({national.ident}). {result.proof}"
+        names = listing(map("{} ({})".format, sites["name"], sites["ident"]))
+        lead = f"{result.title}. National hub{'s' * (len(sites) > 1)}: {names}. {result.proof}"
+        lead = f"{lead} {result.credit}".strip()
         # The classes keep a notebook's MathJax from typesetting a name with dollar signs.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(lead)}</p>{table}</div>'
@@ -182,4 +238,4 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     Raises:
         InputError: The file is missing, damaged, or of a newer format.
     """
-    return Plan(plan_json.read(Path(path).expanduser()))
+    return Plan(loading.read(Path(path).expanduser()))

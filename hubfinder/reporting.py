@@ -17,11 +17,18 @@ class Reporter:
 
     on_progress: ProgressCallback | None = None
     notices: list[str] = field(default_factory=list)
+    _logged: set[str] = field(default_factory=set)
+
+    def fork(self) -> "Reporter":
+        """Return the reporter of one of several plans. What they all say is logged only once."""
+        return Reporter(self.on_progress, list(self.notices), self._logged)
 
     def notice(self, message: str) -> None:
         """Keep `message` for the plan, and log it at once in case a later stage fails."""
         self.notices.append(message)
-        logger.warning("%s", inert(message))
+        if message not in self._logged:
+            self._logged.add(message)
+            logger.warning("%s", inert(message))
 
     def progress(self, activity: str, fraction: float | None = None) -> None:
         """Say what is being done and, where that is known, how much of it is done."""

@@ -9,6 +9,13 @@ from collections.abc import Iterable
 _TYPOGRAPHY = str.maketrans("’‘ʼ´`–—‐‑−", "'''''-----", "\u00ad\u200b\u2060\ufeff")
 # Control characters, line separators, and the marks that reorder the text around them.
 _ACTIVE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+# A path may hold spaces, so it is taken to run to the end of its sentence.
+_PATH = re.compile(r"""(?<![^\s'"(])(~?/\S|[A-Za-z]:[\\/]|\\\\|https?://).*?(?=\. [A-Z]|\.?$)""")
+
+
+def pathless(notice: str) -> str:
+    """Return a notice fit for a page that is sent to others: with no path and no address."""
+    return _PATH.sub("…", inert(notice))
 
 
 def inert(text: str) -> str:

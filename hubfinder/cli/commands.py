@@ -9,8 +9,9 @@ import hubfinder
 from hubfinder.cli.flags import Countries, GroupedHelp, Json, Quiet, flag, given, with_options
 from hubfinder.cli.streams import deliver, reporting
 from hubfinder.errors import InputError
-from hubfinder.options import OPTIONS
+from hubfinder.options import OPTIONS, SWEPT_OPTIONS
 from hubfinder.options.request import flag_of
+from hubfinder.options.values import several
 from hubfinder.reporting import Reporter
 
 _PLAIN: dict[str, Any] = {
@@ -44,9 +45,11 @@ def root(
     cls=GroupedHelp,
     epilog="""
     hubfinder run CA
+    hubfinder run CA --demand population
+    hubfinder run BR --demand population --national-hubs 3 --min-runway 2000
     hubfinder run US,CA --fix YVR --alternatives 3 --export hubs.xlsx
     hubfinder run --continent Europe --group-by country
-    hubfinder run --sites depots.csv --cost-column rent
+    hubfinder run --sites depots.csv --demand customers.csv
     """,
 )
 @with_options(OPTIONS)
@@ -64,8 +67,10 @@ def run(
     ] = None,
     open_map: Annotated[bool, flag("--open", "Open the map in a browser.")] = False,
     export: Annotated[
-        list[str] | None, flag("--export", "Write a .csv, .xlsx, .geojson, .gpkg or .json.", "FILE")
+        list[str] | None,
+        flag("--export", "Write a .csv, .xlsx, .geojson, .gpkg, .kml or .json.", "FILE"),
     ] = None,
+    spokes: Annotated[bool, flag("--spokes", "Put the lines into a .geojson export too.")] = False,
     as_json: Json = False,
     quiet: Quiet = False,
     **options: Any,
@@ -79,8 +84,8 @@ def run(
     from hubfinder.cli.targets import Targets
     from hubfinder.planning.explanation import find_regions
 
-    targets = Targets(output, not no_map, tiles, open_map, export or [])
-    targets.check([options["sites"], options["weights"]], options["data"])
+    targets = Targets(output, not no_map, tiles, open_map, export or [], spokes)
+    targets.check(options)
     with reporting(quiet) as progress:
         plan = hubfinder.find_hubs(**keywords, progress=progress)
     to_explain = []
@@ -99,7 +104,9 @@ def run(
         if as_json:
             show.plan_as_json(plan, explanations)
         else:
-            show.plan_as_text(plan, explanations, targets.written)
+            show.plan_as_text(
+                plan, explanations, targets.written, "" if quiet else show.offer(keywords, plan)
+            )
     if plan.status == "interrupted":
         raise typer.Exit(130)
 
@@ -108,7 +115,8 @@ def run(
     cls=GroupedHelp,
     epilog="""
     hubfinder check canada.json
-    hubfinder check --country CA --hubs YVR,YYC,YWG,YYZ,YUL,YHZ
+    hubfinder check --country CA --demand population --fix-national YYZ,YUL,YVR
+    hubfinder check --country CA --demand population --hubs YVR,YYC,YWG,YYZ,YUL,YHZ
     """,
 )
 @with_options(
@@ -118,7 +126,7 @@ def check(
     plan: Annotated[str | None, typer.Argument(metavar="[PLAN.json]", help="A saved plan.")] = None,
     hubs: Annotated[
         list[str] | None,
-        flag("--hubs", "The hubs of an existing network.", "CODE,...", "What to check"),
+        flag("--hubs", "The regional hubs of an existing network.", "CODE,...", "What to check"),
     ] = None,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -129,13 +137,15 @@ def check(
     The exit status is 1 if a saved plan claims something that is untrue.
     """
     keywords = given(options)
-    if (plan is None) == (not hubs):
-        raise InputError("Give either a saved plan, or --hubs with --country or --sites.")
+    if (plan is None) == (not hubs and "fix_national" not in keywords):
+        raise InputError(
+            "Give either a saved plan, or --hubs or --fix-national with --country or --sites."
+        )
     if plan is not None:
         keywords = {name: new for name, new in keywords.items() if new != OPTIONS[name].default}
-        for name in sorted(keywords.keys() - {"data", "sites", "offline", "refresh"}):
+        for name in sorted(keywords.keys() - {"data", "sites", "demand", "offline", "refresh"}):
             raise InputError(f"A saved plan holds its own {flag_of(name)}.")
-    from hubfinder.cli import show
+    from hubfinder.cli import show, verdicts
 
     with reporting(quiet) as progress:
         if plan is None:
@@ -145,13 +155,80 @@ def check(
     if as_json:
         show.as_json(verdict.to_dict())
     else:
-        show.check_as_text(verdict)
+        verdicts.check_as_text(verdict)
     if verdict.faults:
         raise typer.Exit(1)
 
 
+@app.command(
+    cls=GroupedHelp,
+    epilog="""
+    hubfinder sweep BR --demand population --national-hubs 1..8
+    hubfinder sweep US --demand population --national-hubs 3 --max-leg 2000..5000:1000
+    hubfinder sweep CA --demand population --min-runway 1500,2500,3500 --export runways.xlsx
+    """,
+)
+@with_options((name for name in OPTIONS if name != "alternatives"), SWEPT_OPTIONS)
+def sweep(
+    countries: Countries = None,
+    output: Annotated[
+        str | None, flag("--output", "The page's path, by default in maps/.", "PAGE.html")
+    ] = None,
+    no_map: Annotated[bool, flag("--no-map", "Write no page.")] = False,
+    open_map: Annotated[bool, flag("--open", "Open the page in a browser.")] = False,
+    export: Annotated[
+        list[str] | None, flag("--export", "Write the table as .csv, .xlsx or .json.", "FILE")
+    ] = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    **options: Any,
+) -> None:
+    """Plan for several values of one option, and draw the curve."""
+    keywords = given(options, countries)
+    for name in keywords.keys() & set(SWEPT_OPTIONS):
+        keywords[name] = several(
+            flag_of(name), keywords[name], OPTIONS[name].metadata["option"].kind
+        )
+    from hubfinder.cli import show
+    from hubfinder.cli.targets import Targets
+    from hubfinder.output.sweep import SUFFIXES
+
+    targets = Targets(output, not no_map, None, open_map, export or [])
+    targets.check(options, SUFFIXES)
+    with reporting(quiet) as progress:
+        found = hubfinder.sweep(**keywords, progress=progress)
+    try:
+        with reporting(quiet) as progress:
+            targets.write_sweep(found, Reporter(progress))
+    finally:
+        if as_json:
+            show.as_json(found.to_dict())
+        else:
+            show.sweep_as_text(found, targets.written)
+    if (found.table["status"] == "interrupted").any():
+        raise typer.Exit(130)
+    if not any(found.plans):
+        raise InputError("No value of the sweep has a plan.")
+
+
+@app.command()
+def compare(
+    a: Annotated[str, typer.Argument(metavar="A.json", help="A saved plan.")],
+    b: Annotated[str, typer.Argument(metavar="B.json", help="Another.")],
+    as_json: Json = False,
+) -> None:
+    """Say what sets two saved plans apart."""
+    from hubfinder.cli import show
+
+    comparison = hubfinder.compare(a, b)
+    if as_json:
+        show.as_json(comparison.to_dict())
+    else:
+        show.comparison_as_text(comparison)
+
+
 @app.command(cls=GroupedHelp)
-@with_options(["country", "data", "offline", "refresh"])
+@with_options(["country", "data", "offline", "refresh", "min_runway", "paved", "only"])
 def regions(
     countries: Countries = None, as_json: Json = False, quiet: Quiet = False, **options: Any
 ) -> None:

@@ -2,7 +2,7 @@
 
 import inspect
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -14,6 +14,7 @@ from hubfinder.options.request import GROUPS, flag_of
 Command = TypeVar("Command", bound=Callable[..., None])
 
 _OUTPUT = "Output"
+_SWEPT = "What to vary: one of these, as 1,2,5 or 1..8 or 1000..3000:500"
 _HEADINGS = {
     name: inspect.cleandoc(group.__doc__ or "").rstrip(".")
     for group in GROUPS
@@ -35,12 +36,15 @@ Countries = Annotated[
 ]
 
 
-def with_options(names: Iterable[str]) -> Callable[[Command], Command]:
-    """Give a command a flag for each of these options. They arrive in its `**options`."""
+def with_options(names: Iterable[str], swept: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Give a command a flag for each of these options. They arrive in its `**options`.
+
+    Those that are `swept` take several values, and arrive as lists of text.
+    """
 
     def decorate(command: Command) -> Command:
         *own, _ = inspect.signature(command).parameters.values()
-        parameters = [*own, *map(_parameter, names)]
+        parameters = [*own, *(_parameter(name, name in swept) for name in names)]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in parameters}
         return command
@@ -48,10 +52,13 @@ def with_options(names: Iterable[str]) -> Callable[[Command], Command]:
     return decorate
 
 
-def _parameter(name: str) -> inspect.Parameter:
+def _parameter(name: str, is_swept: bool) -> inspect.Parameter:
     option = OPTIONS[name].metadata["option"]
-    kind = list[str] if OPTIONS[name].default == () else option.kind
-    declared = flag(flag_of(name), option.text, option.metavar or None, _HEADINGS[name])
+    kind = list[str] if is_swept or OPTIONS[name].default == () else option.kind
+    metavar, heading = option.metavar or None, _HEADINGS[name]
+    if is_swept:
+        metavar, heading = f"{metavar},...", _SWEPT
+    declared = flag(flag_of(name), option.text, metavar, heading)
     annotation: Any = Annotated[kind | None, declared]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
@@ -79,7 +86,9 @@ class GroupedHelp(TyperCommand):
             if parameter.param_type_name == "option":
                 heading = getattr(parameter, "rich_help_panel", None) or _OUTPUT
                 sections[heading].append(parameter.get_help_record(ctx))
-        for heading in sorted(sections, key=lambda heading: heading == _OUTPUT):
+        for heading in sorted(
+            sections, key=lambda heading: {_SWEPT: -1, _OUTPUT: 1}.get(heading, 0)
+        ):
             with formatter.section(heading):
                 formatter.write_dl(sections[heading])
 

@@ -2,19 +2,24 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hubfinder.checking import Check
 from hubfinder.cli.streams import deliver, screen
-from hubfinder.options import PRESETS
+from hubfinder.errors import InputError
+from hubfinder.options import PRESETS, Request
 from hubfinder.output import plan_json
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
-from hubfinder.output.text import STAGES, amount, site_label
+from hubfinder.output.text import amount, site_label
 from hubfinder.plan import Plan
 from hubfinder.planning.lookup import region_label
+from hubfinder.sources.towns import UNPEOPLED
 from hubfinder.text import listing
+
+if TYPE_CHECKING:
+    from hubfinder.comparing import Comparison
+    from hubfinder.sweeping import Sweep
 
 Explanations = Mapping[str, pd.DataFrame]
 Written = list[tuple[str, Path]]
@@ -38,14 +43,14 @@ def plan_as_json(plan: Plan, explanations: Explanations) -> None:
     as_json(plan.to_dict() | ({"explanations": tables} if tables else {}))
 
 
-def plan_as_text(plan: Plan, explanations: Explanations, written: Written) -> None:
+def plan_as_text(plan: Plan, explanations: Explanations, written: Written, last: str) -> None:
     """Print a plan, the files that hold it, and whatever else was asked of it."""
     width, height = screen()
     text = plan.to_text(width=width, rows=MOST_ROWS if height else None)
     files = facts((kind.capitalize(), path) for kind, path in written)
     blocks = [
         f"{text}\n{files}".rstrip(),
-        *(_explanation(code, sites, width) for code, sites in explanations.items()),
+        *(_explanation(code, sites, plan.cost_unit, width) for code, sites in explanations.items()),
     ]
     if height and "\n... and " in text:
         advice = "For every row, add | more to the command, or --export plan.xlsx"
@@ -53,48 +58,47 @@ def plan_as_text(plan: Plan, explanations: Explanations, written: Written) -> No
     if height and paragraphs(*blocks).count("\n") + 2 > height:
         # The answer has scrolled away, and the eye is at the prompt.
         blocks.append(text.split("\n\n")[1])
-    _print(*blocks)
+    _print(*blocks, prose(last, width))
 
 
-def _explanation(region: str, sites: pd.DataFrame, width: int | None) -> str:
+def offer(keywords: Mapping[str, Any], plan: Plan) -> str:
+    """Return the line that offers a plan for where people live, unless it would not work."""
+    request = plan.request
+    if "demand" in keywords or set(request["country"] or ["all"]) <= set(UNPEOPLED):
+        return ""
+    advice = "add --demand population"
+    try:
+        Request.parse(**keywords, demand="population")
+    except InputError:
+        advice += " --objective spread"
+    if request["weights"]:
+        advice += " in place of --weights"
+    return f"For hubs where people live, {advice}"
+
+
+def sweep_as_text(sweep: "Sweep", written: Written) -> None:
+    """Print a sweep and the files that hold it."""
+    files = facts((kind.capitalize(), path) for kind, path in written)
+    _print(f"{sweep.to_text(width=screen()[0])}\n{files}".rstrip())
+
+
+def comparison_as_text(comparison: "Comparison") -> None:
+    """Print what sets two plans apart."""
+    width, height = screen()
+    text = comparison.to_text(width=width, rows=MOST_ROWS if height else None)
+    _print(text, "For every row, add | more to the command" * ("\n... and " in text))
+
+
+def _explanation(region: str, sites: pd.DataFrame, unit: str, width: int | None) -> str:
     if sites.empty:
         return prose(f"{region} has no other candidate.")
     listed = [
         Column("Site", list(map(site_label, sites["ident"], sites["name"]))),
-        Column("Extra km2", list(map(amount, sites["extra_km2"])), numeric=True),
+        Column(f"Extra {unit}", list(map(amount, sites["extra"])), numeric=True),
         Column("Other regions move to", list(map(listing, sites["other_new_hubs"]))),
     ]
     heading = prose(f"Next-best sites in {region_label(region, sites['region_name'][0])}:")
     return f"{heading}\n{columns(listed, width)}"
-
-
-def check_as_text(check: Check) -> None:
-    """Print how some hubs compare with the optimum."""
-    stage = STAGES.get(check.proved_by, check.proved_by)
-    if check.is_optimal:
-        verdict = f"Optimal, proven by {stage}."
-    elif check.extra_km2 > 0:
-        share = (
-            f" ({check.extra_km2 / check.optimal_cost_km2:.2%})" if check.optimal_cost_km2 else ""
-        )
-        verdict = f"{amount(check.extra_km2)} km2{share} above the optimum, found by {stage}."
-    else:
-        verdict = f"No better plan was found, but {stage} left a gap of {check.gap:.1g}."
-    lines = [
-        ("Verdict", verdict),
-        *(("Fault", fault) for fault in check.faults),
-        ("Cost", f"{amount(check.cost_km2)} km2"),
-        ("Optimum", f"{amount(check.optimal_cost_km2)} km2"),
-    ]
-    if check.data_changed is not None:
-        lines.append(("Data", "changed since the plan" if check.data_changed else "unchanged"))
-    listed = [
-        Column("Region", [site_label(c.region, c.region_name) for c in check.changes]),
-        Column("Hub", [site_label(c.ident, c.name) for c in check.changes]),
-        Column("Would move to", [site_label(c.better_ident, c.better_name) for c in check.changes]),
-    ]
-    width, _ = screen()
-    _print(facts(lines, width), columns(listed, width))
 
 
 def regions_as_text(counts: pd.DataFrame) -> None:
@@ -116,5 +120,6 @@ def data_status(status: Mapping[str, Any], json: bool) -> None:
     if json:
         as_json({"format_version": 1} | values)
     else:
-        values |= {"rows": f"{values['rows']:,}", "stale": "yes" if values["stale"] else "no"}
+        values["rows"] = f"{values['rows']:,}"
+        values |= {name: "yes" if values[name] else "no" for name in ("stale", "runways")}
         _print(facts((name.capitalize(), value) for name, value in values.items() if value))

@@ -9,12 +9,13 @@ from hubfinder.options.groups import (
     DEFAULT_GAP,
     HUB_PLACES,
     PRESETS,
+    SWEPT_OPTIONS,
     CandidateOptions,
     ObjectiveOptions,
     SolvingOptions,
     SourceOptions,
 )
-from hubfinder.options.request import OPTIONS, Request
+from hubfinder.options.request import OPTIONS, Request, is_population, parse_group
 
 __all__ = [
     "CONTINENTS",
@@ -22,9 +23,12 @@ __all__ = [
     "HUB_PLACES",
     "OPTIONS",
     "PRESETS",
+    "SWEPT_OPTIONS",
     "CandidateOptions",
     "ObjectiveOptions",
     "Request",
     "SolvingOptions",
     "SourceOptions",
+    "is_population",
+    "parse_group",
 ]

@@ -15,7 +15,8 @@ T = TypeVar("T")
 FilePath: TypeAlias = str | os.PathLike[str]
 Method: TypeAlias = Literal["sadmm", "search", "auto"]
 
-PRESETS = ("scheduled", "large", "major", "airports", "all")
+PRESETS = ("scheduled", "large", "major", "airports", "all", "airline")
+OBJECTIVES = ("spread", "travel")
 HUB_PLACES = ("barycenter", "airport")
 COLUMN_ROLES = ("region", "name", "latitude", "longitude", "id")
 CONTINENTS = {
@@ -29,6 +30,9 @@ CONTINENTS = {
 }
 DEFAULT_GAP = 1e-9
 MAX_ALTERNATIVES = 1000
+MAX_NATIONAL_HUBS = 10_000
+POPULATION = "population"
+SWEPT_OPTIONS = ("national_hubs", "air_rate", "max_leg", "min_runway")
 
 
 @dataclass(frozen=True)
@@ -118,10 +122,16 @@ class CandidateOptions:
         "scheduled",
         values.one_of(PRESETS),
         "NAME",
-        "scheduled (default), large, major, airports or all.",
+        "scheduled (default), airline (default with --demand), large, major, airports or all.",
     )
     fill_regions: bool = _switch("Give an empty region the sites of a wider preset.")
+    min_runway: float | None = _option(
+        None, values.length, "LENGTH", "The runway needed: 2000 (metres) or 6500ft."
+    )
+    paved: bool = _switch("Count only hard-surfaced runways.")
+    only: tuple[str, ...] = _names("CODE,...", "The only sites that may be hubs.")
     fix: tuple[str, ...] = _names("CODE", "A site that must be its region's hub.")
+    fix_national: tuple[str, ...] = _names("CODE,...", "Sites that must be national hubs.")
     exclude: tuple[str, ...] = _names("CODE", "A site that is no candidate.")
     skip_region: tuple[str, ...] = _names("CODE", "A region that gets no hub.")
 
@@ -130,6 +140,31 @@ class CandidateOptions:
 class ObjectiveOptions:
     """What a plan costs."""
 
+    demand: "FilePath | pd.DataFrame | None" = _option(
+        None, values.as_given, "FILE", "population, or a table of places and amounts."
+    )
+    demand_column: str | None = _option(
+        None, values.text, "NAME", "The column of --demand that holds the amount."
+    )
+    objective: str = _option(
+        "spread",
+        values.one_of(OBJECTIVES),
+        "NAME",
+        "spread (default), or travel (default with --demand).",
+    )
+    air_rate: float = _option(
+        1.0,
+        values.positive,
+        "RATE",
+        "What a km in the air costs beside one on the ground (default 1, or 0.2 with --demand).",
+        float,
+    )
+    national_hubs: int | None = _option(
+        None, values.whole(1, MAX_NATIONAL_HUBS), "N", "How many national hubs (default 1).", int
+    )
+    max_leg: float | None = _option(
+        None, values.limit("kilometres"), "KM", "The longest flight to a national hub.", float
+    )
     weights: "FilePath | Mapping[Any, Any] | pd.Series | pd.DataFrame | None" = _option(
         None, values.as_given, "FILE", "A table of region and weight."
     )

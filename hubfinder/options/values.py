@@ -1,7 +1,9 @@
 """From a value as it was given to its one canonical form. `flag` names the option in errors."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import TypeVar
 
@@ -10,6 +12,13 @@ from hubfinder.text import fold, suggest
 
 T = TypeVar("T")
 Parser = Callable[[str, object], T]
+
+MOST_VALUES = 200
+METRES_PER_FOOT = 0.3048
+_METRES = {"": 1.0, "m": 1.0, "km": 1000.0} | dict.fromkeys(("ft", "feet", "'"), METRES_PER_FOOT)
+_LENGTH = re.compile(r"(?P<number>[1-9][0-9]?,[0-9]{3}|[0-9]*\.?[0-9]+) ?(?P<unit>[a-z']*)")
+_NUMBER = r"([0-9]*\.?[0-9]+)"
+_RANGE = re.compile(rf"{_NUMBER} ?(?:\.\.|-|:) ?{_NUMBER}(?::{_NUMBER})?([a-z']*)")
 
 
 def as_given(_: str, value: object) -> object:
@@ -93,6 +102,24 @@ def limit(unit: str) -> Parser[float | None]:
     return parse
 
 
+def positive(flag: str, value: object) -> float:
+    """Parse a factor."""
+    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{flag} takes a number above 0, not {value}.")
+    return float(value)
+
+
+def length(flag: str, value: object) -> float:
+    """Parse a length into metres, to the tenth of a millimetre in which feet come out whole."""
+    metres = float(value) if isinstance(value, Real) else math.nan
+    match = _LENGTH.fullmatch(fold(value)) if isinstance(value, str) else None
+    if match and match["unit"] in _METRES:
+        metres = float(match["number"].replace(",", "")) * _METRES[match["unit"]]
+    if not 0 < metres < math.inf:
+        raise InputError(f"{flag} takes a length such as 2000 (metres) or 6500ft, not {value!r}.")
+    return round(metres, 4)
+
+
 def grouping(_: str, value: object) -> str:
     """Parse the name of the column that groups the sites."""
     return "region" if fold(str(value)) == "region" else str(value)
@@ -101,3 +128,28 @@ def grouping(_: str, value: object) -> str:
 def crs(_: str, value: object) -> str:
     """Parse a CRS. Whether it exists is for pyproj to say."""
     return f"EPSG:{value}" if str(value).isdigit() else str(value)
+
+
+def several(flag: str, typed: Iterable[str], kind: type) -> list[object]:
+    """Parse the values of a sweep: "1,2,5", "1..8" or, with a step, "500..2000:500"."""
+    # In a length, as in "6,500ft", a comma may set off the thousands.
+    thousands = r"\b[1-9][0-9]?,[0-9]{3}(?![0-9])[^,]*|" * (kind is str)
+    found: list[object] = []
+    for item in re.findall(f"{thousands}[^,]+", fold(",".join(typed))):
+        texts = [item]
+        if span := _RANGE.fullmatch(item.strip()):
+            first, last, step = (Decimal(number or 1) for number in span.groups()[:3])
+            if not step or not 0 <= last - first < MOST_VALUES * step:
+                raise InputError(
+                    f"{flag}: {item} must rise, in at most {MOST_VALUES} steps. "
+                    "A step follows a colon, as in 1000..3000:500"
+                )
+            if last - first < step:
+                raise InputError(f"{flag}: {item} needs a smaller step, as in 0.1..0.5:0.1")
+            count = int((last - first) / step) + 1
+            texts = [f"{first + at * step}{span[4]}" for at in range(count)]
+        try:
+            found += map(kind, texts)
+        except ValueError:
+            raise InputError(f"{flag} takes values such as 1,2,5 or 1..8, not {item!r}.") from None
+    return found

@@ -1,32 +1,23 @@
-"""A result as JSON, and back: what `--json` prints and a saved plan holds."""
+"""A result as JSON: what `--json` prints and a saved plan holds."""
 
 import copy
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hubfinder.errors import InputError
-from hubfinder.options import HUB_PLACES
-from hubfinder.planning.geometry import choose_metric
 from hubfinder.planning.result import (
-    Alternative,
-    Place,
+    Demand,
     Result,
-    SolverReport,
-    UnservedRegion,
 )
-from hubfinder.sources.inventory import RESULT_COLUMNS, SITE_COLUMNS, DataInfo
 
-FORMAT_VERSION = 1
-MAX_PLAN_BYTES = 1 << 30
-
-T = TypeVar("T")
+# A plan is of format 1 unless it uses an option that a reader of format 1 would get wrong.
+FORMAT_VERSION = 2
 
 
 def plain(value: Any) -> Any:
@@ -47,6 +38,8 @@ def plain(value: Any) -> Any:
 
 
 def _cells(column: pd.Series) -> list[Any]:
+    if column.dtype == np.float64 and np.isfinite(column).all():
+        return list(column.tolist())
     return [cell if type(cell) is str else plain(cell) for cell in column.tolist()]
 
 
@@ -61,30 +54,27 @@ def _kind(column: pd.Series) -> str:
     return kinds.get(column.dtype.kind, "text")
 
 
-def _column(kind: str, values: list[Any]) -> pd.Series:
-    if kind == "time":
-        zoned = any(pd.Timestamp(value).tzinfo for value in values if value)
-        return pd.to_datetime(pd.Series(values), format="ISO8601", utc=zoned)
-    if kind == "number":
-        return pd.Series(np.array(values, dtype=float))
-    if kind in ("integer", "boolean") and None in values:
-        return pd.Series(values, dtype="Int64" if kind == "integer" else "boolean")
-    return pd.Series(values)
-
-
 def to_dict(result: Result) -> dict[str, Any]:
     """Return the whole result as plain values."""
-    sites = result.sites
+    means, nationals = result.means, records(result.national_sites)
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if result.is_extended else 1,
         "title": result.title,
         "status": result.status,
-        "cost_km2": result.cost,
-        "lower_bound_km2": result.lower_bound,
+        "objective": result.options.objective,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "cost_unit": result.cost_unit,
+        "cost_km2": result.in_km2(result.cost),
+        "lower_bound_km2": result.in_km2(result.lower_bound),
         "gap": result.gap,
+        "mean_air_km": means.air_km,
+        "mean_ground_km": means.ground_km,
+        "coverage": plain(means.coverage),
         "crs": result.metric.crs,
         "barycenter": result.barycenter._asdict(),
-        "national_hub": records(sites.iloc[[result.national_row]])[0],
+        "national_hub": copy.deepcopy(nationals[0]),
+        "national_hubs": nationals,
         "hubs": records(result.hub_sites),
         "unserved_regions": [region.region for region in result.unserved],
         "unserved": [asdict(region) for region in result.unserved],
@@ -94,11 +84,25 @@ def to_dict(result: Result) -> dict[str, Any]:
         "request": copy.deepcopy(dict(result.request)),
         "left_out": dict(result.left_out),
         "notices": list(result.notices),
-        "candidate_columns": [
-            {"name": name, "kind": _kind(sites[name]), "values": _cells(sites[name])}
-            for name in sites.columns
-        ],
+        "candidate_columns": _by_column(result.sites),
+    } | _demand_fields(result.demand)
+
+
+def _demand_fields(demand: Demand | None) -> dict[str, Any]:
+    if demand is None:
+        return {}
+    return {
+        "demand_unit": demand.unit,
+        "demand_credit": demand.credit,
+        "demand_left_out": dict(demand.left_out),
+        "demand_columns": _by_column(demand.places),
     }
+
+
+def _by_column(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {"name": name, "kind": _kind(table[name]), "values": _cells(table[name])} for name in table
+    ]
 
 
 def dumps(document: Mapping[str, Any]) -> str:
@@ -113,97 +117,6 @@ def dumps(document: Mapping[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def read(path: Path) -> Result:
-    """Return the result that a JSON file holds."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(min(path.stat().st_size or MAX_PLAN_BYTES, MAX_PLAN_BYTES) + 1)
-        if len(content) > MAX_PLAN_BYTES:
-            raise InputError(f"{path} is larger than any plan can be (1 GB).")
-        # Bytes, so that json finds the encoding: PowerShell's ">" writes UTF-16.
-        document = json.loads(content)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"{path} is no saved plan: it is not whole JSON ({error}).") from error
-    version = document.get("format_version") if isinstance(document, dict) else None
-    if not isinstance(version, int) or version < 1:
-        raise InputError(f"{path} is no saved plan: it has no format_version.")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} is a plan of format {version}, and this hubfinder reads up to format "
-            f"{FORMAT_VERSION}. Upgrade hubfinder to open it."
-        )
-    try:
-        return _from_dict(document)
-    except KeyError as error:
-        raise InputError(f"{path} is a damaged plan: it lacks {error}.") from error
-    except (AttributeError, OverflowError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is a damaged plan: {str(error).rstrip('.')}.") from error
-
-
-def _build(kind: type[T], values: Mapping[str, Any]) -> T:
-    """Make a dataclass of the fields it knows; later releases may add others to format 1."""
-    known = fields(kind)  # type: ignore[arg-type]
-    return kind(**{field.name: field.type(values[field.name]) for field in known})  # type: ignore[operator]
-
-
-def _sites(document: Mapping[str, Any]) -> pd.DataFrame:
-    columns = {
-        column["name"]: _column(column["kind"], column["values"])
-        for column in document["candidate_columns"]
-    }
-    if len({len(columns[name]) for name in (*SITE_COLUMNS, *RESULT_COLUMNS, *columns)}) > 1:
-        raise ValueError("its candidate columns differ in length")
-    sites = pd.DataFrame(columns)
-    # The list of hubs is what people and programs read, so it is what a check must see.
-    sites["is_hub"] = sites["ident"].isin([hub["ident"] for hub in document["hubs"]])
-    hubs = sites["region"][sites["is_hub"]].tolist()
-    rules = {
-        "its hubs are not one candidate a region": len(hubs) == len(document["hubs"])
-        and hubs == sites["region"].unique().tolist(),
-        "its candidates are out of order or repeated": sites["region"].is_monotonic_increasing
-        and sites["ident"].is_unique,
-        "a candidate has impossible coordinates": sites["latitude"].between(-90, 90).all()
-        and sites["longitude"].between(-180, 180).all(),
-        "a weight or a site cost is impossible": sites["weight"].between(0, np.inf, "neither").all()
-        and sites["site_cost"].between(0, np.inf, "left").all(),
-        "a fixed site is no hub": sites["is_hub"][sites["is_fixed"]].all(),
-    }
-    for fault, holds in rules.items():
-        if not holds:
-            raise ValueError(fault)
-    return sites
-
-
-def _from_dict(document: Mapping[str, Any]) -> Result:
-    sites = _sites(document)
-    rows = {ident: row for row, ident in enumerate(sites["ident"].tolist())}
-    alternatives = tuple(
-        Alternative(float(each["cost_km2"]), tuple(each["hubs"]), each["national_hub"])
-        for each in document["alternatives"]
-    )
-    if not all({*each.hubs, each.national_hub} <= rows.keys() for each in alternatives):
-        raise ValueError("an alternative names a site that is no candidate")
-    request = dict(document["request"])
-    if request["hub_at"] not in HUB_PLACES:
-        raise ValueError("its request has an unknown hub_at")
-    barycenter = document["barycenter"]
-    return Result(
-        title=str(document["title"]),
-        sites=sites,
-        national_row=rows[document["national_hub"]["ident"]],
-        barycenter=Place(float(barycenter["latitude"]), float(barycenter["longitude"])),
-        metric=choose_metric(document["crs"], sites["latitude"], sites["longitude"]),
-        status=str(document["status"]),
-        cost=float(document["cost_km2"]),
-        lower_bound=float(document["lower_bound_km2"]),
-        gap=float(document["gap"]),
-        alternatives=alternatives,
-        unserved=tuple(_build(UnservedRegion, region) for region in document["unserved"]),
-        solver=_build(SolverReport, document["solver"]),
-        data=_build(DataInfo, document["data"]),
-        request=request,
-        left_out=dict(document["left_out"]),
-        notices=tuple(document["notices"]),
-    )
+def write(document: Mapping[str, Any], path: Path) -> None:
+    """Write what `dumps` gives."""
+    path.write_text(dumps(document), encoding="ascii")

@@ -1,8 +1,11 @@
 """A result as text: the answer, then the hubs, then how it came about."""
 
+import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
+from hubfinder.options.request import DEMAND_FRAME
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.plan_json import plain
 from hubfinder.planning.result import Result
@@ -15,6 +18,9 @@ STAGES = {
     "search": "box search",
     "presolve": "the presolve",
     "sweep": "a sweep of the centres",
+    "medians": "a Lagrangian bound",
+    "enumeration": "enumeration",
+    "highs": "HiGHS",
     "trivial": "inspection",
 }
 
@@ -25,8 +31,9 @@ def to_text(result: Result, width: int | None, rows: int | None) -> str:
     return paragraphs(
         prose(f"{result.title}: {hubs} from {counted(len(result.sites), 'candidate')}", width),
         facts(_answer(result), width),
-        _cut(_hubs(result), "hub", width, rows),
-        _cut(_alternatives(result), "alternative", width, rows),
+        cut(_nationals(result), "national hub", width, rows),
+        cut(_hubs(result), "hub", width, rows),
+        cut(_alternatives(result), "alternative", width, rows),
         facts(_background(result), width),
     )
 
@@ -41,6 +48,36 @@ def amount(number: float) -> str:
     return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
 
 
+def kilometres(km: float | None) -> str:
+    """Format a distance, or leave an unknown one blank."""
+    if km is None or math.isnan(km):
+        return ""
+    return f"{km:,.1f}" if 0 < abs(km) < 9.95 else f"{km:,.0f}"
+
+
+def demand_noun(result: Result) -> str:
+    """Return what the regions' weights count, as the head of a column."""
+    if result.demand is None:
+        return "Weight"
+    return {"people": "People", "places": "Places"}.get(result.demand.unit, "Demand")
+
+
+def minimised(result: Result) -> str:
+    """Say what the plan has the least of."""
+    options, what = result.options, demand_noun(result).lower()
+    rate = f" (a km in the air counts {options.air_rate:g})"
+    if result.is_travel and result.demand is not None:
+        goal = f"the km from the {what} to the hubs and on to a national hub{rate}"
+    elif result.is_travel:
+        goal = "the km from the hubs to a national hub"
+    elif result.demand is not None:
+        goal = f"the squared km from the {what} to the hubs and on to the centre{rate}"
+    else:
+        centre = "the national hub" if result.centre_is_a_site else "their barycenter"
+        goal = f"the squared km from the hubs to {centre}"
+    return goal + ", plus site costs" * bool(result.sites["site_cost"].any())
+
+
 def provenance(data: DataInfo, request: Mapping[str, Any]) -> str:
     """Say where the sites came from, and what their date is the date of."""
     if data.source != "file":
@@ -50,7 +87,8 @@ def provenance(data: DataInfo, request: Mapping[str, Any]) -> str:
     return f"your file, last modified on {data.date}"
 
 
-def _cut(listed: list[Column], noun: str, width: int | None, rows: int | None) -> str:
+def cut(listed: list[Column], noun: str, width: int | None, rows: int | None) -> str:
+    """Lay out the first `rows` rows, and count the rest."""
     count = len(listed[0].cells)
     if rows is None or count <= rows:
         return columns(listed, width)
@@ -59,30 +97,63 @@ def _cut(listed: list[Column], noun: str, width: int | None, rows: int | None) -
 
 
 def _answer(result: Result) -> list[tuple[str, str]]:
-    national = result.sites.iloc[result.national_row]
-    hubs = result.hub_sites
+    nationals, hubs, means = result.national_sites, result.hub_sites, result.means
+    if len(nationals) == 1:
+        site = nationals.iloc[0]
+        lead = "National hub", f"{site_label(site['ident'], site['name'])}, {site['region_name']}"
+    else:
+        towns = [plain(town) or "" for town in nationals.get("town", nationals["name"])]
+        lead = "National hubs", listing(map(site_label, nationals["ident"], map(str, towns)), 12)
     farthest = hubs.loc[hubs["distance_km"].idxmax()]
-    longest = f"{farthest['distance_km']:,.0f} km ({farthest['ident']})"
-    site = site_label(national["ident"], national["name"])
+    longest = f"longest {kilometres(farthest['distance_km'])} km ({farthest['ident']})"
+    air = f"mean {kilometres(means.air_km)} km"
+    if means.coverage is None:
+        label = "Distance to it" if len(nationals) == 1 else "In the air"
+        weighted = " by weight" * bool(result.request["weights"])
+        return [lead, (label, f"{air}{weighted}, {longest}"), ("Proof", result.proof)]
+    shares = ", ".join(
+        f"{100 * share:.0f} % within {km} km" for km, share in means.coverage.items()
+    )
     return [
-        ("National hub", f"{site}, {national['region_name']}"),
-        ("Distance to it", f"mean {hubs['distance_km'].mean():,.0f} km, longest {longest}"),
+        lead,
+        ("On the ground", f"mean {kilometres(means.ground_km)} km to the region's hub"),
+        ("Coverage", shares),
+        ("In the air", f"{air}, {longest}"),
         ("Proof", result.proof),
     ]
 
 
+def _nationals(result: Result) -> list[Column]:
+    sites = result.national_sites
+    if len(sites) == 1:
+        return [Column("National hub", [])]
+    served, regions = sites["served_demand"], sites["served_regions"]
+    return [
+        Column("National hub", list(map(site_label, sites["ident"], sites["name"]))),
+        Column(demand_noun(result), list(map(amount, served)), numeric=True),
+        Column("Share", [f"{100 * each / served.sum():.0f} %" for each in served], numeric=True),
+        Column("Regions", [f"{len(codes):,}: {listing(codes, 60)}" for codes in regions]),
+    ]
+
+
 def _hubs(result: Result) -> list[Column]:
-    hubs = result.hub_sites
+    hubs, has_demand = result.hub_sites, result.demand is not None
     marks = zip(hubs["is_fixed"], hubs["is_filled"], strict=True)
     weights = [f"{w:,.10g}" for w in hubs["weight"]] if result.request["weights"] else []
+    if has_demand and not weights:
+        weights = list(map(amount, hubs["weight"]))
     choice = [f"{n:,}" for n in result.sites["region"].value_counts()[hubs["region"]]]
+    ground = list(map(kilometres, hubs["mean_ground_km"])) if has_demand else []
+    air = [f"{distance:,.0f}" for distance in hubs["distance_km"]]
     return [
         Column("Region", list(map(site_label, hubs["region"], hubs["region_name"]))),
         Column("Hub", list(map(site_label, hubs["ident"], hubs["name"]))),
         Column("Town", [plain(town) or "" for town in hubs.get("town", [])], spare=True),
-        Column("Weight", weights, numeric=True),
-        Column("Candidates", choice, numeric=True, spare=True),
-        Column("km", [f"{distance:,.0f}" for distance in hubs["distance_km"]], numeric=True),
+        Column(demand_noun(result), weights, numeric=True),
+        Column("Candidates", [] if has_demand else choice, numeric=True, spare=True),
+        Column("Ground km", ground, numeric=True),
+        Column("Air km" if has_demand else "km", air, numeric=True),
+        Column("To", hubs["national_hub"].tolist() if len(result.national_rows) > 1 else []),
         Column(
             "Note", ["fixed" if fixed else "filled" if filled else "" for fixed, filled in marks]
         ),
@@ -95,21 +166,37 @@ def _alternatives(result: Result) -> list[Column]:
         listing(f"{old} to {new}" for old, new in zip(hubs, plan.hubs, strict=True) if old != new)
         for plan in plans
     ]
+    extras = [amount(plan.cost - result.cost) for plan in plans]
     return [
         Column("Alternative", range(1, len(plans) + 1), numeric=True),
-        Column("Extra km2", [amount(plan.cost_km2 - result.cost) for plan in plans], numeric=True),
+        Column(f"Extra {result.cost_unit}", extras, numeric=True),
         Column("National hub", [plan.national_hub for plan in plans]),
         Column("Changes", changes),
     ]
 
 
 def _background(result: Result) -> list[tuple[str, str]]:
-    return [
-        ("Barycenter", "{:.4f}, {:.4f}".format(*result.barycenter)),
-        ("Cost", f"{amount(result.cost)} km2"),
+    lines = [
+        ("Barycenter", "" if result.is_travel else "{:.4f}, {:.4f}".format(*result.barycenter)),
+        ("Cost", f"{amount(result.cost)} {result.cost_unit}: {minimised(result)}"),
         ("Solved by", _work(result)),
         ("Data", provenance(result.data, result.request)),
+        ("Demand", demand_source(result)),
     ]
+    return [line for line in lines if line[1]]
+
+
+def demand_source(result: Result) -> str:
+    """Say what the demand is, without a path; "" where there is none."""
+    if (demand := result.demand) is None:
+        return ""
+    scaled = ", each region scaled to its weight" * bool(result.request["weights"])
+    if demand.credit:
+        return f"{counted(len(demand.places), 'town')}{scaled}. {demand.credit}"
+    given = str(result.request["demand"])
+    name = "your DataFrame" if given == DEMAND_FRAME else re.split(r"[\\/]", given)[-1]
+    by = "" if demand.unit in ("places", "weight") else f", by {demand.unit}"
+    return f"{counted(len(demand.places), 'place')} of {name}{by}{scaled}"
 
 
 def _work(result: Result) -> str:

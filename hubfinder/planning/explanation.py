@@ -9,7 +9,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.planning.lookup import RegionFinder
-from hubfinder.planning.objectives import QUICKEST, objective_of, proven
+from hubfinder.planning.objectives import QUICKEST, OutOfReachError, objective_of, proven
 from hubfinder.planning.result import Result
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import SITE_COLUMNS
@@ -48,14 +48,19 @@ def explain(result: Result, region: str, count: int, reporter: Reporter) -> pd.D
     is_hub = sites["is_hub"].to_numpy()
     idents = sites["ident"].to_numpy()
     allowed = np.where(inside, ~is_hub, objective.allowed)
-    found: list[tuple[int, float, float, list[str]]] = []
+    found: list[tuple[int, list[str], float, float]] = []
     while len(found) < count and allowed[inside].any():
-        hubs, _, cost = proven(objective.solve(_CLOSELY, reporter, allowed)).network
+        try:
+            hubs, _, cost = proven(objective.solve(_CLOSELY, reporter, allowed)).network
+        except OutOfReachError:
+            break
         here = inside[hubs]
         (row,) = hubs[here]
         moved = hubs[~here & ~is_hub[hubs]]
-        found.append((row, cost, cost - result.cost, idents[moved].tolist()))
+        found.append((row, idents[moved].tolist(), cost, cost - result.cost))
         allowed[row] = False
-    figures = pd.DataFrame(found, columns=["row", "cost_km2", "extra_km2", "other_new_hubs"])
+    figures = pd.DataFrame(found, columns=["row", "other_new_hubs", "cost", "extra"])
+    for at, name in enumerate(("cost", "extra")):
+        figures.insert(at, f"{name}_km2", None if result.is_travel else figures[name])
     places = sites.loc[figures.pop("row"), list(SITE_COLUMNS)].reset_index(drop=True)
     return places.join(figures)

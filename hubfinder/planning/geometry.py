@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +17,12 @@ GEOCENTRIC = "EPSG:4978"
 WGS84 = Geod(ellps="WGS84")
 # Hubs spread over a third of the globe's surface have their mean about this deep.
 _DEEP_KM = 2000
+
+
+def _axis(values: ArrayLike) -> Any:
+    """Return coordinates in the form for pyproj, which would take an array of one for a scalar."""
+    array = np.asarray(values, dtype=float).ravel()
+    return array if len(array) > 1 else array.tolist()
 
 
 @dataclass(frozen=True)
@@ -43,9 +50,9 @@ class Metric:
 
     def project(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
         """Return one row of coordinates a place, infinite where the CRS cannot show the place."""
-        axes = [np.asarray(axis, dtype=float).ravel().tolist() for axis in (longitude, latitude)]
+        axes = [_axis(longitude), _axis(latitude)]
         if self.is_geocentric:
-            axes.append([0.0] * len(axes[0]))
+            axes.append(_axis(np.zeros(len(axes[0]))))
         points: Floats = np.column_stack(self._transformer.transform(*axes)) * self._km_per_unit
         return points
 
@@ -103,8 +110,9 @@ def mean_place(latitude: ArrayLike, longitude: ArrayLike) -> tuple[float, float]
     return metric.locate(metric.project(latitude, longitude).mean(axis=0))
 
 
-def geodesic_km(latitude: ArrayLike, longitude: ArrayLike, to: tuple[float, float]) -> Floats:
-    """Return the distance on the ellipsoid from each place to the (latitude, longitude) `to`."""
-    lat, lon = (np.asarray(axis, dtype=float).ravel().tolist() for axis in (latitude, longitude))
-    metres = WGS84.inv(lon, lat, [to[1]] * len(lat), [to[0]] * len(lat))[2]
-    return np.asarray(np.divide(metres, 1000), dtype=float)
+def geodesic_km(
+    latitude: ArrayLike, longitude: ArrayLike, to: tuple[ArrayLike, ArrayLike]
+) -> Floats:
+    """Return the km on the ellipsoid from each place to a (latitude, longitude), or to its own."""
+    axes = np.broadcast_arrays(longitude, latitude, to[1], to[0])
+    return np.asarray(np.divide(WGS84.inv(*map(_axis, axes))[2], 1000), dtype=float)

@@ -130,13 +130,14 @@ class RegionFinder:
             indexes.append((key, index))
         return indexes
 
-    def _matches(self, typed: str) -> list[str]:
+    def matches(self, typed: str) -> list[str]:
+        """Return the codes of the regions that this may mean."""
         found = (index.get(key(typed)) for key, index in self._indexes)
         return next(filter(None, found), [])
 
     def code(self, typed: str, where: str) -> str:
         """Return the code of the one region meant. `where` leads any error."""
-        codes = self._matches(typed)
+        codes = self.matches(typed)
         if not codes:
             hint = suggest(typed, [*self._names.values(), *self._names])
             hint = hint or f" The regions are {listing(sorted(self._names))}."
@@ -148,4 +149,4 @@ class RegionFinder:
 
     def codes(self, texts: Iterable[str], where: str) -> list[str]:
         """Return the code of each region named, once."""
-        return list(dict.fromkeys(self.code(text, where) for text in _each(texts, self._matches)))
+        return list(dict.fromkeys(self.code(text, where) for text in _each(texts, self.matches)))

@@ -27,10 +27,10 @@ def unusable(airports: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def admitted(airports: pd.DataFrame, preset: str) -> pd.Series:
-    """Mark the rows that `preset` admits."""
+    """Mark the rows that `preset` admits. Of those, "airline" then keeps the `largest`."""
     if preset == "all":
         return pd.Series(True, index=airports.index)
-    if preset == "scheduled":
+    if preset in ("scheduled", "airline"):
         return admitted(airports, "airports") & airports["scheduled_service"]
     return airports["type"].isin(_TYPES[preset])
 
@@ -38,6 +38,13 @@ def admitted(airports: pd.DataFrame, preset: str) -> pd.Series:
 def size(airports: pd.DataFrame) -> pd.Series:
     """Return 3 for a large airport, 2 for a medium one, 1 for a small one and 0 for the rest."""
     return sum(airports["type"].isin(types).astype(int) for types in _TYPES.values())
+
+
+def largest(airports: pd.DataFrame, among: pd.Series) -> pd.Series:
+    """Mark those of some rows that are of the largest type that their region has among them."""
+    sizes = size(airports[among])
+    kept = sizes == sizes.groupby(airports["region"][among]).transform("max")
+    return kept.reindex(airports.index, fill_value=False)
 
 
 def unassigned(airports: pd.DataFrame) -> pd.Series:

@@ -32,6 +32,11 @@ class Scope:
     group_by: str
 
     @property
+    def is_narrowed(self) -> bool:
+        """Whether some of the inventory lies on other continents."""
+        return len(self.sites) < len(self.inventory.sites)
+
+    @property
     def by_iso_region(self) -> bool:
         """Whether the regions are the ISO regions of airports."""
         return self.are_airports and _is_iso_region(self.group_by)

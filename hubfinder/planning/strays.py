@@ -8,6 +8,7 @@ import pandas as pd
 from hubfinder.planning.geometry import Floats, Metric
 from hubfinder.planning.lookup import label
 from hubfinder.planning.presets import UNASSIGNED_SUFFIX
+from hubfinder.planning.result import Demand
 from hubfinder.reporting import Reporter
 from hubfinder.text import counted
 
@@ -49,9 +50,18 @@ def find_strays(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, i
     return sorted(strays, reverse=True)
 
 
-def report_strays(hubs: pd.DataFrame, open_sites: pd.DataFrame, reporter: Reporter) -> None:
+def report_strays(
+    hubs: pd.DataFrame, open_sites: pd.DataFrame, demand: Demand | None, reporter: Reporter
+) -> None:
     """Name each chosen hub that lies apart from its region, and the option that removes it."""
-    strays = find_strays(hubs.index[~hubs["is_fixed"]], open_sites)
+    doubted = ~hubs["is_fixed"]
+    if demand is not None:
+        # Where most of a region's demand lies close to its hub, the other sites are the far ones.
+        places = demand.places
+        near = (places["amount"] * (places["ground_km"] <= SHORTEST_GAP_KM)).groupby(places["hub"])
+        is_near = 2 * near.sum() > places["amount"].groupby(places["hub"]).sum()
+        doubted &= ~hubs["ident"].isin(is_near.index[is_near])
+    strays = find_strays(hubs.index[doubted], open_sites)
     for gap, row in strays[:MOST_NOTICES]:
         reporter.notice(
             f"The hub {label(hubs, row)} lies {gap:,.0f} km from the rest of its region's sites. "

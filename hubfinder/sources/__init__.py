@@ -1,13 +1,17 @@
-"""What the tables mean: airports, a user's sites, and weights."""
+"""What the tables mean: airports, a user's sites, weights, demand and the bundled towns."""
 
+from hubfinder.sources.demand import Places
 from hubfinder.sources.extras import find_column, site_costs
 from hubfinder.sources.ourairports.airports import load_airports
 from hubfinder.sources.ourairports.store import DataStatus, data_status, update_data
+from hubfinder.sources.readings import Readings
 from hubfinder.sources.sites import load_sites
 from hubfinder.sources.weights import Weight, load_weights
 
 __all__ = [
     "DataStatus",
+    "Places",
+    "Readings",
     "Weight",
     "data_status",
     "find_column",

@@ -50,9 +50,11 @@ class Inventory:
         data: Where they came from.
         countries: English names by ISO code, for the countries asked for. Empty for own sites.
         origin: Where each row of `sites` stood in the source.
+        runways: What `runways.summarise` says of each row of `sites`, where the data has runways.
     """
 
     sites: pd.DataFrame
     data: DataInfo
     countries: Mapping[str, str] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin)
+    runways: pd.DataFrame | None = None

@@ -1,9 +1,6 @@
 """A user's own sites."""
 
-import hashlib
-import json
 import os
-import time
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,12 +12,10 @@ from numpy.typing import NDArray
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.extras import free_names, typed_column
-from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo, Inventory, file_info
-from hubfinder.sources.places import locate
+from hubfinder.sources.inventory import SITE_COLUMNS, Inventory
+from hubfinder.sources.places import find_columns, locate, read_source, report_doubts
 from hubfinder.tables.cells import shown, text_column
 from hubfinder.tables.coordinates import decimal_mark
-from hubfinder.tables.files import day, read_file
-from hubfinder.tables.formats.frames import read_frame
 from hubfinder.tables.headers import (
     LATITUDE_HEADERS,
     LONGITUDE_HEADERS,
@@ -29,11 +24,10 @@ from hubfinder.tables.headers import (
     Role,
     header_key,
 )
-from hubfinder.tables.reader import read_table
-from hubfinder.tables.table import Origin, Table, require_unique
+from hubfinder.tables.table import Origin, require_unique
 from hubfinder.text import counted, fold, listing, suggest
 
-_HEADERS = {
+HEADERS = {
     "region": REGION_HEADERS,
     "name": (
         "name",
@@ -66,26 +60,15 @@ def load_sites(
         InputError: If anything in the source is broken or in doubt.
     """
     roles = _roles(columns or {}, group_by)
-    table, info = _read(source, Layout(list(roles.values())), reporter)
-    points = table.points
-    if roles["latitude"].header is not None or roles["longitude"].header is not None:
-        points = None
-    if points is not None:
-        del roles["latitude"], roles["longitude"]
-    if not len(table) and not table.headers:
-        raise InputError(f"{table.origin.name} has no sites.")
-    found = table.find(Layout(list(roles.values())))
+    table, info = read_source(source, "sites", Layout(list(roles.values())), reporter)
+    found, points = find_columns(table, roles, "sites")
     if "name" not in found and "id" not in found:
         raise table.missing(roles["name"])
     if not len(table):
         raise InputError(f"{table.origin.name} has a header but no sites.")
-    if points is None:
-        if found["latitude"] == found["longitude"]:
-            raise InputError("Latitude and longitude cannot be the same column.")
-        points = table.columns[found["latitude"]], table.columns[found["longitude"]]
-
     origin = replace(table.origin, decimal_mark=decimal_mark(*points))
-    latitudes, longitudes = locate(*points, origin, reporter)
+    latitudes, longitudes = locate(*points, origin)
+    report_doubts(latitudes, longitudes, origin, reporter)
     regions = _regions(
         table.text(found["region"]), table.headers[found["region"]], origin, reporter
     )
@@ -118,29 +101,18 @@ def load_sites(
 
 
 def _roles(columns: Mapping[str, str], group_by: str | None) -> dict[str, Role]:
-    for role in columns.keys() - _HEADERS.keys():
+    for role in columns.keys() - HEADERS.keys():
         raise InputError(
-            f"{shown(str(role))} is not a role of a column. The roles are {listing(_HEADERS)}."
-            f"{suggest(str(role), _HEADERS)}"
+            f"{shown(str(role))} is not a role of a column. The roles are {listing(HEADERS)}."
+            f"{suggest(str(role), HEADERS)}"
         )
     headers = {role: str(header) for role, header in columns.items() if header is not None}
     if group_by is not None and header_key(group_by) != "region":
         headers["region"] = group_by
     return {
         role: Role(role, tiers, role not in {"name", "id"}, f"--{role}-column", headers.get(role))
-        for role, tiers in _HEADERS.items()
+        for role, tiers in HEADERS.items()
     }
-
-
-def _read(source: object, layout: Layout, reporter: Reporter) -> tuple[Table, DataInfo]:
-    if isinstance(source, pd.DataFrame):
-        table = read_frame(source, "The table of sites", reporter)
-        content = json.dumps([table.headers, table.columns, table.points]).encode()
-        return table, DataInfo("file", day(time.time()), hashlib.sha256(content).hexdigest())
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"sites must be a path or a DataFrame, not {type(source).__name__}.")
-    file = read_file(source)
-    return read_table(file, layout, reporter), file_info(file)
 
 
 def _regions(texts: list[str], header: str, origin: Origin, reporter: Reporter) -> list[str]:

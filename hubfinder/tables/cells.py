@@ -4,7 +4,7 @@ import datetime
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -77,7 +77,7 @@ def is_text(cells: Iterable[str]) -> bool:
     return all(type(cell) is str for cell in cells)
 
 
-def text_column(texts: Sequence[str]) -> Any:
+def text_column(texts: Iterable[str]) -> Any:
     """Return a column of text that has the same type whether or not it is empty."""
     return pd.Series(texts, dtype=str)
 

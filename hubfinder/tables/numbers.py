@@ -130,6 +130,8 @@ def read_numbers(
 
     Without a reporter to say so, nothing is assumed that the file does not prove.
     """
+    if (values := _plain_numbers(cells, origin)) is not None:
+        return values if rows is None else values[list(rows)]
     found = [readings(cell) for cell in cells]
     wanted: dict[int, Readings] = {}
     for row in range(len(cells)) if rows is None else rows:
@@ -146,6 +148,18 @@ def read_numbers(
         mark = _assume_mark(cells, doubtful, wanted[doubtful], what, origin, reporter, bool(marks))
     order = wanted if rows is None else rows
     return np.array([wanted[row].value(mark) for row in order], dtype=np.float64)
+
+
+def _plain_numbers(cells: Sequence[str], origin: Origin) -> NDArray[np.float64] | None:
+    """Read a column at once, if it holds only digits, and dots that are surely decimal points."""
+    dots = origin.decimal_mark == "." or set(map(type, cells)) == {Number}
+    if not re.fullmatch("[0-9.]*" if dots else "[0-9]*", "".join(cells)):
+        return None
+    try:
+        values = np.array(list(map(float, cells)), dtype=np.float64)
+    except ValueError:
+        return None
+    return values if max(map(len, cells), default=0) <= LONGEST_NUMBER else None
 
 
 def _check_units(

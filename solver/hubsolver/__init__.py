@@ -2,17 +2,20 @@
 
 from hubsolver import instances
 from hubsolver.centres import solve_at
+from hubsolver.pmedian.solving import Medians, medians
 from hubsolver.ranking import rank
 from hubsolver.results import Progress, Solution
 from hubsolver.sadmm.relaxation import Record, Relaxation, relax
 from hubsolver.solving import solve
 
 __all__ = [
+    "Medians",
     "Progress",
     "Record",
     "Relaxation",
     "Solution",
     "instances",
+    "medians",
     "rank",
     "relax",
     "solve",

@@ -173,7 +173,7 @@ def build_problem(
 
 def check_centres(centres: ArrayLike, problem: Problem) -> Floats:
     """`centres` as an array, if they are some finite points of the problem's space."""
-    array, dimension = _array(centres, "centres"), problem.points.shape[1]
+    array, dimension = real_array(centres, "centres"), problem.points.shape[1]
     if array.ndim != 2 or not len(array) or array.shape[1] != dimension:
         raise ValueError(f"centres must have shape (points, {dimension}), not {array.shape}")
     with np.errstate(over="ignore", invalid="ignore"):
@@ -190,7 +190,8 @@ def check_number(value: object, name: str) -> float:
     return float(value)
 
 
-def _array(value: object, name: str) -> Floats:
+def real_array(value: object, name: str) -> Floats:
+    """`value` as an array of floats, if it holds real numbers only."""
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
     if np.ma.is_masked(value):
@@ -212,13 +213,13 @@ def _arrays(values: Sets, name: str) -> list[Floats]:
         raise ValueError(
             f"{name} must be a sequence of arrays, one a set, not {type(values).__name__}"
         ) from None
-    return [_array(item, f"{name}[{number}]") for number, item in enumerate(items)]
+    return [real_array(item, f"{name}[{number}]") for number, item in enumerate(items)]
 
 
 def _weights(weights: ArrayLike | None, count: int) -> Floats:
     if weights is None:
         return np.ones(count)
-    array = _array(weights, "weights").copy()
+    array = real_array(weights, "weights").copy()
     if array.shape != (count,):
         raise ValueError(f"weights must have shape ({count},), one a set, not {array.shape}")
     bad = np.flatnonzero(~(np.isfinite(array) & (array > 0)))

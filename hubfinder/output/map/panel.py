@@ -7,11 +7,13 @@ import jinja2
 import numpy as np
 
 from hubfinder.output.map.assets import own
+from hubfinder.output.text import demand_source, minimised
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, fold
 
 _PRESETS = {
     "scheduled": "airports with scheduled service",
+    "airline": "each region’s largest airports with scheduled service",
     "large": "large airports",
     "major": "large and medium airports",
     "airports": "large, medium and small airports",
@@ -57,17 +59,22 @@ def body(result: Result, data: dict[str, Any], map_id: str) -> str:
             "size_text": figure(sizes[region]) if sizes[region] >= 1000 else f"{sizes[region]:.4g}",
             "distance": distances[region],
             "mark": marks.get(row),
+            "feeds": sites["ident"][data["feeds"][region]] if len(data["nationals"]) > 1 else "",
             **_site(sites, row),
         }
         for region, row in enumerate(data["hubs"])
     ]
     group_by = str(result.request.get("group_by") or "region")
     preset = _PRESETS.get(result.request.get("candidates", "")) if data["areAirports"] else None
+    if result.request.get("only"):
+        preset = "the sites that were named"
     words = {
         "group": fold(group_by) if fold(group_by) in ("country", "continent") else "region",
         "preset": preset,
-        "national": _site(sites, data["national"]),
-        "mean": sum(distances) / len(distances),
+        "nationals": [_site(sites, row) for row in data["nationals"]],
+        "mean": result.means.air_km if result.is_extended else sum(distances) / len(distances),
+        "minimised": minimised(result),
+        "demand": demand_source(result),
         "longest": max(distances),
         "weighted": weighted,
         "size_width": max(7 if weighted else 5, *(len(hub["size_text"]) + 1 for hub in hubs)),

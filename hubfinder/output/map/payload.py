@@ -11,7 +11,9 @@ from hubfinder.output.map.colours import region_colours
 from hubfinder.output.map.frame import Frame
 from hubfinder.output.map.outlines import background
 from hubfinder.output.map.polyline import STEPS_PER_DEGREE
+from hubfinder.output.text import demand_noun
 from hubfinder.planning.geometry import Floats, Metric
+from hubfinder.planning.objectives import Spread, objective_of
 from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import AIRPORT_COLUMNS, CODE_COLUMNS
 
@@ -27,7 +29,7 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
     points = result.metric.project(sites["latitude"], sites["longitude"])
     middles = np.add.reduceat(points, starts) / np.bincount(region_of)[:, None]
     hubs, first = np.flatnonzero(sites["is_hub"]), sites.iloc[starts]
-    mean = np.average(points[hubs], axis=0, weights=first["weight"].astype(float))
+    objective = objective_of(result)
     are_airports = set(AIRPORT_COLUMNS) <= set(sites.columns)
     return {
         "sites": _site_columns(sites),
@@ -43,19 +45,34 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
             for r in result.unserved
         ],
         "hubs": hubs.tolist(),
-        "national": int(result.national_row),
+        "nationals": list(result.national_rows),
+        "feeds": result.national_row_of[hubs].tolist(),
         "barycenter": [float(degrees) for degrees in result.barycenter],
         "cost": float(result.cost),
-        "atAirport": result.request.get("hub_at") == "airport",
+        "unit": result.cost_unit.replace("km2", "km²"),
+        "weightName": demand_noun(result),
+        "meansByWeight": result.is_extended,
+        # What the squared distances need. A travel plan has none, and its centre cannot be moved.
+        "spread": _spread(objective, starts) if isinstance(objective, Spread) else None,
+        "atAirport": result.centre_is_a_site,
         "areAirports": are_airports,
         "alternatives": _alternatives(result, points, hubs),
         "plane": None if result.metric.is_geocentric else _plane(result.metric, points, frame),
-        "ringsGlobe": result.metric.misleading_depth(mean) is not None,
+        "ringsGlobe": not result.is_travel
+        and result.metric.misleading_depth(objective.mean(hubs)) is not None,
         "meridian": frame.meridian,
         "land": {
             "stepsPerDegree": STEPS_PER_DEGREE,
             **background(sites, _texts(sites, "country") if are_airports else None, frame),
         },
+    }
+
+
+def _spread(objective: Spread, starts: Any) -> dict[str, Any]:
+    costs = objective.cost
+    return {
+        "pull": objective.pull[starts].tolist(),
+        "cost": costs.tolist() if costs.any() else None,
     }
 
 
@@ -109,7 +126,7 @@ def _alternatives(result: Result, points: Floats, hubs: Any) -> list[dict[str, A
         middle = np.average(points[rows], axis=0, weights=weights[rows])
         plans.append(
             {
-                "cost": float(alternative.cost_km2),
+                "cost": float(alternative.cost),
                 "swaps": rows[rows != hubs].tolist(),
                 "national": row_of[alternative.national_hub],
                 "barycenter": result.metric.locate(middle),

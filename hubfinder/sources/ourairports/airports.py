@@ -23,7 +23,9 @@ from hubfinder.sources.ourairports.files import (
     names_beside,
     open_airports,
     read_airports,
+    runways_beside,
 )
+from hubfinder.sources.ourairports.runways import Runways, summarise
 from hubfinder.sources.ourairports.store import choose_data
 from hubfinder.tables.cells import clean_all, shown, text_column
 from hubfinder.tables.coordinates import explain_fault
@@ -69,7 +71,8 @@ def load_airports(
     if notice:
         reporter.notice(notice)
     info = DataInfo(source, archive.manifest.date, archive.manifest.sha256)
-    return _inventory(archive.airports(asked), info, asked, names, reporter)
+    inventory = _inventory(archive.airports(asked), info, asked, names, reporter)
+    return _with_runways(inventory, archive.runways(asked))
 
 
 def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter) -> Inventory:
@@ -87,7 +90,19 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
         table = table.take([row for row, code in enumerate(codes) if code in asked])
     require_unique(table.column("ident"), "ident", table.origin)
     _refuse_swapped(table)
-    return _inventory(table, info, asked, names, reporter)
+    inventory = _inventory(table, info, asked, names, reporter)
+    return _with_runways(inventory, runways_beside(path, reporter))
+
+
+def _with_runways(inventory: Inventory, runways: Runways | None) -> Inventory:
+    if runways is None:
+        return inventory
+    sites = inventory.sites
+    summary = summarise(runways, sites["ident"].tolist())
+    # A column that the user added to the airports file keeps its name and its values.
+    if "runway_m" not in sites.columns.str.casefold():
+        sites = sites.assign(runway_m=summary["longest_m"])
+    return replace(inventory, sites=sites, runways=summary)
 
 
 def _asked(countries: Sequence[str] | None, present: list[str], names: Names) -> dict[str, str]:

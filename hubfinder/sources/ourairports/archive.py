@@ -1,8 +1,9 @@
 """The format of the snapshot and of the cache: one zip file with a member for each country.
 
 `manifest.json` describes the data, `names.json` holds the names of regions and countries, and
-`airports/CA.json` holds Canada's rows as a list of columns. The zip's comment, which is the end of
-the file, is the CRC-32 of all that comes before it, so any damage shows on opening.
+`airports/CA.json` holds Canada's rows as a list of columns, as `runways/CA.json` holds its open
+runways where the source had that file. The zip's comment, which is the end of the file, is the
+CRC-32 of all that comes before it, so any damage shows on opening.
 """
 
 import io
@@ -18,6 +19,7 @@ from typing import Any
 
 from hubfinder.errors import DataError
 from hubfinder.sources.ourairports.files import Names
+from hubfinder.sources.ourairports.runways import Runways
 from hubfinder.tables.table import Origin, Table
 
 FORMAT = 1
@@ -94,15 +96,28 @@ class Archive:
     def airports(self, countries: Iterable[str] | None = None) -> Table:
         """Return the rows of these countries, or of all. Messages call a row by its ident."""
         headers = self.manifest.headers
-        columns: list[list[str]] = [[] for _ in headers]
+        columns = self._columns("airports", len(headers), countries)
+        origin = Origin("The airport data", columns[headers.index("ident")], "airport", ",", ".")
+        return Table(origin, headers, columns)
+
+    @property
+    def has_runways(self) -> bool:
+        """Whether it was made with the runways file."""
+        return any(name.startswith("runways/") for name in self._zip.namelist())
+
+    def runways(self, countries: Iterable[str] | None = None) -> Runways | None:
+        """Return the open runways of these countries, or of all, if it has any."""
+        return self._columns("runways", 3, countries) if self.has_runways else None
+
+    def _columns(self, folder: str, width: int, countries: Iterable[str] | None) -> list[list[str]]:
+        columns: list[list[str]] = [[] for _ in range(width)]
         for code in self.countries if countries is None else countries:
             if code in self.countries:
                 for column, cells in zip(
-                    columns, self.member(f"airports/{code}.json"), strict=True
+                    columns, self.member(f"{folder}/{code}.json"), strict=True
                 ):
                     column.extend(cells)
-        origin = Origin("The airport data", columns[headers.index("ident")], "airport", ",", ".")
-        return Table(origin, headers, columns)
+        return columns
 
 
 def _seal(content: bytes) -> bytes:
@@ -113,6 +128,7 @@ def pack(
     manifest: Manifest,
     names: Names,
     airports: Table,
+    runways: Runways | None,
     *,
     level: int = 6,
     more: Mapping[str, Any] | None = None,
@@ -129,6 +145,8 @@ def pack(
     }
     for code, rows in sorted(by_country.items()):
         members[f"airports/{code}.json"] = [[column[row] for row in rows] for column in columns]
+    if runways is not None:
+        members |= _runway_members(runways, airports)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.comment = bytes(_SEAL)
@@ -139,6 +157,18 @@ def pack(
             archive.writestr(member, text, zipfile.ZIP_DEFLATED, level)
     content = buffer.getvalue()
     return content[:-_SEAL] + _seal(content)
+
+
+def _runway_members(runways: Runways, airports: Table) -> dict[str, Runways]:
+    country_of = dict(zip(airports.column("ident"), airports.column("iso_country"), strict=True))
+    rows: dict[str, list[int]] = {code: [] for code in sorted(set(country_of.values()))}
+    for row, ident in enumerate(runways[0]):
+        if ident in country_of:
+            rows[country_of[ident]].append(row)
+    return {
+        f"runways/{code}.json": [[column[row] for row in own] for column in runways]
+        for code, own in rows.items()
+    }
 
 
 def open_snapshot() -> Archive:

@@ -40,6 +40,10 @@ class Fetched:
     date: str
 
 
+class AbsentError(DataError):
+    """The server has no such file. Some say so by refusing it."""
+
+
 class _PassingError(DataError):
     """A failure that another attempt may not meet, after `wait` seconds if the server said so."""
 
@@ -131,11 +135,9 @@ class _Transfer(threading.Thread):
             return None
         if status != 200:
             cause = f"the server answered {status} {responses.get(status, '')}".strip()
-            raise (
-                _PassingError(cause, _retry_after(response))
-                if status in _PASSING
-                else DataError(cause)
-            )
+            if status in _PASSING:
+                raise _PassingError(cause, _retry_after(response))
+            raise AbsentError(cause) if status in (403, 404, 410) else DataError(cause)
         size = response.raw.length_remaining
         content = io.BytesIO()
         while not self.abandoned:

@@ -1,4 +1,4 @@
-"""Reading the three files of OurAirports, old or new, into columns under their usual headers."""
+"""Reading OurAirports' airports and names, old or new, into columns under their usual headers."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,6 +11,7 @@ from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.extras import free_names
 from hubfinder.sources.inventory import AIRPORT_COLUMNS
+from hubfinder.sources.ourairports.runways import Runways, read_runways
 from hubfinder.tables.cells import clean, shown
 from hubfinder.tables.coordinates import decimal_mark, read_coordinates
 from hubfinder.tables.files import File, read_file
@@ -42,6 +43,7 @@ _NAMES = Layout(
     (Role("code", ("code",)), Role("name", ("name",)), Role("continent", ("continent",), False)),
     skip_broken=True,
 )
+KINDS = ("airports", "regions", "countries", "runways")
 AIRPORT_HEADERS = tuple(role.name for role in _AIRPORTS.roles)
 
 
@@ -142,7 +144,7 @@ def _locate(path: Path, kind: str) -> Path | None:
 
 def data_files(path: Path) -> list[Path]:
     """Return the OurAirports files in the folder `path`, or beside the file `path`."""
-    found = (_locate(path, kind) for kind in ("airports", "regions", "countries"))
+    found = (_locate(path, kind) for kind in KINDS)
     return [each for each in found if each]
 
 
@@ -165,6 +167,16 @@ def names_beside(path: Path, reporter: Reporter) -> Names:
             except InputError as error:
                 reporter.notice(f"{error} The bundled names of {kind} were used instead.")
     return names
+
+
+def runways_beside(path: Path, reporter: Reporter) -> Runways | None:
+    """Read the runways file beside `path`, if there is a sound one. Most plans can do without."""
+    if found := _locate(path, "runways"):
+        try:
+            return read_runways(read_file(found), reporter)
+        except InputError as error:
+            reporter.notice(f"{error} The runways are therefore unknown.")
+    return None
 
 
 def locate_airports(

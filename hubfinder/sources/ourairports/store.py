@@ -30,6 +30,7 @@ class DataStatus:
         place: The path of the file that holds it.
         stale: Whether a run that may use the network would try to replace it.
         problem: Why the cache is not in use although there is one, or "".
+        runways: Whether it has the runways.
     """
 
     source: str
@@ -38,7 +39,8 @@ class DataStatus:
     sha256: str
     place: str
     stale: bool
-    problem: str = ""
+    problem: str
+    runways: bool
 
 
 class Choice(NamedTuple):
@@ -144,4 +146,13 @@ def _status(
     archive: Archive, source: str, place: str, stale: bool, problem: str = ""
 ) -> DataStatus:
     manifest = archive.manifest
-    return DataStatus(source, manifest.date, manifest.rows, manifest.sha256, place, stale, problem)
+    return DataStatus(
+        source,
+        manifest.date,
+        manifest.rows,
+        manifest.sha256,
+        place,
+        stale,
+        problem,
+        archive.has_runways,
+    )

@@ -1,4 +1,4 @@
-"""Downloading the three files and checking them, before anything is stored."""
+"""Downloading the files and checking them, before anything is stored."""
 
 import os
 import re
@@ -10,7 +10,14 @@ import numpy as np
 from hubfinder.errors import DataError, InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.ourairports.archive import Archive, Manifest, open_snapshot, pack
-from hubfinder.sources.ourairports.files import Names, locate_airports, read_airports, read_names
+from hubfinder.sources.ourairports.files import (
+    KINDS,
+    Names,
+    locate_airports,
+    read_airports,
+    read_names,
+)
+from hubfinder.sources.ourairports.runways import Runways, read_runways
 from hubfinder.tables.files import File, unpack
 from hubfinder.tables.table import Table, require_unique
 
@@ -32,18 +39,24 @@ def download(cached: Archive | None, reporter: Reporter) -> Archive:
     """Return the server's data, taking from `cached` each file that has not changed.
 
     Raises:
-        DataError: With the file and the cause, if any of the three cannot be had or is not sound.
+        DataError: With the file and the cause, if one cannot be had or is not sound. Only the
+            runways may be absent, as from a mirror of the other three files.
     """
     from hubfinder.sources.ourairports import download as transfer
 
     deadline = time.monotonic() + transfer.TOTAL_SECONDS
-    known = cached.manifest.etags if cached and cached.manifest.url == public_url() else {}
-    etags, files = dict(known), {}
-    for kind in ("airports", "regions", "countries"):
+    same_source = cached if cached and cached.manifest.url == public_url() else None
+    etags, files = dict(same_source.manifest.etags if same_source else {}), {}
+    if not (same_source and same_source.has_runways):
+        # Release 1 keeps this ETag when it rewrites the cache, but not the runways.
+        etags.pop("runways.csv", None)
+    for kind in KINDS:
         name = f"{kind}.csv"
         try:
-            fetched = transfer.fetch(_folder_url() + name, known.get(name, ""), deadline, reporter)
+            fetched = transfer.fetch(_folder_url() + name, etags.get(name, ""), deadline, reporter)
         except DataError as error:
+            if kind == "runways" and isinstance(error, transfer.AbsentError):
+                continue
             raise DataError(f"{name}: {error}") from error
         if fetched is not None:
             etags[name] = fetched.etag
@@ -54,12 +67,13 @@ def download(cached: Archive | None, reporter: Reporter) -> Archive:
         files = {k: replace(f, content=unpack(f.name, f.content)) for k, f in files.items()}
         manifest, airports = _airports(files.get("airports"), cached, remarks)
         names = _names(files, cached, remarks)
+        runways = _runways(files.get("runways"), airports, same_source, remarks)
     except InputError as error:
         raise DataError(str(error).rstrip(".")) from error
     for remark in remarks.notices:
         reporter.notice(remark)
     manifest = replace(manifest, checked=time.time(), url=public_url(), etags=etags)
-    return Archive(pack(manifest, names, airports, level=3), public_url())
+    return Archive(pack(manifest, names, airports, runways, level=3), public_url())
 
 
 def _airports(
@@ -94,6 +108,22 @@ def _names(files: dict[str, File], cached: Archive | None, remarks: Reporter) ->
         _check_end(file)
         names = new.over(replace(names, **{kind: {}}))
     return names
+
+
+def _runways(
+    file: File | None, airports: Table, cached: Archive | None, remarks: Reporter
+) -> Runways | None:
+    before = cached.runways() if cached else None
+    if file is None:
+        return before
+    runways = read_runways(file, remarks)
+    if before is None and public_url() == DEFAULT_URL:
+        before = open_snapshot().runways()
+    _check_count(file.name, len(runways[0]), len(before[0]) if before else 0, cached)
+    _check_end(file)
+    if set(runways[0]).isdisjoint(airports.column("ident")):
+        raise InputError(f"{file.name} has no runway of any of the airports")
+    return runways
 
 
 def _check_count(name: str, count: int, before: int, cached: Archive | None) -> None:

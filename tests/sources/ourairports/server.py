@@ -24,6 +24,11 @@ def airports(count=60, name="Aéroport"):
     return (HEADER + "".join(rows)).encode()
 
 
+def runways(count=60, feet=5000):
+    rows = (f"{i},T-{i:05},{feet + 10 * i},ASP,0\n" for i in range(count))
+    return ("id,airport_ident,length_ft,surface,closed\n" + "".join(rows)).encode()
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         name = self.path.rpartition("/")[2]
@@ -33,8 +38,10 @@ class Handler(BaseHTTPRequestHandler):
         with suppress(OSError):
             if fault and not self.path.startswith("/moved/"):
                 fault(self)
-            else:
+            elif name in self.server.files:
                 self.serve(self.server.files[name])
+            else:
+                self.start(404)
 
     def serve(self, body):
         etag = f'"{hashlib.sha256(body).hexdigest()}"'
@@ -72,6 +79,7 @@ class Server(ThreadingHTTPServer):
             "airports.csv": airports(),
             "regions.csv": REGIONS,
             "countries.csv": COUNTRIES,
+            "runways.csv": runways(),
         }
         self.faults, self.requests, self.sent = {}, [], []
         self.compress = False

@@ -71,16 +71,21 @@ function addLabels(map, plan, view, state) {
   }
 
   function wanted(window) {
-    const { hubs, national } = state.scenario;
+    const { hubs, nationals, targets, centre } = state.scenario;
     const isChanged = (row) => row !== plan.hubs[plan.regionOf[row]];
     const weight = (row) => plan.regions.weight[plan.regionOf[row]];
     const sites = (row) => plan.ends[plan.regionOf[row]] - plan.regions.start[plan.regionOf[row]];
-    const rows = rowsIn(window, view, hubs).filter((row) => row !== national);
+    const rows = rowsIn(window, view, hubs).filter((row) => !nationals.includes(row));
     rows.sort((a, b) => isChanged(b) - isChanged(a) || weight(b) - weight(a) || sites(b) - sites(a));
-    const site = (row, kind) => ({ text: plan.label(row), kind, at: window.at(view.sitePixel(row)) });
+    const site = (row, kind) => ({
+      text: plan.label(row),
+      kind,
+      at: window.at(view.sitePixel(row)),
+      from: window.at(view.pixel(kind === "national" && plan.spread ? centre : targets[plan.regionOf[row]])),
+    });
     const unserved = state.layers.unserved ? plan.unserved : [];
     return [
-      site(national, "national"),
+      ...nationals.map((row) => site(row, "national")),
       ...rows.map((row) => site(row, isChanged(row) ? "changed" : "hub")),
       ...unserved.map(({ name, place }) => ({ text: name, kind: "unserved", at: window.at(view.pixel(place)) })),
     ].filter(({ at }) => window.holds(...at));
@@ -110,15 +115,13 @@ function addLabels(map, plan, view, state) {
     const window = new Window2D(map, 0);
     const labels = state.layers.labels ? wanted(window) : [];
     const taken = obstacles(window, labels);
-    const target = window.at(view.pixel(state.scenario.target));
     const centre = window.at(view.pixel(state.scenario.centre));
     const fits = ([left, top, width, height]) => window.holds(left, top) && window.holds(left + width, top + height);
     const [air, rivals] = labels.length > CROWD ? [36, []] : [1, labels];
     const placed = [];
-    for (const { text, kind, at } of labels) {
+    for (const { text, kind, at, from = centre } of labels) {
       const isNational = kind === "national";
       if (!isNational && !rivals.length && !taken.isFree([at[0] - 2, at[1] - 2, 4, 4])) continue;
-      const from = isNational ? centre : target;
       const away = [at[0] - from[0], at[1] - from[1]];
       const gap = !isNational ? (kind === "changed" ? 10 : 8) : Math.hypot(...away) < 12 ? 21 : 13;
       const options = positions(at, away, widthOf(text) + (isNational ? 12 : 4), isNational ? 18 : 14, gap).filter(fits);

@@ -142,7 +142,7 @@ function addHubs(map, plan, view, state) {
   }
 
   function paint(pen, window) {
-    const { hubs, national, barycenter } = state.scenario;
+    const { hubs, nationals, barycenter } = state.scenario;
     const shown = rowsIn(window, view, hubs);
     const radius = hubRadius(window, view, shown);
     const mark = (name, pixel, colour, size = radius) => SYMBOLS[name](pen, ...window.at(pixel), colour, size);
@@ -154,11 +154,11 @@ function addHubs(map, plan, view, state) {
       const region = plan.regionOf[row];
       const name = plan.fixed.has(row) ? "fixed" : plan.filled.has(row) ? "filled" : "hub";
       // The national hub's star would hide a mark of the usual size.
-      const size = row === national && name !== "hub" ? 10 : radius;
+      const size = nationals.includes(row) && name !== "hub" ? 10 : radius;
       if (row !== plan.hubs[region]) mark("changed", view.sitePixel(row), null, size);
       mark(name, view.sitePixel(row), plan.regions.colour[region], size);
     }
-    if (plan.atAirport && barycenter) mark("barycenter", view.pixel(barycenter));
+    if (plan.spread && plan.atAirport && barycenter) mark("barycenter", view.pixel(barycenter));
   }
 
   const sheet = new Sheet("hubs", 420, paint).addTo(map);
@@ -179,7 +179,7 @@ function addHighlights(map, plan, view, state) {
     state.on(event, update);
     update();
   }
-  follow("scenario", "national", () => state.scenario.national);
+  for (const at of plan.nationals.keys()) follow("scenario", "national", () => state.scenario.nationals[at]);
   follow("selection", "selected", () => state.selected);
   follow("pointer", "selected", () => state.pointed);
 }

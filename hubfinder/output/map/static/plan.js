@@ -1,8 +1,9 @@
 // The plan, and the scenarios that depart from it. A site is known by its row.
 //
-// A scenario has `hubs` (a row a region), `national` (a row), `centre` (the place that the cost is
-// taken to), `barycenter` (a place, or null), `target` (where the spokes meet) and `extra` (its
-// cost over the plan's). Its `rank` is 0 for the plan, 1 and up for the alternatives, else null.
+// A scenario has `hubs` (a row a region), `nationals` (rows; the first is `national`), `centre` (the
+// place that the cost is taken to), `barycenter` (a place, or null), `targets` (where each region's
+// spoke ends) and `extra` (its cost over the plan's). Its `rank` is 0 for the plan, 1 and up for the
+// alternatives, else null.
 
 const SAME_COST = 1e-9;
 
@@ -16,6 +17,8 @@ class Plan {
     this.ends = [...this.regions.start.slice(1), this.size];
     this.regionOf = new Int32Array(this.size);
     this.regions.start.forEach((start, region) => this.regionOf.fill(region, start, this.ends[region]));
+    [this.national] = this.nationals;
+    if (!this.spread) return;
 
     const homePoint = this.atAirport ? this.point(this.national) : this.meanOf(this.hubs);
     this.baseline = this.hubs.map((row) => this.term(row, homePoint));
@@ -73,8 +76,8 @@ class Plan {
 
   /** What a site adds to the cost as its region's hub. */
   term(row, centre) {
-    const siteCost = this.sites.cost ? this.sites.cost[row] : 0;
-    return this.regions.weight[this.regionOf[row]] * this.square(row, centre) + siteCost;
+    const siteCost = this.spread.cost ? this.spread.cost[row] : 0;
+    return this.spread.pull[this.regionOf[row]] * this.square(row, centre) + siteCost;
   }
 
   /** The row from `start` up to `end` with the least `measure`. `holder` keeps a tie. */
@@ -92,9 +95,10 @@ class Plan {
     const { swaps = [], national, barycenter, cost } = rank ? this.alternatives[rank - 1] : this;
     const hubs = this.hubs.slice();
     for (const row of swaps) hubs[this.regionOf[row]] = row;
-    const target = this.place(national);
-    const centre = this.atAirport ? target : barycenter;
-    return { rank, hubs, national, barycenter, centre, target, extra: this.beyondRounding(cost - this.cost) };
+    const nationals = rank ? [national] : this.nationals;
+    const targets = this.feeds.map((row) => this.place(rank ? national : row));
+    const centre = this.atAirport ? this.place(national) : barycenter;
+    return { rank, hubs, national, nationals, barycenter, centre, targets, extra: this.beyondRounding(cost - this.cost) };
   }
 
   /** Every region's best hub for a centre at `place`, or null where the plan's CRS fails. */
@@ -108,7 +112,8 @@ class Plan {
       this.fixed.has(hub) ? hub : this.least(this.regions.start[region], this.ends[region], hub, term),
     );
     const extra = this.beyondRounding(hubs.reduce((sum, row, region) => sum + (term(row) - this.baseline[region]), 0));
-    return { rank: null, hubs, national, barycenter: null, centre: place, target: place, extra };
+    const targets = hubs.map(() => place);
+    return { rank: null, hubs, national, nationals: [national], barycenter: null, centre: place, targets, extra };
   }
 
   /** The scenario with the centre at a site, which needs no interpolation. */

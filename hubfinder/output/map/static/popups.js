@@ -5,7 +5,7 @@ const CODE_NAMES = ["ICAO", "IATA", "GPS", "Local"];
 /** The site at a point of the map, or null. A hub is found from further off than a candidate. */
 function siteAt(point, map, plan, view, state) {
   const window = new Window2D(map, 0);
-  const { hubs, national } = state.scenario;
+  const { hubs, nationals } = state.scenario;
   const touchSlack = matchMedia("(pointer: coarse)").matches ? 8 : 0;
   let [found, nearest] = [null, 7 + touchSlack];
   function consider(row, bonus) {
@@ -14,7 +14,7 @@ function siteAt(point, map, plan, view, state) {
     const distance = Math.hypot(across, window.y(view.sites[2 * row + 1]) - point.y) - bonus;
     if (distance < nearest) [found, nearest] = [row, distance];
   }
-  consider(national, 7);
+  for (const row of nationals) consider(row, 7);
   for (const row of hubs) consider(row, 5);
   if (state.layers.candidates) for (let row = 0; row < plan.size; row++) consider(row, 0);
   return found;
@@ -36,32 +36,34 @@ function popupOf(title, subtitle, facts, ...actions) {
 
 function sitePopup(row, plan, state) {
   const { sites, regions } = plan;
-  const { hubs, national, target, rank } = state.scenario;
+  const { hubs, nationals, centre, rank } = state.scenario;
   const region = plan.regionOf[row];
   const isHub = hubs[region] === row;
+  const isNational = nationals.includes(row);
   const role = dotted(
-    row === national && "National hub",
+    isNational && "National hub",
     isHub && (plan.fixed.has(row) ? "Fixed hub" : "Hub"),
-    !isHub && row !== national && "Candidate",
+    !isHub && !isNational && "Candidate",
     plan.filled.has(row) && "Filled from a wider preset",
   );
   const codes = plan.codes(row);
   const named = codes.map((code, kind) => code && codes.indexOf(code) === kind && `${CODE_NAMES[kind]} ${code}`);
-  const distance = showNumber(element("data"), geodesicKm(plan.place(row), target));
+  const ends = rank === null ? [centre] : nationals.map((national) => plan.place(national));
+  const distance = showNumber(element("data"), Math.min(...ends.map((end) => geodesicKm(plan.place(row), end))));
   const facts = [
     ["Region", plan.regionName(row)],
     ["Town", sites.town[row]],
     ["Type", plan.areAirports ? sites.types[sites.type[row]].replaceAll("_", " ") : sites.types[sites.type[row]]],
     ["Codes", dotted(![plan.name(row), ...codes].includes(sites.ident[row]) && sites.ident[row], ...named)],
-    ["Weight", regions.weight[region] !== 1 && String(regions.weight[region])],
-    ["Site cost", sites.cost && `${figure(sites.cost[row])} km²`],
+    [plan.weightName, regions.weight[region] !== 1 && regions.weight[region].toLocaleString("en-US", { maximumSignificantDigits: 12 })],
+    ["Site cost", sites.cost && `${figure(sites.cost[row])} ${plan.unit}`],
     ["Distance", element("span", {}, distance, ` km to the ${rank === null ? "centre" : "national hub"}`)],
   ];
   const links = Object.entries(sites.links)
     .filter(([, addresses]) => addresses[row])
     .map(([label, addresses]) => element("a", { href: addresses[row], target: "_blank", rel: "noopener noreferrer" }, label));
   const move = element("button", { type: "button", onclick: () => state.show(plan.aroundSite(row)) }, "Centre here");
-  return popupOf(plan.name(row), role, facts, move, ...links);
+  return popupOf(plan.name(row), role, facts, ...(plan.spread ? [move] : []), ...links);
 }
 
 function addPopups(map, plan, view, state) {

@@ -11,9 +11,10 @@ function start(map) {
   addFraming(map, view);
   addLand(map, plan, view);
   if (plan.tiles) addTiles(map, plan.tiles, state);
-  for (const add of [addCandidates, addHubs, addLabels, addHighlights, addPopups, addHandle, addSpot]) {
+  for (const add of [addCandidates, addHubs, addLabels, addHighlights, addPopups]) {
     add(map, plan, view, state);
   }
+  if (plan.spread) for (const add of [addHandle, addSpot]) add(map, plan, view, state);
   for (const add of [addTable, addSearch, addSteps, addOutcome]) add(plan, state);
   keepLayersInFrame(map, plan);
 }

@@ -44,8 +44,8 @@ function addTable(plan, state) {
   const sort = addSorting(table, lines);
 
   function update() {
-    const { hubs, national, target, extra, rank } = state.scenario;
-    const distances = rank === 0 ? planned : hubs.map((row) => geodesicKm(plan.place(row), target));
+    const { hubs, national, targets, extra, rank } = state.scenario;
+    const distances = rank === 0 ? planned : hubs.map((row, region) => geodesicKm(plan.place(row), targets[region]));
     lines.forEach((line, region) => {
       const isChanged = hubs[region] !== plan.hubs[region];
       if (isChanged || line.classList.contains("hf-changed")) showSite(line.cells[1], hubs[region], plan);
@@ -53,7 +53,9 @@ function addTable(plan, state) {
       showNumber(line.lastElementChild.firstChild, distances[region]);
     });
     showSite(byId("national"), national, plan);
-    showNumber(byId("mean"), distances.reduce((sum, km) => sum + km) / distances.length);
+    const weights = plan.regions.weight.map((weight) => (plan.meansByWeight ? weight : 1));
+    showNumber(byId("mean"), dot(distances, weights) / weights.reduce((sum, weight) => sum + weight));
+    document.querySelector(".hf-planned")?.toggleAttribute("hidden", rank !== 0);
     showNumber(byId("longest"), distances.reduce((most, km) => Math.max(most, km)));
     showNumber(byId("cost"), plan.cost + extra);
     byId("target").textContent = rank === null ? "centre" : "national hub";
@@ -92,7 +94,9 @@ function addTable(plan, state) {
   body.addEventListener("click", (event) => state.select(hubOf(event), "panel"));
   body.addEventListener("mouseover", (event) => state.pointAt(hubOf(event)));
   body.addEventListener("mouseleave", () => state.pointAt(null));
-  byId("national").addEventListener("click", () => state.select(state.scenario.national, "panel"));
+  document.querySelectorAll(".hf-national button").forEach((button, at) => {
+    button.addEventListener("click", () => state.select(state.scenario.nationals[at], "panel"));
+  });
 
   const lineOf = (row) => (row === null ? null : lines[plan.regionOf[row]]);
   state.on("pointer", () => {

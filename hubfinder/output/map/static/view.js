@@ -56,11 +56,11 @@ class View {
   }
 
   /** The lines of a scenario's spokes. One that leaves the frame comes back in on the other side. */
-  spokes({ hubs, target }) {
+  spokes({ hubs, targets }) {
     const step = hubs.length > 300 ? 6 : 1;
-    return hubs.flatMap((row) => {
+    return hubs.flatMap((row, region) => {
       const hub = this.shown(this.plan.place(row));
-      const places = greatCircle(this.shown(target), hub, step);
+      const places = greatCircle(this.shown(targets[region]), hub, step);
       const turn = hub[1] - places.at(-1)[1];
       const copies = this.period && Math.abs(turn) > 180 ? [0, turn] : [0];
       return copies.map((shift) => this.flatten(places.map(([lat, lng]) => [lat, lng + shift])));
@@ -70,7 +70,7 @@ class View {
   frameBox() {
     const { plan } = this;
     const others = plan.unserved.map(({ place }) => this.pixel(place));
-    const hubs = [plan.national, ...plan.hubs].map((row) => this.sitePixel(row));
+    const hubs = [...plan.nationals, ...plan.hubs].map((row) => this.sitePixel(row));
     const [[left, right], [top, bottom]] = [0, 1].map((axis) => bulk(this.sites.filter((_, at) => at % 2 === axis)));
     // A great circle bows toward the pole; on a map of the world, too far to make room for.
     const spokes = right - left < PIXELS_AT_ZOOM_0 / 2 ? this.spokes(plan.ranked(0)) : [];

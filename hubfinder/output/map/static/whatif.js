@@ -125,7 +125,7 @@ function addOutcome(plan, state) {
     return [
       `Extra cost ${extra > 0 ? "+" : ""}`,
       showNumber(element("data", { id: "hf-extra" }), extra),
-      ` km²${share}; ${changes ? counted(changes, "hub") : "no hub"} ${changes > 1 ? "change" : "changes"}.`,
+      ` ${plan.unit}${share}; ${changes ? counted(changes, "hub") : "no hub"} ${changes > 1 ? "change" : "changes"}.`,
     ];
   }
 
@@ -154,6 +154,6 @@ function addOutcome(plan, state) {
   });
   byId("reset").addEventListener("click", () => {
     state.show(plan.ranked(0));
-    document.querySelector(".hf-handle").focus({ preventScroll: true });
+    (document.querySelector(".hf-handle") ?? byId("next")).focus({ preventScroll: true });
   });
 }

@@ -1,0 +1,112 @@
+"""Plans with demand: the whole command, the largest inputs, and growth with the places."""
+
+from __future__ import annotations
+
+import logging
+import statistics
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.measuring import COMMAND, Report, duration, in_child, peak_memory, timed
+
+# The keywords, the most reads and the most MB.
+_LARGE: dict[str, tuple[dict[str, Any], int, int | None]] = {
+    "The world, `airline`": ({"world": True}, 5, None),
+    "The US, all types": ({"country": "US", "candidates": "all"}, 10, 1000),
+    "The world, `airline`, N = 10": ({"world": True, "national_hubs": 10}, 30, 2000),
+}
+
+
+def with_population(report: Report, data: Path | None, quick: bool) -> None:
+    """Commands against plainer ones, and large plans against pandas' read of the airports."""
+    report.table(
+        "Commands with population", "Command", "Time", "Beside", "Its time", "Ratio", "Target"
+    )
+    people = "--demand population"
+    for ours, theirs, target in (
+        (f"run CA {people}", "run CA", 1.25),
+        (f"run US {people}", "run US", 1.25),
+        (f"sweep US {people} --national-hubs 1..8", f"run US {people} --national-hubs 3", 2),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            command = partial(_command, folder)
+            # In turns, so that a drift in the machine's speed hits both alike.
+            turns = [(command(ours), command(theirs)) for _ in range(5 if quick else 11)]
+        a, b = (statistics.median(times) for times in zip(*turns, strict=True))
+        verdict = report.verdict(ours, a <= target * b, f"at most {target}")
+        report.row(f"`{ours}`", duration(a), f"`{theirs}`", duration(b), f"{a / b:.2f}", verdict)
+    if data is None:
+        return
+    report.table(
+        "Large plans with population", "Work", "Candidates", "A read", "Solve", "In reads",
+        "`find_hubs`", "In reads", "Memory", "Target",
+    )  # fmt: skip
+    for name, (keywords, reads, most) in _LARGE.items():
+        found = in_child(partial(_beside_a_read, data, keywords, 1 if quick else 3), 600)
+        report.require(name, not isinstance(found, str))
+        if not isinstance(found, str):
+            candidates, read, solve, whole, peak = found
+            met = whole <= reads * read and (most is None or peak < most)
+            target = f"{reads} reads" + (f", {most // 1000} GB" if most else "")
+            times = [duration(solve), f"{solve / read:.2f}", duration(whole), f"{whole / read:.1f}"]
+            verdict = report.verdict(name, met, target)
+            report.row(name, f"{candidates:,}", duration(read), *times, f"{peak:,.0f} MB", verdict)
+
+
+def _command(folder: str, words: str) -> float:
+    command = [sys.executable, "-c", COMMAND, *words.split(), "--offline"]
+    return timed(partial(subprocess.run, command, cwd=folder, capture_output=True, check=True), 1)[
+        0
+    ]
+
+
+def _beside_a_read(
+    data: Path, keywords: dict[str, Any], repeats: int
+) -> tuple[int, float, float, float, float] | str:
+    import pandas as pd
+
+    from hubfinder import find_hubs
+
+    logging.disable(logging.WARNING)
+    read = timed(partial(pd.read_csv, next(data.glob("airports.csv*"))), 5)[0]
+    whole, plan = timed(partial(find_hubs, data=data, demand="population", **keywords), repeats)
+    if plan.status != "optimal":
+        return plan.status
+    return plan.solver.candidates, read, plan.solver.seconds, whole, peak_memory() or 0.0
+
+
+def many_places(report: Report, _: Path | None, quick: bool) -> None:
+    """A CSV file of customers around the towns of the US."""
+    from hubfinder.sources.towns import load_towns
+
+    report.table("Growth with `--demand FILE`, the US", "Places", "`find_hubs`", "Memory", "Target")
+    towns, generator, runs = load_towns(["US"]), np.random.default_rng(0), []
+    for count in (100_000, 1_000_000):
+        places = towns[["latitude", "longitude"]].sample(count, replace=True, random_state=0)
+        places = (places + generator.normal(0, 0.05, places.shape)).round(5)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "customers.csv")
+            places.assign(tonnes=generator.integers(1, 500, count)).to_csv(path, index=False)
+            found = in_child(partial(_plan_for, path, 1 if quick else 3), 600)
+        report.require(f"{count:,} places", not isinstance(found, str))
+        if isinstance(found, str):
+            return
+        runs.append(found)
+        report.row(f"{count:,}", duration(found[0]), f"{found[1]:,.0f} MB", "")
+    growth = np.divide(runs[1], runs[0])
+    verdict = report.verdict("places", growth.max() <= 12, "12×")
+    report.row("growth", *(f"{each:.1f}×" for each in growth), verdict)
+
+
+def _plan_for(path: Path, repeats: int) -> tuple[float, float] | str:
+    from hubfinder import find_hubs
+
+    logging.disable(logging.WARNING)
+    seconds, plan = timed(partial(find_hubs, "US", demand=path, offline=True), repeats)
+    return (seconds, peak_memory() or np.nan) if plan.status == "optimal" else plan.status

@@ -1,0 +1,153 @@
+"""How a network compares with the optimum."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from hubfinder.options import DEFAULT_GAP
+from hubfinder.planning import journeys
+from hubfinder.planning.objectives import Network, Problem, Solution
+from hubfinder.planning.result import cost_unit
+
+
+@dataclass(frozen=True)
+class Change:
+    """A region whose hub differs in the optimal plan."""
+
+    region: str
+    region_name: str
+    ident: str
+    name: str
+    better_ident: str
+    better_name: str
+
+
+@dataclass(frozen=True)
+class Move:
+    """One hub put elsewhere, while the others that were named stay.
+
+    Attributes:
+        role: "national" or "regional".
+        saving: By how much the cost falls.
+    """
+
+    role: str
+    ident: str
+    name: str
+    better_ident: str
+    better_name: str
+    saving: float
+
+
+@dataclass(frozen=True)
+class Check:
+    """How some hubs compare with the optimum. The fields in km2 are None for travel.
+
+    Attributes:
+        cost: The cost of the hubs, recomputed.
+        optimal_cost: The cost of the best plan for the same regions.
+        lower_bound: The bound that this check proved.
+        gap: `(cost - lower_bound) / cost`.
+        is_optimal: Whether that bound proves the hubs optimal.
+        proved_by: The method that gave the bound.
+        changes: The regions that the best plan serves from another site.
+        faults: What a saved plan claims that is untrue.
+        data_changed: Whether a saved plan's source differs today; None if it cannot be read, or
+            for a network.
+        notices: What else the check had to say.
+        national_hubs: The idents of the network's; the best plan's are `optimal_national_hubs`.
+        mean_air_km: As in a plan, as is `mean_ground_km`. Each has its `optimal_` twin.
+        best_move: For a network, the single move that saves most, if any saves anything.
+        credit: What must be said of the demand wherever the figures are shown, or "".
+    """
+
+    cost_km2: float | None
+    optimal_cost_km2: float | None
+    lower_bound_km2: float | None
+    gap: float
+    is_optimal: bool
+    proved_by: str
+    changes: tuple[Change, ...]
+    faults: tuple[str, ...] = ()
+    data_changed: bool | None = None
+    notices: tuple[str, ...] = ()
+    objective: str = "spread"
+    cost_unit: str = "km2"
+    cost: float = 0.0
+    optimal_cost: float = 0.0
+    lower_bound: float = 0.0
+    national_hubs: tuple[str, ...] = ()
+    optimal_national_hubs: tuple[str, ...] = ()
+    mean_air_km: float = 0.0
+    optimal_mean_air_km: float = 0.0
+    mean_ground_km: float | None = None
+    optimal_mean_ground_km: float | None = None
+    best_move: Move | None = None
+    credit: str = ""
+
+    @property
+    def extra(self) -> float:
+        """How much more the hubs cost than the best plan."""
+        return self.cost - self.optimal_cost
+
+    @property
+    def extra_percent(self) -> float | None:
+        """That in per cent of the best plan's cost, unless that is 0."""
+        return 100 * self.extra / self.optimal_cost if self.optimal_cost else None
+
+    @property
+    def extra_km2(self) -> float | None:
+        """`extra` in the objective spread."""
+        if self.cost_km2 is None or self.optimal_cost_km2 is None:
+            return None
+        return self.cost_km2 - self.optimal_cost_km2
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `hubfinder check --json` prints."""
+        extras = {name: getattr(self, name) for name in ("extra_km2", "extra", "extra_percent")}
+        values = {"format_version": 1, **extras, **asdict(self)}
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+
+def judge(problem: Problem, network: Network, best: Solution) -> Check:
+    """Compare a network with the optimum for the same regions."""
+    cost, optimum = network.cost, best.network
+    ties = cost <= optimum.cost or all(map(np.array_equal, network[:2], optimum[:2]))
+    gap = best.gap if ties else (cost - best.lower_bound) / cost
+    is_optimal = best.status == "optimal" and gap <= DEFAULT_GAP
+    least, bound = cost if ties else optimum.cost, min(best.lower_bound, cost)
+    if is_optimal:
+        optimum = network
+    names = problem.sites[["region", "region_name", "ident", "name"]].to_numpy()
+    moves = zip(network.hubs, optimum.hubs, strict=True)
+    own, optimal = _means(problem, network), _means(problem, optimum)
+    is_spread = problem.options.objective == "spread"
+    return Check(
+        cost_km2=cost if is_spread else None,
+        optimal_cost_km2=least if is_spread else None,
+        lower_bound_km2=bound if is_spread else None,
+        gap=gap,
+        is_optimal=is_optimal,
+        proved_by=best.report.proved_by,
+        changes=tuple(Change(*names[old], *names[new, 2:]) for old, new in moves if old != new),
+        objective=problem.options.objective,
+        cost_unit=cost_unit(problem.options, problem.demand),
+        cost=cost,
+        optimal_cost=least,
+        lower_bound=bound,
+        national_hubs=tuple(names[network.nationals, 2]),
+        optimal_national_hubs=tuple(names[optimum.nationals, 2]),
+        mean_air_km=own.air_km,
+        optimal_mean_air_km=optimal.air_km,
+        mean_ground_km=own.ground_km,
+        optimal_mean_ground_km=optimal.ground_km,
+        credit="" if problem.demand is None else problem.demand.credit,
+    )
+
+
+def _means(problem: Problem, network: Network) -> journeys.Means:
+    hubs = problem.sites.iloc[network.hubs]
+    _, km = journeys.flights(problem.sites, network.nationals)
+    places = problem.demand and journeys.drives(problem.demand.places, hubs)
+    return journeys.means(hubs["weight"], km[network.hubs], places)

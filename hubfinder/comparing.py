@@ -1,0 +1,171 @@
+"""What sets two plans apart."""
+
+import copy
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.options import OPTIONS
+from hubfinder.output import comparison_text, plan_json
+from hubfinder.plan import Plan, load_plan
+from hubfinder.planning.distances import Spots
+from hubfinder.planning.journeys import COVERAGE_KM
+from hubfinder.planning.result import Result
+from hubfinder.text import listing
+
+_SIDES = ("a", "b")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Plan `b` beside plan `a`.
+
+    Attributes:
+        names: What the two are called.
+        options: The `option`s that differ, with their values in `a` and `b`.
+        national_hubs: The idents of each plan's national hubs, under "a" and "b".
+        hubs: The regions whose hub differs: `region`, `region_name`, `a`, `a_name`, `b`,
+            `b_name` and `moved_km`. A plan that lacks the region has no ident there.
+        figures: Each `figure` in `a` and `b`, and the `change`. That is missing for costs that
+            measure different things.
+        cost_units: The unit of each plan's cost.
+        cautions: Why some figures cannot be compared, or only with care.
+        credit: What must be said of the demand wherever the figures are shown, or "".
+    """
+
+    names: tuple[str, str]
+    options: pd.DataFrame
+    national_hubs: dict[str, list[str]]
+    hubs: pd.DataFrame
+    figures: pd.DataFrame
+    cost_units: tuple[str, str]
+    cautions: tuple[str, ...]
+    credit: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `hubfinder compare --json` prints."""
+
+        def plain(value: Any) -> Any:
+            is_table = isinstance(value, pd.DataFrame)
+            return plan_json.records(value) if is_table else plan_json.plain(value)
+
+        return {"format_version": 1} | {name: plain(value) for name, value in vars(self).items()}
+
+    def to_text(self, *, width: int | None = None, rows: int | None = None) -> str:
+        """Return what the command prints: in lines of `width`, with at most `rows` rows a list."""
+        return comparison_text.to_text(self.to_dict(), width, rows)
+
+
+def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) -> Comparison:
+    """Say which options differ, which hubs move, and what that does to the kilometres.
+
+    Args:
+        a: A plan, or the path of a saved one.
+        b: Another.
+    """
+    first, second = (
+        (each if isinstance(each, Plan) else load_plan(each))._result for each in (a, b)
+    )
+    names = [each._result.title if isinstance(each, Plan) else Path(each).name for each in (a, b)]
+    obstacles = _obstacles(first, second)
+    figures = pd.DataFrame({"a": _figures(first), "b": _figures(second)}, dtype=float)
+    figures["change"] = figures["b"] - figures["a"]
+    if obstacles:
+        figures.loc["cost", "change"] = np.nan
+    return Comparison(
+        names=(names[0], names[1]),
+        options=_options(first, second),
+        national_hubs={
+            side: each.national_sites["ident"].tolist()
+            for side, each in zip(_SIDES, (first, second), strict=True)
+        },
+        hubs=_moves(first, second),
+        figures=figures.rename_axis("figure").reset_index(),
+        cost_units=(first.cost_unit, second.cost_unit),
+        cautions=tuple(_cautions(first, second, obstacles)),
+        credit=first.credit or second.credit,
+    )
+
+
+def _options(first: Result, second: Result) -> pd.DataFrame:
+    def value(result: Result, name: str) -> Any:
+        if name == "national_hubs":
+            return len(result.national_rows)
+        # A plan of format 1 does not name the later options.
+        default = OPTIONS[name].default
+        return copy.deepcopy(result.request.get(name, [] if default == () else default))
+
+    # Travel has no choice of these, so they say nothing beside the objective.
+    moot = ("hub_at", "method") if first.is_travel or second.is_travel else ()
+    rows = [[name, value(first, name), value(second, name)] for name in OPTIONS if name not in moot]
+    differing = [row for row in rows if row[1] != row[2]]
+    return pd.DataFrame(differing, columns=["option", *_SIDES], dtype=object)
+
+
+def _figures(result: Result) -> dict[str, float | None]:
+    means, hubs = result.means, result.hub_sites
+    return {
+        "cost": result.cost,
+        "mean_ground_km": means.ground_km,
+        "mean_air_km": means.air_km,
+        "longest_air_km": hubs["distance_km"].max(),
+        **{f"share_within_{km}_km": (means.coverage or {}).get(km) for km in COVERAGE_KM},
+        "hubs": len(hubs),
+    }
+
+
+def _moves(first: Result, second: Result) -> pd.DataFrame:
+    a, b = first.hub_sites.set_index("region").align(second.hub_sites.set_index("region"), axis=0)
+    moves = {"region_name": a["region_name"].fillna(b["region_name"])}
+    for side, hubs in zip(_SIDES, (a, b), strict=True):
+        moves |= {side: hubs["ident"], f"{side}_name": hubs["name"]}
+    moves["moved_km"] = Spots.of(a).km_to(Spots.of(b))
+    return pd.DataFrame(moves)[a["ident"] != b["ident"]].sort_index().reset_index()
+
+
+def _has_same_demand(first: Result, second: Result) -> bool:
+    def load(result: Result) -> Any:
+        if result.demand is None:
+            return result.hub_sites[["region", "weight"]].to_numpy()
+        places = result.demand.places[["latitude", "longitude", "amount"]].to_numpy(dtype=float)
+        return places[np.lexsort(places.T)]
+
+    a, b = (each.hub_sites["weight"].sum() for each in (first, second))
+    return np.array_equal(load(first), load(second)) and math.isclose(a, b, rel_tol=1e-12)
+
+
+def _obstacles(first: Result, second: Result) -> list[str]:
+    """Name what makes the two costs measure different things."""
+    costs = first.sites[["ident", "site_cost"]].merge(
+        second.sites[["ident", "site_cost"]], on="ident"
+    )
+    plain = first.demand is None and second.demand is None
+    differs = {
+        f"unit ({first.cost_unit} and {second.cost_unit})": first.cost_unit != second.cost_unit,
+        "regions or weights" if plain else "demand": not _has_same_demand(first, second),
+        "air rate": first.options.air_rate != second.options.air_rate,
+        "metric space": first.cost_unit == second.cost_unit
+        and first.metric.crs != second.metric.crs,
+        "site costs": (costs["site_cost_x"] != costs["site_cost_y"]).any()
+        or first.options.cost_column != second.options.cost_column,
+    }
+    return [what for what, does in differs.items() if does]
+
+
+def _cautions(first: Result, second: Result, obstacles: list[str]) -> list[str]:
+    cautions = []
+    if obstacles:
+        cautions.append(f"The costs are not subtracted, as they differ in: {listing(obstacles)}.")
+    if not _has_same_demand(first, second):
+        cautions.append("Each plan's means are over its own demand or weights.")
+    if first.data.sha256 != second.data.sha256:
+        cautions.append("The plans were made from different data on the sites.")
+    for side, result in zip("AB", (first, second), strict=True):
+        if result.status != "optimal":
+            cautions.append(f"{side}: {result.proof}")
+    return cautions

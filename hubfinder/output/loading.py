@@ -1,0 +1,176 @@
+"""A result from its JSON, of any format."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.errors import InputError
+from hubfinder.options import HUB_PLACES, ObjectiveOptions, parse_group
+from hubfinder.output.plan_json import FORMAT_VERSION
+from hubfinder.planning.geometry import choose_metric
+from hubfinder.planning.result import (
+    Alternative,
+    Demand,
+    Place,
+    Result,
+    SolverReport,
+    UnservedRegion,
+)
+from hubfinder.sources.inventory import RESULT_COLUMNS, SITE_COLUMNS, DataInfo
+
+MAX_PLAN_BYTES = 1 << 30
+_PLACE_COLUMNS = ("latitude", "longitude", "region", "amount", "hub", "ground_km")
+
+T = TypeVar("T")
+
+
+def read(path: Path) -> Result:
+    """Return the result that a JSON file holds."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(min(path.stat().st_size or MAX_PLAN_BYTES, MAX_PLAN_BYTES) + 1)
+        if len(content) > MAX_PLAN_BYTES:
+            raise InputError(f"{path} is larger than any plan can be (1 GB).")
+        # Bytes, so that json finds the encoding: PowerShell's ">" writes UTF-16.
+        document = json.loads(content)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"{path} is no saved plan: it is not whole JSON ({error}).") from error
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path} is no saved plan: it has no format_version.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} is a plan of format {version}, and this hubfinder reads up to format "
+            f"{FORMAT_VERSION}. Upgrade hubfinder to open it."
+        )
+    try:
+        return _from_dict(document)
+    except KeyError as error:
+        raise InputError(f"{path} is a damaged plan: it lacks {error}.") from error
+    except (AttributeError, OverflowError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is a damaged plan: {str(error).rstrip('.')}.") from error
+
+
+def _build(kind: type[T], values: Mapping[str, Any]) -> T:
+    """Make a dataclass of the fields it knows; later releases may add others to a format."""
+    known = fields(kind)  # type: ignore[arg-type]
+    return kind(**{field.name: field.type(values[field.name]) for field in known})  # type: ignore[operator]
+
+
+def _table(document: Mapping[str, Any], noun: str, needed: tuple[str, ...]) -> pd.DataFrame:
+    given = document[f"{noun}_columns"]
+    columns = {column["name"]: _column(column["kind"], column["values"]) for column in given}
+    if len({len(columns[name]) for name in (*needed, *columns)}) > 1:
+        raise ValueError(f"its {noun} columns differ in length")
+    return pd.DataFrame(columns)
+
+
+def _require(rules: Mapping[str, Any]) -> None:
+    for fault, holds in rules.items():
+        if not holds:
+            raise ValueError(fault)
+
+
+def _is_on_earth(places: pd.DataFrame) -> bool:
+    return bool(
+        (places["latitude"].between(-90, 90) & places["longitude"].between(-180, 180)).all()
+    )
+
+
+def _sites(document: Mapping[str, Any], has_demand: bool) -> pd.DataFrame:
+    sites = _table(document, "candidate", (*SITE_COLUMNS, *RESULT_COLUMNS))
+    # The list of hubs is what people and programs read, so it is what a check must see.
+    sites["is_hub"] = sites["ident"].isin([hub["ident"] for hub in document["hubs"]])
+    hubs = sites["region"][sites["is_hub"]].tolist()
+    rules = {
+        "its hubs are not one candidate a region": len(hubs) == len(document["hubs"])
+        and hubs == sites["region"].unique().tolist(),
+        "its candidates are out of order or repeated": sites["region"].is_monotonic_increasing
+        and sites["ident"].is_unique,
+        "a candidate has impossible coordinates": _is_on_earth(sites),
+        "a weight or a site cost is impossible": sites["weight"].between(0, np.inf, "left").all()
+        and (sites["weight"].any() if has_demand else sites["weight"].all())
+        and sites["site_cost"].between(0, np.inf, "left").all(),
+        "a fixed site is no hub": sites["is_hub"][sites["is_fixed"]].all(),
+    }
+    _require(rules)
+    return sites
+
+
+def _demand(document: Mapping[str, Any], sites: pd.DataFrame) -> Demand:
+    places = _table(document, "demand", _PLACE_COLUMNS)
+    rules = {
+        "a place has impossible coordinates": _is_on_earth(places),
+        "an amount is impossible": places["amount"].between(0, np.inf, "left").all(),
+        "a place lies in no region of the plan": places["region"].isin(sites["region"]).all(),
+        "its candidates lack mean_ground_km": "mean_ground_km" in sites,
+    }
+    _require(rules)
+    unit, credit = str(document["demand_unit"]), str(document["demand_credit"])
+    return Demand(places, unit, credit, dict(document["demand_left_out"]))
+
+
+def _from_dict(document: Mapping[str, Any]) -> Result:
+    request = dict(document["request"])
+    if request["hub_at"] not in (None, *HUB_PLACES):
+        raise ValueError("its request has an unknown hub_at")
+    options = parse_group(ObjectiveOptions, request)
+    sites = _sites(document, options.demand is not None)
+    rows = {ident: row for row, ident in enumerate(sites["ident"].tolist())}
+    # The older names are the ones that format 1 is sure to have.
+    unit = "_km2" if options.objective == "spread" else ""
+    alternatives = []
+    for each in document["alternatives"]:
+        cost = float(each[f"cost{unit}"])
+        alternatives.append(
+            Alternative(cost if unit else None, tuple(each["hubs"]), each["national_hub"], cost)
+        )
+    if not all({*each.hubs, each.national_hub} <= rows.keys() for each in alternatives):
+        raise ValueError("an alternative names a site that is no candidate")
+    nationals = [document["national_hub"]["ident"]]
+    if "objective" in request:
+        listed = [site["ident"] for site in document["national_hubs"]]
+        rules = {
+            "its national hubs disagree": listed[:1] == nationals and len({*listed}) == len(listed),
+            "a site flies to no national hub": sites["national_hub"].isin(listed).all(),
+        }
+        _require(rules)
+        nationals = listed
+    barycenter = document["barycenter"]
+    return Result(
+        title=str(document["title"]),
+        sites=sites,
+        national_rows=tuple(rows[ident] for ident in nationals),
+        demand=None if options.demand is None else _demand(document, sites),
+        barycenter=Place(float(barycenter["latitude"]), float(barycenter["longitude"])),
+        metric=choose_metric(document["crs"], sites["latitude"], sites["longitude"]),
+        status=str(document["status"]),
+        cost=float(document[f"cost{unit}"]),
+        lower_bound=float(document[f"lower_bound{unit}"]),
+        gap=float(document["gap"]),
+        alternatives=tuple(alternatives),
+        unserved=tuple(_build(UnservedRegion, region) for region in document["unserved"]),
+        solver=_build(SolverReport, document["solver"]),
+        data=_build(DataInfo, document["data"]),
+        request=request,
+        left_out=dict(document["left_out"]),
+        notices=tuple(document["notices"]),
+    )
+
+
+def _column(kind: str, values: list[Any]) -> pd.Series:
+    if kind == "time":
+        zoned = any(pd.Timestamp(value).tzinfo for value in values if value)
+        return pd.to_datetime(pd.Series(values), format="ISO8601", utc=zoned)
+    if kind == "number":
+        return pd.Series(np.array(values, dtype=float))
+    if kind in ("integer", "boolean") and None in values:
+        return pd.Series(values, dtype="Int64" if kind == "integer" else "boolean")
+    return pd.Series(values)

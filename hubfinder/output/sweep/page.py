@@ -1,0 +1,92 @@
+"""The page of a sweep: its curves and its table, in plain HTML and SVG."""
+
+import math
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from hubfinder.output.sweep import rows
+from hubfinder.output.text import minimised
+from hubfinder.planning.series import Series
+from hubfinder.text import pathless
+
+# The plot's edges within a picture of 560 by 320.
+_LEFT, _RIGHT, _TOP, _BOTTOM = 60, 540, 16, 272
+_POWERS = {12: "trillion ", 9: "billion ", 6: "million ", 3: "thousand ", 0: ""}
+
+
+def to_html(series: Series) -> str:
+    """Return the page. All text enters it through one escaping template."""
+    import jinja2
+
+    table, charts = rows.table(series), []
+    if series.results:
+        power = next((p for p in _POWERS if table["cost"].max() >= 10 ** (p + 1)), 0)
+        unit = f"{_POWERS[power]}{series.results[0].cost_unit}".replace("km2", "km²")
+        curves = {
+            f"Cost, in {unit}": {"Cost": table["cost"] / 10**power},
+            "Mean kilometres": {
+                "In the air": table["mean_air_km"],
+                "On the ground": table["mean_ground_km"],
+            },
+        }
+        values = table[series.option].to_numpy(dtype=float)
+        charts = [_chart(title, values, lines, series.option) for title, lines in curves.items()]
+    source = (files(__package__) / "page.html").read_text(encoding="utf-8")
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    shown = [column for column in rows.shown(series) if any(column.cells)]
+    return environment.from_string(source).render(
+        heading=rows.heading(series),
+        goals=[] if series.option == "air_rate" else list(map(minimised, series.results[:1])),
+        charts=charts,
+        columns=shown,
+        nationals=[
+            [] if step.result is None else step.result.national_sites["name"].tolist()
+            for step in series.steps
+        ],
+        notes=[*rows.notes(series), *map(pathless, series.notices)],
+        origins=rows.origins(series),
+        box={"left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM},
+    )
+
+
+def _ticks(low: float, high: float, least_step: float = 0.0) -> np.ndarray:
+    """Return round numbers from `low` or below to `high` or above."""
+    rough = max((high - low or abs(high) or 1) / 8, least_step)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+    first = math.floor(low / step + 1e-9)
+    return step * np.arange(first, max(math.ceil(high / step - 1e-9), first + 1) + 1)
+
+
+def _chart(title: str, values: np.ndarray, curves: dict[str, Any], option: str) -> dict[str, Any]:
+    order = [at for at in np.argsort(values) if np.isfinite(values[at])]
+    known = values[order] if order else np.zeros(1)
+    across = _ticks(known[0], known[-1], 1 if option == "national_hubs" else 0)
+    # From 0, so that a small saving looks small.
+    up = _ticks(0, max(curve.fillna(0).max() for curve in curves.values()))
+
+    def x(value: float) -> float:
+        return round(float(np.interp(value, across[[0, -1]], [_LEFT, _RIGHT])), 1)
+
+    def y(value: float) -> float:
+        return round(float(np.interp(value, up[[0, -1]], [_BOTTOM, _TOP])), 1)
+
+    def points(curve: Sequence[float]) -> list[tuple[float, float, str]]:
+        return [
+            (x(values[at]), y(curve[at]), f"{rows.value_text(values[at])}: {curve[at]:,.5g}")
+            for at in order
+            if not math.isnan(curve[at])
+        ]
+
+    return {
+        "title": title,
+        "axis": rows.HEADS[option],
+        "across": [(x(tick), f"{tick:,.6g}") for tick in across],
+        "up": [(y(tick), f"{tick:,.6g}") for tick in up],
+        "curves": {name: found for name, curve in curves.items() if (found := points(curve))},
+    }

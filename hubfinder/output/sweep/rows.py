@@ -1,0 +1,148 @@
+"""A sweep's rows: as data, and as the cells that a reader sees."""
+
+from typing import Any
+
+import pandas as pd
+
+from hubfinder.options.request import flag_of
+from hubfinder.output import plan_json
+from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
+from hubfinder.output.text import amount, demand_source, kilometres, provenance
+from hubfinder.planning.journeys import COVERAGE_KM
+from hubfinder.planning.result import Result
+from hubfinder.planning.series import Series, Step
+from hubfinder.text import listing
+
+HEADS = {
+    "national_hubs": "National hubs",
+    "air_rate": "Air rate",
+    "max_leg": "Longest leg, km",
+    "min_runway": "Runway, m",
+}
+_FIGURES = (
+    "cost", "saving", "saving_percent", "mean_ground_km", "mean_air_km", "longest_air_km",
+    *(f"share_within_{km}_km" for km in COVERAGE_KM), "gap",
+)  # fmt: skip
+
+
+def table(series: Series) -> pd.DataFrame:
+    """Return one row a value. The saving is over the last row before it that has a plan."""
+    rows, before = [], None
+    for step in series.steps:
+        rows.append({series.option: step.value, **_row(step, before)})
+        before = step.result or before
+    order = [series.option, "status", "cost_unit", *_FIGURES, "national_hub_idents", "hubs", "note"]
+    return pd.DataFrame(rows, columns=order).astype(dict.fromkeys(_FIGURES, float))
+
+
+def _row(step: Step, before: Result | None) -> dict[str, Any]:
+    row: dict[str, Any] = {
+        "status": step.status,
+        "national_hub_idents": [],
+        "hubs": [],
+        "note": step.cause,
+    }
+    if (result := step.result) is None:
+        return row
+    means, hubs = result.means, result.hub_sites
+    if before is not None:
+        saving = before.cost - result.cost
+        row |= {
+            "saving": saving,
+            "saving_percent": saving and 100 * saving / (before.cost or -saving),
+        }
+        if lost := sorted(set(before.hub_sites["region"]) ^ set(hubs["region"])):
+            row["note"] = f"This plan and the one before differ in their regions: {listing(lost)}."
+    return row | {
+        "cost": result.cost,
+        "cost_unit": result.cost_unit,
+        "mean_ground_km": means.ground_km,
+        "mean_air_km": means.air_km,
+        "longest_air_km": hubs["distance_km"].max(),
+        **{f"share_within_{km}_km": share for km, share in (means.coverage or {}).items()},
+        "gap": result.gap,
+        "national_hub_idents": result.national_sites["ident"].tolist(),
+        "hubs": hubs["ident"].tolist(),
+    }
+
+
+def to_dict(series: Series) -> dict[str, Any]:
+    """Return the sweep as plain values."""
+    first = next(iter(series.results), None)
+    return {
+        "format_version": 1,
+        "title": first and first.title,
+        "option": series.option,
+        "rows": plan_json.records(table(series)),
+        "notices": list(series.notices),
+        "credit": first.credit if first else "",
+    }
+
+
+def heading(series: Series) -> str:
+    """Return what was planned, and what varies."""
+    titles = [f"{result.title}: " for result in series.results[:1]]
+    return f"{''.join(titles)}a plan for each value of {flag_of(series.option)}"
+
+
+def value_text(value: float | None) -> str:
+    """Return a value as it would be typed."""
+    return "none" if value is None else f"{value:.10g}"
+
+
+def shown(series: Series) -> list[Column]:
+    """Return the columns that a reader sees."""
+    rows = plan_json.records(table(series))
+    unit = next((f", {result.cost_unit}" for result in series.results), "")
+
+    def numbers(head: str, name: str, spell: Any, spare: bool = False) -> Column:
+        cells = ["" if row[name] is None else spell(row[name]) for row in rows]
+        return Column(head, cells, numeric=True, spare=spare)
+
+    head = "N" if series.option == "national_hubs" else HEADS[series.option]
+    return [
+        Column(head, [value_text(step.value) for step in series.steps], numeric=True),
+        numbers(f"Cost{unit}", "cost", amount),
+        numbers("Saving", "saving_percent", "{:z.1f} %".format),
+        numbers("Ground km", "mean_ground_km", kilometres),
+        numbers("Air km", "mean_air_km", kilometres),
+        Column("Status", [row["status"].replace("_", " ") for row in rows]),
+        Column("National hubs", [" ".join(row["national_hub_idents"]) for row in rows]),
+    ]
+
+
+def notes(series: Series) -> list[str]:
+    """Return what must be read with some rows."""
+    found = [
+        f"{flag_of(series.option)} {value_text(step.value)}: {note}"
+        for step, note in zip(series.steps, table(series)["note"], strict=True)
+        if note
+    ]
+    if series.option == "air_rate":
+        found.append("Each cost is at its own air rate, so compare the kilometres, not the costs.")
+    if any(len(result.national_rows) > 1 for result in series.results):
+        found.append("Links between national hubs, and the hubs themselves, cost nothing here.")
+    return found
+
+
+def origins(series: Series) -> list[tuple[str, str]]:
+    """Return where the sites and the demand came from."""
+    return [
+        line
+        for first in series.results[:1]
+        for line in (
+            ("Data", provenance(first.data, first.request)),
+            ("Demand", demand_source(first)),
+        )
+        if line[1]
+    ]
+
+
+def to_text(series: Series, width: int | None) -> str:
+    """Return the sweep as lines of at most `width` characters."""
+    return paragraphs(
+        prose(heading(series), width),
+        columns(shown(series), width),
+        "\n".join(prose(note, width) for note in notes(series)),
+        facts(origins(series), width),
+    )

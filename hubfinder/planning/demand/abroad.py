@@ -1,0 +1,136 @@
+"""Telling which of a user's places lie outside the plan, and why all of them might."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubfinder.errors import InputError
+from hubfinder.planning.demand.landmarks import Landmarks
+from hubfinder.planning.distances import Spots, roughly_nearest
+from hubfinder.planning.regions import Scope
+from hubfinder.reporting import Reporter
+from hubfinder.sources import Places
+from hubfinder.sources.ourairports.archive import open_snapshot
+from hubfinder.sources.towns import load_towns
+from hubfinder.text import counted, listing
+
+Mask = NDArray[np.bool_]
+
+# Home is the plan's open sites and its countries' towns. Within BORDER_KM of it no place is abroad,
+# nor within STATED_KM one that names its region. Beyond FAR_KM every place is. In between, a place
+# is abroad if a foreign town is NEARER times nearer.
+BORDER_KM = 25
+STATED_KM = 500
+FAR_KM = 1000
+NEARER = 3
+
+# Each turns (latitude, longitude) into what was meant.
+_MISTAKES = {
+    "Latitude and longitude seem to be swapped": ((0, 1), (1, 0)),
+    "The longitudes seem to have the wrong sign: west is negative": ((1, 0), (0, -1)),
+    "The latitudes seem to have the wrong sign: south is negative": ((-1, 0), (0, 1)),
+    "Both coordinates seem to have the wrong sign": ((-1, 0), (0, -1)),
+}
+
+
+def find_abroad(
+    places: Places,
+    spots: Spots,
+    is_stated: Mask,
+    is_foreign: Mask,
+    scope: Scope,
+    landmarks: Landmarks,
+    reporter: Reporter,
+) -> Mask:
+    """Mark the places to leave out. Own sites have no country, so with them none is.
+
+    Args:
+        places: The demand.
+        spots: Its places.
+        is_stated: Marks those that name a region of the plan's countries.
+        is_foreign: Marks those that name another country, or a region in one.
+        scope: What is planned.
+        landmarks: Its open sites.
+        reporter: Is told which places lie elsewhere.
+
+    Raises:
+        InputError: If all places lie elsewhere, or most do because of one mistake.
+    """
+    home = _Home(scope, landmarks)
+    away = is_foreign | home.lacks(spots, np.where(is_stated, STATED_KM, BORDER_KM))
+    amounts = places.rows["amount"].to_numpy()
+    if 2 * away.sum() > len(away) or not amounts[~away].any():
+        mistake = _mistake(spots, home)
+        if mistake or not amounts[~away].any():
+            whole = "every place with demand" if not amounts[~away].any() else "most of the demand"
+            cause = mistake or _whereabouts(spots[away], scope)
+            raise InputError(f"{places.origin.name}: {whole} lies outside the plan. {cause}.")
+    if away.any():
+        origin, first = places.origin, np.flatnonzero(away)
+        rows = listing(str(origin.rows[row]) for row in first.tolist())
+        what = f"{counted(len(first), 'place')} with {amounts[away].sum() / amounts.sum():.1%}"
+        fate = (
+            "left out, as clearly abroad" if scope.are_airports else "kept, but far from every site"
+        )
+        reporter.notice(f"{origin.name}: {fate}: {what} of the demand ({origin.unit} {rows}).")
+    return away & scope.are_airports
+
+
+class _Home:
+    def __init__(self, scope: Scope, landmarks: Landmarks) -> None:
+        self._sites = landmarks.spots
+        self._countries = list(landmarks.sites["country"].unique()) if scope.are_airports else []
+        # Own sites may serve a wide area around them.
+        self._far_km = FAR_KM + (not scope.are_airports) * float(
+            np.linalg.norm(np.ptp(self._sites.points, axis=0))
+        )
+
+    def lacks(self, spots: Spots, margin_km: np.ndarray | float) -> Mask:
+        """Mark the places that lie elsewhere, by the rule above."""
+        margin = np.broadcast_to(margin_km, len(spots))
+        # A few sites vouch for most places, which spares the rest of the work.
+        km = roughly_nearest(spots, self._sites[:: -(-len(self._sites) // 500)])[1]
+        for with_towns in (False, True):
+            if len(doubtful := np.flatnonzero(km > margin)) and len(
+                others := self._own_towns if with_towns else self._sites
+            ):
+                km[doubtful] = np.minimum(km[doubtful], roughly_nearest(spots[doubtful], others)[1])
+        away: Mask = km > self._far_km
+        if len(doubtful := np.flatnonzero((km > margin) & ~away)) and len(self._own_towns):
+            towns = load_towns()
+            foreign = Spots.of(towns[~towns["country"].isin(self._countries)])
+            if len(foreign):
+                away[doubtful] = (
+                    km[doubtful] > NEARER * roughly_nearest(spots[doubtful], foreign)[1]
+                )
+        return away
+
+    @cached_property
+    def _own_towns(self) -> Spots:
+        return Spots.of(load_towns(self._countries))
+
+
+def _mistake(spots: Spots, home: _Home) -> str | None:
+    """Name the one slip that, undone, would bring nearly all places home."""
+    sample = spots[:: -(-len(spots) // 200)]
+    for cause, undo in _MISTAKES.items():
+        north, east = np.array(undo) @ [sample.latitude, sample.longitude]
+        possible = np.abs(north) <= 90
+        if possible.all() and home.lacks(Spots.at(north, east), BORDER_KM).mean() <= 0.1:
+            return cause
+    return None
+
+
+def _whereabouts(spots: Spots, scope: Scope) -> str:
+    towns = load_towns()
+    nearest, km = roughly_nearest(spots[:: -(-len(spots) // 200)], Spots.of(towns))
+    if np.median(km) > 100:
+        return "The places are far from any town: check that they are in degrees, with their signs"
+    code = towns["country"].iloc[nearest].mode().iloc[0]
+    name = open_snapshot().names.countries.get(code, code)
+    if not scope.are_airports:
+        return f"Most of the places are in {name}, far from every site"
+    if code in scope.inventory.countries:
+        return f"Most of the places are in {name}, but their own columns name another country"
+    return f"Most of the places are in {name}: to plan for them, use --country {code}"

@@ -1,0 +1,128 @@
+"""Telling the planner what the choice of candidates left out or let in, and what to do about it."""
+
+import pandas as pd
+
+from hubfinder.options import CandidateOptions
+from hubfinder.planning import presets
+from hubfinder.planning.lookup import label, region_label
+from hubfinder.planning.result import UnservedRegion
+from hubfinder.planning.screening import Screening, runway_rule
+from hubfinder.reporting import Reporter
+from hubfinder.text import counted, listing
+
+_RUNWAY_FAULTS = {
+    "short_runway": "whose runway is too short",
+    "unpaved_runway": "with no paved runway",
+    "unknown_runway": "whose runway the data does not describe",
+}
+
+
+def report_unusable(screening: Screening, reporter: Reporter) -> None:
+    """Name the open rows that lack coordinates or a region."""
+    idents, reasons = screening.sites["ident"], screening.reasons
+    if len(unplaced := idents[_unplaced(screening)]):
+        reporter.notice(
+            f"Left out {counted(len(unplaced), 'row')} with missing, impossible or (0, 0) "
+            f"coordinates: {listing(unplaced, 20)}."
+        )
+    if len(ungrouped := idents[reasons["ungrouped"] & screening.is_open]):
+        reporter.notice(
+            f"Left out {counted(len(ungrouped), 'row')} with no value for "
+            f"{screening.scope.group_by}: {listing(ungrouped)}."
+        )
+
+
+def report_runways(
+    screening: Screening,
+    options: CandidateOptions,
+    left_out: dict[str, pd.Series],
+    fixed: pd.Series,
+    reporter: Reporter,
+) -> None:
+    """Count the sites that fail the runway rules, and name the fixed ones that override a rule."""
+    sites, rule = screening.sites, runway_rule(options)
+    failed = {reason: sites[left_out[reason]] for reason in screening.runway_faults}
+    parts = [
+        f"{counted(len(rows), 'site')} {_RUNWAY_FAULTS[reason]}"
+        for reason, rows in failed.items()
+        if len(rows)
+    ]
+    if parts:
+        unknown = failed["unknown_runway"]
+        largest_first = presets.size(unknown).sort_values(ascending=False, kind="stable").index
+        names = f": {listing(unknown['ident'][largest_first])}" if len(unknown) else ""
+        reporter.notice(f"{rule} leaves out {', and '.join(parts)}{names}.")
+    for flag, passes in ((rule, screening.can_be_flown), ("--only", screening.listed)):
+        if passes is not None and len(rows := sites.index[fixed & ~passes]):
+            names = listing(label(sites, row) for row in rows)
+            reporter.notice(f"Kept because fixed, although {flag} would leave it out: {names}.")
+
+
+def report_unserved(
+    screening: Screening,
+    options: CandidateOptions,
+    unserved: tuple[UnservedRegion, ...],
+    reporter: Reporter,
+) -> None:
+    """Name the regions with no candidate, and offer to fill them where that would work."""
+    if not unserved:
+        return
+    regions = screening.sites["region"]
+    could_fill = regions[screening.is_open & screening.can_be_flown].isin(
+        [each.region for each in unserved]
+    )
+    advice = " --fill-regions adds some." if could_fill.any() and not options.only else ""
+    names = (region_label(each.region, each.region_name) for each in unserved)
+    reporter.notice(
+        f"No hub for {counted(len(unserved), 'region')} with no candidate under "
+        f"{_rules(options)}: {listing(names)}.{advice}"
+    )
+
+
+def report_filled(filled: pd.DataFrame, reporter: Reporter) -> None:
+    """Name the regions that were filled, by the kind of site that was let in."""
+    if filled.empty:
+        return
+    kinds = filled["type"].str.replace("_", " ").replace("", "site") + "s"
+    kinds = kinds.where(filled["scheduled_service"], kinds + " with no scheduled service")
+    parts = (
+        f"{kind} in {listing(regions.unique())}"
+        for kind, regions in filled["region"].groupby(kinds)
+    )
+    reporter.notice(
+        f"Filled {counted(filled['region'].nunique(), 'region')} from a wider preset, which let "
+        f"in {'; '.join(parts)}."
+    )
+
+
+def nothing_left(screening: Screening, usable: pd.Series, options: CandidateOptions) -> str:
+    """Say why there is no candidate at all."""
+    if usable.any():
+        lead = (
+            f"No candidates: {_rules(options)} admits none of "
+            f"{counted(int(usable.sum()), 'open site')}."
+        )
+        flown = screening.sites[usable & screening.can_be_flown]
+        if options.only or flown.empty:
+            return f"{lead} None has such a runway in the data."
+        wider = next(p for p in presets.WIDENING if presets.admitted(flown, p).any())
+        return f"{lead} Try --candidates {wider}."
+    if screening.reasons["skipped_region"].any():
+        return "No candidates: --skip-region leaves no region."
+    if screening.is_open.any():
+        return f"No candidates: no open site has a value for {screening.scope.group_by}."
+    if _unplaced(screening).any():
+        return "No candidates: no open site there has usable coordinates."
+    return "No candidates: the data has no open site there."
+
+
+def _rules(options: CandidateOptions) -> str:
+    chosen_by = "--only" if options.only else f"--candidates {options.candidates}"
+    return f"{chosen_by} {runway_rule(options)}".strip()
+
+
+def _unplaced(screening: Screening) -> pd.Series:
+    """Mark the sites that are not closed, and lack usable coordinates."""
+    if "bad_coordinates" not in screening.reasons:
+        return screening.marks([])
+    return screening.reasons["bad_coordinates"] & ~screening.reasons["closed"]

@@ -1,0 +1,126 @@
+"""A user's own demand: places, such as customers or towns, with an amount each."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.sources.places import find_columns, locate, read_source
+from hubfinder.sources.sites import HEADERS
+from hubfinder.tables.cells import clean, shown, text_column
+from hubfinder.tables.coordinates import decimal_mark
+from hubfinder.tables.headers import Layout, Role, list_headers
+from hubfinder.tables.numbers import is_number, read_numbers
+from hubfinder.tables.table import Origin, Table
+from hubfinder.text import fold_accents
+
+_ROLES = {
+    "latitude": Role("latitude", HEADERS["latitude"]),
+    "longitude": Role("longitude", HEADERS["longitude"]),
+    "region": Role("region", HEADERS["region"], required=False),
+}
+# These only help to place or to recognise a row, so of two that fit, the first will do.
+_LABELS = Layout(
+    (
+        Role("country", ("isocountry countrycode", "country countryname pays pais"), False),
+        Role("name", (*HEADERS["name"], "customer customername client kunde municipality"), False),
+        Role("id", (*HEADERS["id"], "customerid clientid"), required=False),
+    )
+)
+# The words by which a header names an amount. An earlier group wins.
+_AMOUNTS = (
+    "amount demand bedarf demande demanda menge",
+    (
+        "population pop inhabitants residents people persons einwohner bevolkerung habitants "
+        "poblacion habitantes populacao popolazione abitanti weight weights gewicht poids peso "
+        "tonnes tons tonnage tonnen kg volume quantity qty passengers pax traffic trips orders "
+        "shipments deliveries parcels pallets units sales revenue"
+    ),
+    "count customers households value total",
+)
+_NO_AMOUNTS = "rank year id code density change growth date name type class per rate status"
+
+
+@dataclass(frozen=True)
+class Places:
+    """Demand as read.
+
+    Attributes:
+        rows: `latitude`, `longitude` and `amount`, and those of `id`, `name`, `region` and
+            `country` that the source has, as text.
+        unit: The header of the amount, or "places" where each counts 1.
+        origin: Where each row stood in the source.
+    """
+
+    rows: pd.DataFrame
+    unit: str
+    origin: Origin
+
+
+def load_demand(source: object, column: str | None, reporter: Reporter) -> Places:
+    """Read demand from a file or a frame. `column` is the header of the amount, if it was named.
+
+    Raises:
+        InputError: If a coordinate or an amount is missing, unreadable or impossible.
+    """
+    table, _ = read_source(source, "demand", Layout(list(_ROLES.values())), reporter)
+    roles = _ROLES | {"amount": Role("amount", (), False, "--demand-column", column)}
+    found, points = find_columns(table, roles, "places")
+    if not len(table):
+        raise InputError(f"{table.origin.name} has a header but no places.")
+    origin = replace(table.origin, decimal_mark=decimal_mark(*points))
+    latitudes, longitudes = locate(*points, origin)
+    labels = {role: fits[0] for role, fits in _LABELS.matches(table.headers).items()}
+    at = found["amount"] if column is not None else _guess_amount(table, found | labels, reporter)
+    texts = {role: i for role, i in (labels | found).items() if i != at}
+    rows: dict[str, object] = {
+        role: text_column(table.text(texts[role]))
+        for role in ("id", "name", "region", "country")
+        if role in texts
+    }
+    amounts = np.ones(len(table)) if at is None else _amounts(table, at, origin, reporter)
+    rows |= {"latitude": latitudes, "longitude": longitudes, "amount": amounts}
+    return Places(pd.DataFrame(rows), "places" if at is None else table.headers[at], origin)
+
+
+def _words(header: str) -> set[str]:
+    return set(re.findall("[a-z]+", fold_accents(re.sub("(?<=[a-z])(?=[A-Z])", " ", header))))
+
+
+def _guess_amount(table: Table, taken: dict[str, int], reporter: Reporter) -> int | None:
+    name, headers = table.origin.name, table.headers
+    free = [i for i in range(len(headers)) if i not in taken.values()]
+    likely = [i for i in free if _words(headers[i]).isdisjoint(_NO_AMOUNTS.split())]
+    fits = [[i for i in likely if _words(headers[i]) & set(group.split())] for group in _AMOUNTS]
+    best = next(filter(None, fits), [])
+    if len(best) > 1:
+        raise InputError(
+            f"{name} has more than one column that may be the amount: "
+            f"{list_headers([headers[i] for i in best])}. Name one with --demand-column."
+        )
+    others = [
+        headers[i] for i in free if i not in best and any(map(is_number, table.columns[i][:20]))
+    ]
+    advice = f" --demand-column can name {list_headers(others)} instead." if others else ""
+    taken_for = (
+        f"{shown(headers[best[0]])} was" if best else "each place counts 1, as no column was"
+    )
+    reporter.notice(f"{name}: {taken_for} taken for the amount.{advice}")
+    return best[0] if best else None
+
+
+def _amounts(table: Table, at: int, origin: Origin, reporter: Reporter) -> np.ndarray:
+    cells, what = table.columns[at], f"amount in {shown(table.headers[at])}"
+    amounts = read_numbers(cells, what, origin, reporter)
+    for row in np.flatnonzero(amounts < 0)[:1]:
+        raise InputError(
+            f"{origin.where(row)}: the {what} is {clean(cells[row])}, but it cannot be negative."
+        )
+    for row in np.flatnonzero(amounts > 1e100)[:1]:
+        raise InputError(f"{origin.where(row)}: the {what} is too large to compute with.")
+    if not amounts.any():
+        raise InputError(f"{origin.name} has no demand: every {what} is 0.")
+    return amounts + 0.0  # -0 is 0

@@ -1,0 +1,29 @@
+"""The user's tables beside the sites."""
+
+from functools import cached_property
+
+from hubfinder.options import ObjectiveOptions, is_population
+from hubfinder.reporting import Reporter
+from hubfinder.sources.demand import Places, load_demand
+from hubfinder.sources.weights import Weight, load_weights
+
+
+class Readings:
+    """Reads each table when it is first needed, and once for all the plans of a sweep."""
+
+    def __init__(self, options: ObjectiveOptions, reporter: Reporter) -> None:
+        self._options, self._reporter = options, reporter
+
+    @cached_property
+    def weights(self) -> list[Weight] | None:
+        """The weights, if there are any."""
+        source = self._options.weights
+        return None if source is None else load_weights(source, reporter=self._reporter)
+
+    @cached_property
+    def places(self) -> Places | None:
+        """The demand, if it is the user's own."""
+        source = self._options.demand
+        if source is None or is_population(source):
+            return None
+        return load_demand(source, self._options.demand_column, self._reporter)

@@ -1,0 +1,1 @@
+"""The p-median problem on any matrix: swaps for the plan, a Lagrangian bound, and branching."""
