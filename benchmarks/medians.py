@@ -8,10 +8,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.measuring import Report, duration, in_child, timed
 from hubsolver import medians
-from hubsolver.problem import Floats
+
+Floats = NDArray[np.float64]
 
 _TARGETS = {"spopt": 100, "HiGHS": 10}
 
@@ -27,8 +29,8 @@ def travel_matrix(data: Path | None, country: str, candidates: str) -> Floats:
     sites, rows = plan.candidates, []
 
     def km(one: Floats, other: Floats) -> Floats:
-        ends = np.broadcast_arrays(*one.T[:, :, None], *other.T[:, None, :])
-        return np.asarray(Geod(ellps="WGS84").inv(*ends)[2]) / 1000
+        x, y, to_x, to_y = np.broadcast_arrays(*one.T[:, :, None], *other.T[:, None, :])
+        return np.asarray(Geod(ellps="WGS84").inv(x, y, to_x, to_y)[2] / 1000, dtype=float)
 
     axes = ["longitude", "latitude"]
     for region, own in sites.groupby("region"):
@@ -40,7 +42,7 @@ def travel_matrix(data: Path | None, country: str, candidates: str) -> Floats:
 
 
 def _spopt(costs: Floats, count: int) -> tuple[float, float]:
-    """PySAL's model with PuLP's bundled CBC, as in its tutorial. Building it is most of the time."""
+    """PySAL's model with PuLP's bundled CBC, as in its tutorial."""
     import pulp
     from spopt.locate import PMedian
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +19,22 @@ def busiest(data: Path, **options: Any) -> tuple[int, int]:
     """
     import pandas as pd
 
-    from hubfinder import find_hubs
+    from hubfinder.options import Request
+    from hubfinder.planning import run
+    from hubfinder.planning.regions import load_inventory
+    from hubfinder.reporting import Reporter
 
     source = data.parent / "reference" / "flights.csv"
-    flights = pd.read_csv(source, keep_default_na=False, dtype={"ident": str}, index_col=0)[
-        "flights"
-    ]
+    flights = pd.read_csv(source, keep_default_na=False, index_col=0)["flights"]
+    # The file is read once, which is most of the time.
+    every = load_inventory(Request.parse(country=COUNTRIES.split(), data=data).source, Reporter())
     hits = []
-    for country in COUNTRIES.split():
-        sites = find_hubs(country, data=data, method="search").candidates
-        hubs = find_hubs(country, data=data, **options).hubs.set_index("region")["ident"]
+    for country, own in every.sites.groupby("country"):
+        inventory = replace(every, sites=own.reset_index(drop=True), countries={country: country})
+        sites = run.prepare(Request.parse(country=country), inventory, Reporter()).sites
+        request = Request.parse(country=country, **options)
+        plan = run.answer(run.prepare(request, inventory, Reporter()), request.solving, Reporter())
+        hubs = plan.hub_sites.set_index("region")["ident"]
         for region, idents in sites.groupby("region")["ident"]:
             traffic = flights.reindex(idents, fill_value=0)
             if len(traffic) > 1 and traffic.any():

@@ -53,9 +53,9 @@ def with_population(report: Report, data: Path | None, quick: bool) -> None:
         if not isinstance(found, str):
             candidates, read, solve, whole, peak = found
             met = whole <= reads * read and (most is None or peak < most)
-            target = f"{reads} reads" + (f", {most // 1000} GB" if most else "")
+            goal = f"{reads} reads" + (f", {most // 1000} GB" if most else "")
             times = [duration(solve), f"{solve / read:.2f}", duration(whole), f"{whole / read:.1f}"]
-            verdict = report.verdict(name, met, target)
+            verdict = report.verdict(name, met, goal)
             report.row(name, f"{candidates:,}", duration(read), *times, f"{peak:,.0f} MB", verdict)
 
 

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pandas as pd
+from pyproj import Geod
 
 
 def geocentric(latitude, longitude):
@@ -78,3 +79,66 @@ def random_problem(seed):
     if rng.random() < 0.4:
         options["costs"] = [scale**2 * rng.integers(0, 3, len(points)) for points in sets]
     return sets, options
+
+
+def geodesics(these, those):
+    """Return the km from each row of one table to each row of another."""
+    ends = np.broadcast_arrays(
+        *(these[axis].to_numpy(float)[:, None] for axis in ("longitude", "latitude")),
+        *(those[axis].to_numpy(float)[None] for axis in ("longitude", "latitude")),
+    )
+    return Geod(ellps="WGS84").inv(*ends)[2] / 1000
+
+
+def all_networks(sites, places, rate=0.2, count=1, max_leg=np.inf, rent=False, fix=(), pinned=()):
+    """Return the travel of every network, by its hubs' ids and its national hubs' ids.
+
+    Each place names its region. The sites are sorted by region, and have a range index.
+    """
+    in_region = places["region"].to_numpy()[:, None] == sites["region"].to_numpy()
+    amounts = in_region * places["amount"].to_numpy()[:, None]
+    ground = (amounts * geodesics(places, sites)).sum(axis=0) + rent * sites["rent"].to_numpy()
+    air, ids, found = geodesics(sites, sites), sites["id"].to_numpy(), {}
+    choices = [
+        group.index[group["id"].isin(fix)] if group["id"].isin(fix).any() else group.index
+        for _, group in sites.groupby("region")
+    ]
+    plans = np.array(list(itertools.product(*choices)))
+    for nationals in itertools.combinations(sites.index, count):
+        if set(pinned) <= set(ids[list(nationals)]):
+            legs = air[:, nationals].min(axis=1)
+            costs = (ground + rate * amounts.sum(axis=0) * legs)[plans].sum(axis=1)
+            for hubs, cost in zip(plans, costs, strict=True):
+                if legs[hubs].max() <= max_leg:
+                    found[tuple(ids[hubs]), frozenset(ids[list(nationals)])] = cost
+    return found
+
+
+def all_spreads(sites, places, rate=0.2):
+    """Return the spread with demand of every plan, by its hubs' ids."""
+    sets, weights, costs, ids = [], [], [], []
+    for region, group in sites.groupby("region"):
+        own = places[places["region"] == region]
+        hubs, homes = (geocentric(each["latitude"], each["longitude"]) for each in (group, own))
+        sets.append(hubs)
+        weights.append(rate * own["amount"].sum())
+        costs.append(((hubs[:, None] - homes) ** 2).sum(axis=2) @ own["amount"].to_numpy())
+        ids.append(group["id"].tolist())
+    return {
+        tuple(names[i] for names, i in zip(ids, picks, strict=True)): cost
+        for picks, cost in all_costs(sets, weights, costs).items()
+    }
+
+
+def random_country(seed, regions=4, most=3):
+    """Return sites and places. With an odd seed they lie across 180 degrees."""
+    rng, sites = np.random.default_rng([seed, 1]), random_sites(seed, regions, most)
+    places = sites.groupby("region").sample(4, replace=True, random_state=seed)
+    places = places[["region", "latitude", "longitude"]].reset_index(drop=True)
+    places[["latitude", "longitude"]] += rng.normal(0, 2, (len(places), 2))
+    places["amount"] = (10 ** rng.uniform(0, 3, len(places))).round(2)
+    if seed % 2:
+        shift = 180 - sites["longitude"].mean()
+        for table in (sites, places):
+            table["longitude"] = (table["longitude"] + shift + 180) % 360 - 180
+    return sites, places

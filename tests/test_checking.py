@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from hubfinder import InputError, check_hubs, check_plan, find_hubs
-from tests.oracle import all_plans, random_sites
+from tests.oracle import all_networks, all_plans, random_country, random_sites
 
 
 @pytest.fixture
@@ -113,3 +113,56 @@ def test_a_plan_from_a_dataframe_is_compared_with_the_one_given():
     assert check_plan(plan).data_changed is None
     assert check_plan(plan, sites=random_sites(0)).data_changed is False
     assert check_plan(plan, sites=random_sites(1)).data_changed is True
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_audit_of_national_hubs_finds_the_optimum_and_the_best_move(seed):
+    sites, places = random_country(seed)
+    own = frozenset(sites["id"].sample(2, random_state=seed))
+    least = {}
+    for (_, nationals), cost in all_networks(sites, places, count=2).items():
+        least[nationals] = min(cost, least.get(nationals, cost))
+    check = check_hubs(sites=sites, demand=places, fix_national=own)
+    assert (check.cost, check.optimal_cost) == pytest.approx((least[own], min(least.values())))
+    assert check.extra_percent == pytest.approx(100 * (least[own] / min(least.values()) - 1))
+    one_move = min(cost for nationals, cost in least.items() if nationals & own)
+    if move := check.best_move:
+        assert least[own - {move.ident} | {move.better_ident}] == pytest.approx(one_move)
+    assert (move.saving if move else 0) == pytest.approx(least[own] - one_move)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_audit_of_a_whole_network_finds_the_best_move(seed):
+    sites, places = random_country(seed)
+    networks = all_networks(sites, places)
+    hubs, nationals = own = list(networks)[7 * seed + 3]
+    check = check_hubs(sites=sites, demand=places, hubs=hubs, fix_national=nationals)
+    assert (check.cost, check.optimal_cost) == pytest.approx(
+        (networks[own], min(networks.values()))
+    )
+    near = [c for (h, n), c in networks.items() if len({*h} - {*hubs}) + len(n - nationals) <= 1]
+    assert check.best_move.saving == pytest.approx(networks[own] - min(near))
+
+
+def test_the_command_audits_in_kilometres(cli):
+    words = ["--demand", "population", "--fix-national", "YYZ,YUL,YVR"]
+    ran = cli("check", "--country", "CA", *words)
+    assert ran == cli("check", "CA", *words)
+    assert ran.status == 0
+    for expected in ("person-km", "%", "CYVR Vancouver", "CYYC Calgary", "In the air"):
+        assert expected in ran.out
+
+
+@pytest.mark.parametrize(
+    "lie",
+    [
+        lambda plan: plan.update(cost=0.9 * plan["cost"], lower_bound=0.9 * plan["cost"]),
+        lambda plan: plan["request"].update(max_leg=1),
+        lambda plan: plan["request"].update(air_rate=5),
+    ],
+)
+def test_a_travel_plan_that_claims_something_untrue_is_caught(cases, tmp_path, lie):
+    plan = json.loads((cases / "plan-format-2.json").read_text())
+    lie(plan)
+    (tmp_path / "plan.json").write_text(json.dumps(plan))
+    assert check_plan(tmp_path / "plan.json").faults

@@ -12,23 +12,29 @@ from hubfinder.cli.commands import app
 from hubsolver import instances
 
 DATA = "data=None, offline=False, refresh=False"
+RULES = "min_runway=None, paved=False, only=None"
 SIGNATURES = {
     hubfinder.find_hubs: (
-        "country=None, *, continent=None, world=False, sites=None, candidates='scheduled', "
-        "fill_regions=False, group_by='region', crs=None, weights=None, cost_column=None, "
-        "fix=None, exclude=None, skip_region=None, hub_at='barycenter', alternatives=0, "
-        f"method='sadmm', presolve=True, gap=1e-09, time_limit=None, {DATA}, "
+        "country=None, *, continent=None, world=False, sites=None, candidates=None, "
+        f"fill_regions=False, {RULES}, group_by='region', demand=None, demand_column=None, "
+        "objective=None, air_rate=None, national_hubs=None, fix_national=None, max_leg=None, "
+        "crs=None, weights=None, cost_column=None, "
+        "fix=None, exclude=None, skip_region=None, hub_at=None, alternatives=0, "
+        f"method=None, presolve=True, gap=1e-09, time_limit=None, {DATA}, "
         "region_column=None, name_column=None, latitude_column=None, longitude_column=None, "
         "id_column=None, progress=None"
     ),
-    hubfinder.list_regions: f"country, *, {DATA}, progress=None",
+    hubfinder.list_regions: f"country, *, {RULES}, {DATA}, progress=None",
+    hubfinder.sweep: "country=None, *, progress=None, **options",
+    hubfinder.compare: "a, b",
+    hubsolver.medians: "costs, count, fixed=(), gap=1e-09, time_limit=None, callback=None",
     hubfinder.load_plan: "path",
-    hubfinder.check_hubs: "country=None, *, hubs, progress=None, **options",
+    hubfinder.check_hubs: "country=None, *, hubs=None, progress=None, **options",
     hubfinder.check_plan: (
-        "plan, *, data=None, sites=None, offline=False, refresh=False, progress=None"
+        "plan, *, data=None, sites=None, demand=None, offline=False, refresh=False, progress=None"
     ),
     hubfinder.Plan.explain: "self, region, count=5",
-    hubfinder.Plan.save: "self, path",
+    hubfinder.Plan.save: "self, path, *, spokes=False",
     hubfinder.Plan.to_map: "self, *, tiles=None",
     hubsolver.solve: (
         "sets, weights=None, costs=None, method='auto', presolve=True, gap=1e-09, "
@@ -57,13 +63,16 @@ SIGNATURES = {
 PROBLEM_FLAGS = (
     "country continent world sites candidates fill-regions group-by crs weights cost-column "
     "exclude skip-region hub-at method data offline refresh region-column name-column "
-    "latitude-column longitude-column id-column json quiet"
+    "latitude-column longitude-column id-column json quiet min-runway paved only fix-national "
+    "demand demand-column objective air-rate national-hubs max-leg"
 )
 FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
-    "tiles open export",
+    "tiles open export spokes",
+    "sweep": f"{PROBLEM_FLAGS} fix no-presolve gap time-limit output no-map open export",
+    "compare": "json",
     "check": f"{PROBLEM_FLAGS} hubs",
-    "regions": "country data offline refresh json quiet",
+    "regions": "country data offline refresh json quiet min-runway paved only",
     "data status": "json",
     "data update": "json quiet",
 }
@@ -81,16 +90,24 @@ def public(thing):
 def test_names():
     assert public(hubfinder) == names(
         "Check DataError HubfinderError InputError Plan check_hubs check_plan find_hubs "
-        "list_regions load_plan"
+        "list_regions load_plan Comparison Sweep compare sweep"
     )
     assert issubclass(hubfinder.InputError, hubfinder.HubfinderError)
     assert issubclass(hubfinder.DataError, hubfinder.HubfinderError)
     assert public(hubfinder.Plan) == names(
         "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
-        "unserved_regions notices solver data request explain to_dict to_map to_text save"
+        "unserved_regions notices solver data request explain to_dict to_map to_text save "
+        "objective cost lower_bound cost_unit national_hubs demand mean_air_km mean_ground_km "
+        "coverage"
+    )
+    assert public(hubfinder.Sweep) == names(
+        "option table plans notices to_dict to_text to_html save"
+    )
+    assert public(hubsolver.medians([[0.0]], 1)) == names(
+        "columns assignment cost lower_bound gap status seconds"
     )
     assert set(hubsolver.__all__) == names(
-        "Progress Record Relaxation Solution instances rank relax solve solve_at"
+        "Progress Record Relaxation Solution instances rank relax solve solve_at Medians medians"
     )
     assert public(hubsolver.solve([[[0.0]]])) == names(
         "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "
@@ -140,14 +157,15 @@ def test_json_fields(cli, cases):
             (
                 "format_version title status cost_km2 lower_bound_km2 gap crs barycenter "
                 "national_hub hubs unserved_regions unserved alternatives solver data request "
-                "left_out notices candidate_columns explanations"
+                "left_out notices candidate_columns explanations objective cost lower_bound "
+                "cost_unit mean_air_km mean_ground_km coverage national_hubs"
             ),
         ),
         (plan["barycenter"], "latitude longitude"),
         (plan["national_hub"], airport),
         (plan["hubs"][0], airport),
         (plan["unserved"][0], "region region_name latitude longitude"),
-        (plan["alternatives"][0], "cost_km2 hubs national_hub"),
+        (plan["alternatives"][0], "cost_km2 hubs national_hub cost"),
         (plan["solver"], "method candidates core_candidates sadmm_iterations proved_by seconds"),
         (plan["data"], "source date sha256"),
         (
@@ -158,22 +176,72 @@ def test_json_fields(cli, cases):
             ),
         ),
         (plan["candidate_columns"][0], "name kind values"),
-        (plan["explanations"]["NA-OH"][0], f"{SITE} cost_km2 extra_km2 other_new_hubs"),
+        (plan["explanations"]["NA-OH"][0], f"{SITE} cost_km2 extra_km2 other_new_hubs cost extra"),
         (
             check,
             (
                 "format_version cost_km2 optimal_cost_km2 extra_km2 lower_bound_km2 gap is_optimal "
-                "proved_by changes faults data_changed notices"
+                "proved_by changes faults data_changed notices objective cost_unit cost "
+                "optimal_cost lower_bound extra extra_percent national_hubs optimal_national_hubs "
+                "mean_air_km optimal_mean_air_km mean_ground_km optimal_mean_ground_km best_move "
+                "credit"
             ),
         ),
         (check["changes"][0], "region region_name ident name better_ident better_name"),
         (
             printed("regions", *source)["regions"][0],
-            "region region_name scheduled large major airports all",
+            "region region_name scheduled large major airports all airline",
         ),
-        (printed("data", "status"), "format_version source date rows sha256 place stale problem"),
+        (
+            printed("data", "status"),
+            "format_version source date rows sha256 place stale problem runways",
+        ),
     ]
     for found, fields in expected:
         assert set(found) == names(fields)
+    keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
+    assert set(plan["request"]) == keywords - names(
+        "progress min_runway paved only fix_national demand demand_column objective air_rate "
+        "national_hubs max_leg"
+    )
+
+
+def test_json_fields_with_demand(cli):
+    def printed(*words):
+        return json.loads(cli(*words, "--json").out)
+
+    source = ["--country", "IS", "--demand", "population"]
+    plain = printed("run", "IS", "--no-map", "--export", "a.json")
+    plan = printed("run", *source, "--no-map", "--export", "b.json")
+    sweep = printed("sweep", *source, "--national-hubs", "1,2", "--no-map")
+    comparison = printed("compare", "a.json", "b.json")
+    move = printed("check", *source, "--fix-national", "AEY")["best_move"]
+    expected = [
+        (plan.keys() - plain.keys(), "demand_unit demand_credit demand_left_out demand_columns"),
+        (plan["hubs"][0].keys() - plain["hubs"][0].keys(), "national_hub mean_ground_km"),
+        (plan["national_hubs"][0].keys() - plan["hubs"][0].keys(), "served_regions served_demand"),
+        (plan["coverage"], "50 100 250"),
+        (plan["demand_left_out"], "abroad other_continent skipped_region"),
+        (move, "role ident name better_ident better_name saving"),
+        (sweep, "format_version title option rows notices credit"),
+        (
+            sweep["rows"][0],
+            (
+                "national_hubs status cost_unit cost saving saving_percent mean_ground_km "
+                "mean_air_km longest_air_km share_within_50_km share_within_100_km "
+                "share_within_250_km gap national_hub_idents hubs note"
+            ),
+        ),
+        (
+            comparison,
+            "format_version names options national_hubs hubs figures cost_units cautions credit",
+        ),
+        (comparison["options"][0], "option a b"),
+        (comparison["figures"][0], "figure a b change"),
+        (comparison["hubs"][0], "region region_name a a_name b b_name moved_km"),
+    ]
+    for found, fields in expected:
+        assert set(found) == names(fields)
+    assert (plain["format_version"], plan["format_version"]) == (1, 2)
     keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
     assert set(plan["request"]) == keywords - {"progress"}

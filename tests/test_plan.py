@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from hubfinder import InputError, find_hubs, load_plan
-from tests.oracle import random_sites
+from tests.oracle import all_networks, random_country, random_sites
 
 
 @pytest.fixture(scope="module")
@@ -65,6 +65,7 @@ def test_a_plan_of_format_1_opens(cases, tmp_path):
     """The fixture stands for what users have stored: it is never written again."""
     plan = load_plan(cases / "plan-format-1.json")
     stored = json.loads((cases / "plan-format-1.json").read_text())
+    stored["alternatives"][0]["cost"] = stored["alternatives"][0]["cost_km2"]
     assert {name: plan.to_dict()[name] for name in stored} == stored
     assert plan.hubs["ident"].tolist() == ["FFFF", "CCCC", "1E2"]
     assert plan.cost_km2 == pytest.approx(459284.548817, rel=1e-11)
@@ -86,7 +87,7 @@ def column(plan, name):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda plan: plan.update(format_version=2), "format 2.*Upgrade"),
+        (lambda plan: plan.update(format_version=3), "format 3.*Upgrade"),
         (lambda plan: plan.pop("format_version"), "no saved plan"),
         (lambda plan: plan.pop("hubs"), "lacks 'hubs'"),
         (lambda plan: plan["hubs"].pop(), "one candidate a region"),
@@ -121,3 +122,40 @@ def test_a_notebook_shows_a_table_and_a_map_with_text_as_text(cases):
     assert "&lt;img src=x" in shown
     assert "<img src=x" not in shown
     assert "<script>" not in shown
+
+
+def test_a_plan_of_format_2_opens(cases):
+    """The fixture stands for what users have stored: it is never written again."""
+    plan = load_plan(cases / "plan-format-2.json")
+    stored = json.loads((cases / "plan-format-2.json").read_text())
+    assert {name: plan.to_dict()[name] for name in stored} == stored
+    assert (plan.objective, len(plan.national_hubs), len(plan.demand)) == ("travel", 2, 16)
+    least = min(all_networks(*random_country(1), count=2).values())
+    assert plan.cost == pytest.approx(least, rel=1e-9)
+    assert plan.explain("A")["extra"].gt(0).all()
+    assert "Site A0" in page(plan)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"demand": "population", "national_hubs": 2, "max_leg": 900, "min_runway": 1000},
+        {"demand": "population", "objective": "spread", "fix_national": "OSL", "alternatives": 2},
+        {"objective": "travel", "alternatives": 2},
+        {"candidates": "airline"},
+    ],
+)
+def test_a_plan_of_format_2_comes_back_whole_and_repeats(tmp_path, options):
+    plan = find_hubs("NO", **options)
+    plan.save(tmp_path / "plan.json")
+    loaded = load_plan(tmp_path / "plan.json")
+    assert loaded.to_dict() == plan.to_dict()
+    assert loaded.to_dict()["format_version"] == 2
+    assert (loaded.to_text(), page(loaded)) == (plan.to_text(), page(plan))
+    assert find_hubs(**loaded.request).to_dict()["hubs"] == plan.to_dict()["hubs"]
+
+
+def test_a_column_of_the_source_gives_way_only_in_format_2():
+    sites = random_sites(0).assign(national_hub="own")
+    assert set(find_hubs(sites=sites).hubs["national_hub"]) == {"own"}
+    assert set(find_hubs(sites=sites, objective="travel").hubs["source_national_hub"]) == {"own"}

@@ -1,6 +1,7 @@
 """The commands: each parses, calls the Python interface and prints."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -123,7 +124,10 @@ def run(
     name for name in OPTIONS if name not in ("fix", "alternatives", "presolve", "gap", "time_limit")
 )
 def check(
-    plan: Annotated[str | None, typer.Argument(metavar="[PLAN.json]", help="A saved plan.")] = None,
+    plan: Annotated[
+        str | None,
+        typer.Argument(metavar="[PLAN.json]", help="A saved plan, or the country of a network."),
+    ] = None,
     hubs: Annotated[
         list[str] | None,
         flag("--hubs", "The regional hubs of an existing network.", "CODE,...", "What to check"),
@@ -137,7 +141,10 @@ def check(
     The exit status is 1 if a saved plan claims something that is untrue.
     """
     keywords = given(options)
-    if (plan is None) == (not hubs and "fix_national" not in keywords):
+    is_audit = bool(hubs) or "fix_national" in keywords
+    if is_audit and plan and not plan.lower().endswith(".json") and not Path(plan).is_file():
+        keywords, plan = given(options, [plan]), None
+    if (plan is None) != is_audit:
         raise InputError(
             "Give either a saved plan, or --hubs or --fix-national with --country or --sites."
         )

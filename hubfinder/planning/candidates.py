@@ -26,6 +26,8 @@ class Selection:
         sites: The candidates, sorted by region and ident, under their row numbers in the
             inventory, with the columns `is_fixed` and `is_filled`.
         open_sites: Every site that could be a candidate under some request.
+        spare: Those that pass the runway rules and are not excluded, but are no candidates.
+        sole: The row numbers of the candidates that could not be excluded, for want of another.
         unserved: The regions that have open sites and no candidate.
         left_out: How many rows are no candidates, each under the first reason that applies.
         constraints: The options that name sites and regions, as idents and codes.
@@ -33,6 +35,8 @@ class Selection:
 
     sites: pd.DataFrame
     open_sites: pd.DataFrame
+    spare: pd.DataFrame
+    sole: pd.Index
     unserved: tuple[UnservedRegion, ...]
     left_out: dict[str, int]
     constraints: dict[str, list[str]]
@@ -78,9 +82,13 @@ def select(
     omissions.report_filled(candidates[candidates["is_filled"]], reporter)
     named = {"fix": is_fixed, "fix_national": is_pinned, "exclude": is_excluded}
     named["only"] = screening.marks([]) if screening.listed is None else screening.listed
+    spare = usable & screening.can_be_flown & ~is_excluded & ~chosen
+    eligible = sites["region"][chosen | (spare & (admitted | options.fill_regions))]
     return Selection(
         sites=candidates,
         open_sites=sites[screening.is_open],
+        spare=sites[spare],
+        sole=eligible.drop_duplicates(keep=False).index,
         unserved=unserved,
         left_out={reason: int(rows.sum()) for reason, rows in left_out.items()},
         constraints={name: sites["ident"][rows].tolist() for name, rows in named.items()}

@@ -12,6 +12,7 @@ from hubfinder.options import CONTINENTS, ObjectiveOptions, Request, SolvingOpti
 from hubfinder.planning import journeys
 from hubfinder.planning.candidates import Selection, select
 from hubfinder.planning.demand import build_demand
+from hubfinder.planning.detours import report_detours
 from hubfinder.planning.objectives import (
     Network,
     Objective,
@@ -127,7 +128,10 @@ def answer(setting: Setting, options: SolvingOptions, reporter: Reporter) -> Res
         reporter.notice(f"Of the {asked} alternatives asked for, {found} exist.")
     result = _result(setting, solution)
     hubs = selection.sites.iloc[solution.network.hubs]
-    report_strays(hubs, selection.open_sites, result.demand, reporter)
+    if result.demand is not None:
+        named = report_detours(result.hub_sites, selection.spare, result.demand.places, reporter)
+        hubs = hubs[~hubs["ident"].isin(named)]
+    report_strays(hubs, selection, result.demand, reporter)
     return replace(result, notices=tuple(reporter.notices))
 
 

@@ -5,6 +5,7 @@ import shlex
 import numpy as np
 import pandas as pd
 
+from hubfinder.planning.candidates import Selection
 from hubfinder.planning.geometry import Floats, Metric
 from hubfinder.planning.lookup import label
 from hubfinder.planning.presets import UNASSIGNED_SUFFIX
@@ -51,7 +52,7 @@ def find_strays(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, i
 
 
 def report_strays(
-    hubs: pd.DataFrame, open_sites: pd.DataFrame, demand: Demand | None, reporter: Reporter
+    hubs: pd.DataFrame, selection: Selection, demand: Demand | None, reporter: Reporter
 ) -> None:
     """Name each chosen hub that lies apart from its region, and the option that removes it."""
     doubted = ~hubs["is_fixed"]
@@ -61,14 +62,24 @@ def report_strays(
         near = (places["amount"] * (places["ground_km"] <= SHORTEST_GAP_KM)).groupby(places["hub"])
         is_near = 2 * near.sum() > places["amount"].groupby(places["hub"]).sum()
         doubted &= ~hubs["ident"].isin(is_near.index[is_near])
-    strays = find_strays(hubs.index[doubted], open_sites)
+    strays = find_strays(hubs.index[doubted], selection.open_sites)
     for gap, row in strays[:MOST_NOTICES]:
+        only = ", and is its only candidate" if row in selection.sole else ""
         reporter.notice(
-            f"The hub {label(hubs, row)} lies {gap:,.0f} km from the rest of its region's sites. "
-            f"If it is misplaced, add --exclude {shlex.quote(hubs.at[row, 'ident'])}"
+            f"The hub {label(hubs, row)} lies {gap:,.0f} km from the rest of its region's "
+            f"sites{only}. If it is misplaced, add {_removing(hubs.loc[[row]], selection.sole)}"
         )
-    if rest := [hubs.at[row, "ident"] for _, row in strays[MOST_NOTICES:]]:
+    if rest := [row for _, row in strays[MOST_NOTICES:]]:
         reporter.notice(
             f"Also far from the rest of their regions: {counted(len(rest), 'hub')}. "
-            f"If they are misplaced, add --exclude {shlex.quote(','.join(rest))}"
+            f"If they are misplaced, add {_removing(hubs.loc[rest], selection.sole)}"
         )
+
+
+def _removing(hubs: pd.DataFrame, sole: pd.Index) -> str:
+    """Return the options that remove some hubs. A region cannot lose its only candidate."""
+    is_sole = hubs.index.isin(sole)
+    named = {"--exclude": hubs["ident"][~is_sole], "--skip-region": hubs["region"][is_sole]}
+    return " ".join(
+        f"{flag} {shlex.quote(','.join(codes))}" for flag, codes in named.items() if len(codes)
+    )

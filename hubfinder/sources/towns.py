@@ -18,7 +18,7 @@ from hubfinder.errors import DataError
 TOWNS = resources.files("hubfinder_data") / "towns.npz"
 STEPS_PER_DEGREE = 1000
 # The countries that have airports and no town.
-UNPEOPLED = ("AQ",)
+UNPEOPLED = ("HM", "UM", "XP", "ZZ")
 CREDIT = "People from GeoNames (geonames.org, CC BY 4.0), scaled to national totals; no census."
 
 

@@ -15,7 +15,9 @@ def test_canada_from_the_snapshot(cli):
     assert ["CA-ON", "Ontario", "CYER"] in [line.split()[:3] for line in ran.out.splitlines()]
     for expected in ("National hub:", "Fort Severn", "mean", "Proven optimal", "sADMM", "2026-02"):
         assert expected in ran.out
-    assert ran.out.split()[-1] == str(Path("maps/CA.html"))
+    *_, where, _, offer = ran.out.splitlines()
+    assert where.split() == ["Map:", str(Path("maps/CA.html"))]
+    assert offer.endswith("add --demand population")
     assert "Fort Severn" in Path("maps/CA.html").read_text(encoding="utf-8")
     (notice,) = ran.err.splitlines()
     assert "snapshot" in notice
@@ -180,7 +182,7 @@ def test_the_plan_is_printed_even_if_a_file_then_fails(cli, monkeypatch):
 
 def test_regions_counts_each_preset(cli, cases):
     words = ["regions", "--country", "NA", "--data", cases / "dirty-airports.csv"]
-    assert cli(*words).out.splitlines()[-1].split() == ["Total", "4", "1", "1", "5", "6"]
+    assert cli(*words).out.splitlines()[-1].split() == ["Total", *"411564"]
     assert json.loads(cli(*words, "--json").out)["regions"][0]["all"] == 2
 
 

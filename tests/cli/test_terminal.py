@@ -46,7 +46,7 @@ def test_a_terminal_cuts_a_long_list_and_ends_with_the_answer(cli, terminal):
     assert len(rows) == show.MOST_ROWS
     assert len(rows) + int(rest.split()[2]) == int(out.split(": ")[1].split()[0])
     assert "| more" in out
-    assert out.split("\n\n")[-1].strip() == out.split("\n\n")[1]
+    assert out.split("\n\n")[-2] == out.split("\n\n")[1]
 
 
 def test_a_pipe_gets_every_row_once(cli):

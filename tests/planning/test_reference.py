@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import hubfinder
+from benchmarks import plans
 from hubfinder.options import PRESETS, Request, SolvingOptions
 from hubfinder.planning import run
 from hubfinder.planning.regions import load_inventory
@@ -16,6 +17,7 @@ from hubfinder.reporting import Reporter
 REFERENCE = pd.read_csv(
     Path(__file__).parents[1] / "cases" / "reference-countries.csv", keep_default_na=False
 )
+TRAVEL = pd.read_csv(Path(__file__).parents[1] / "cases" / "reference-travel.csv")
 
 
 @functools.cache
@@ -33,10 +35,10 @@ def test_both_methods_reproduce_the_reference(ourairports, row):
     assert (setting.sites["region"].nunique(), len(setting.sites)) == (row.regions, row.airports)
     for method in ("sadmm", "search"):
         solution = setting.objective.solve(SolvingOptions(method=method), Reporter())
-        hubs, _, cost = solution.network
+        hubs, nationals, cost = solution.network
         assert solution.status == "optimal"
         assert cost == pytest.approx(row.cost_km2, rel=1e-9)
-        assert cost == pytest.approx(setting.objective.network(hubs).cost, rel=1e-12)
+        assert cost == pytest.approx(setting.objective.price(hubs, nationals), rel=1e-12)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -73,3 +75,32 @@ def test_sadmm_picks_and_proves_canada_with_or_without_the_presolve(ourairports)
     assert whole.hubs["ident"].tolist() == hubs
     assert (whole.status, whole.solver.proved_by) == ("optimal", "sadmm")
     assert whole.solver.core_candidates == 268
+
+
+@pytest.mark.parametrize(
+    "row", list(TRAVEL.itertuples()), ids=lambda row: "-".join(map(str, row[1:3] + row[4:6]))
+)
+def test_travel_reproduces_the_reference(ourairports, row):
+    scope, inventory = inventory_of(ourairports, row.country)
+    request = Request.parse(
+        **scope,
+        candidates=row.candidates,
+        demand=ourairports.parent / "demand" / f"{row.country}.csv.gz",
+        air_rate=row.air_rate,
+        national_hubs=row.national_hubs,
+    )
+    result = run.answer(run.prepare(request, inventory, Reporter()), request.solving, Reporter())
+    assert (result.status, len(result.sites)) == ("optimal", row.airports)
+    assert result.cost == pytest.approx(row.cost, rel=1e-9)
+    assert sorted(result.national_sites["ident"]) == row.national_hub_idents.split()
+
+
+def test_hubs_with_population_are_mostly_the_busiest_airports(ourairports):
+    hits, regions = plans.busiest(ourairports, demand="population")
+    assert regions > 300
+    assert hits >= 0.75 * regions
+
+
+@pytest.mark.parametrize(("country", "most"), [("US", 0.09), ("CA", 0.04), ("DE", 0.03)])
+def test_the_towns_put_people_in_their_regions(ourairports, country, most):
+    assert plans.misplaced(ourairports, country) <= most

@@ -41,7 +41,12 @@ def test_sites_outside_the_preset_show_where_the_region_lies(airports):
     large = {"type": "large_airport"}
     data = airports(*COUNTRY, ("BAD", "CA-BC", 53, -95, large), ("OK", "CA-NS", 46, -64, large))
     (alarm,) = alarms(find_hubs("CA", data=data, candidates="large"))
-    assert alarm.endswith("--exclude BAD")
+    # --exclude would be refused, as the region has no other large airport.
+    assert alarm.endswith("only candidate. If it is misplaced, add --skip-region CA-BC")
+    assert alarms(find_hubs("CA", data=data, candidates="large", skip_region="CA-BC")) == []
+    filled = {"data": data, "candidates": "large", "fill_regions": True}
+    assert alarms(find_hubs("CA", **filled))[0].endswith("--exclude BAD")
+    assert alarms(find_hubs("CA", **filled, exclude="BAD")) == []
 
 
 def test_many_strays_are_all_named(airports):

@@ -113,9 +113,10 @@ def shown(series: Series) -> list[Column]:
 
 def notes(series: Series) -> list[str]:
     """Return what must be read with some rows."""
+    leads = [f"{flag_of(series.option)} {value_text(step.value)}" for step in series.steps]
     found = [
-        f"{flag_of(series.option)} {value_text(step.value)}: {note}"
-        for step, note in zip(series.steps, table(series)["note"], strict=True)
+        note if note.startswith(f"{lead} ") else f"{lead}: {note}"
+        for lead, note in zip(leads, table(series)["note"], strict=True)
         if note
     ]
     if series.option == "air_rate":

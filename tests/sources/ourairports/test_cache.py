@@ -59,7 +59,7 @@ def test_a_cache_serves_for_thirty_days(server, warm, reporter, travel):
     travel(30.1)
     assert data_status().stale
     assert load_airports(["CA"], reporter=reporter).data.source == "download"
-    assert (len(server.requests), server.sent, data_status().stale) == (3, [], False)
+    assert (len(server.requests), server.sent, data_status().stale) == (4, [], False)
 
 
 @pytest.mark.parametrize("days", [31, -400])

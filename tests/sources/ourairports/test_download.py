@@ -177,7 +177,7 @@ def test_a_redirect_is_followed_without_reading_its_body(server, reporter):
 def test_unchanged_files_are_not_fetched_again(server, warm, reporter):
     before = data_status()
     assert update_data(reporter=reporter).sha256 == before.sha256
-    assert (len(server.requests), server.sent) == (3, [])
+    assert (len(server.requests), server.sent) == (4, [])
 
     server.files["regions.csv"] = serve.REGIONS.replace(b"Khomas", b"Highlands")
     table = load_airports(["NA"], refresh=True, reporter=reporter)
@@ -263,6 +263,7 @@ def test_offline_and_a_data_file_make_no_request(server, reporter, cases, monkey
 def test_the_real_files_pass_and_read_the_same_from_the_cache(server, ourairports, reporter):
     server.files = {
         "airports.csv": gzip.decompress((ourairports / "airports.csv.gz").read_bytes()),
+        "runways.csv": gzip.decompress((ourairports / "runways.csv.gz").read_bytes()),
         **{name: (ourairports / name).read_bytes() for name in ("regions.csv", "countries.csv")},
     }
     assert update_data(reporter=reporter).rows == 85_836

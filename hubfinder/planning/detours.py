@@ -1,0 +1,55 @@
+"""Warning of regions whose only candidates lie far from their demand, as on a distant island."""
+
+import shlex
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.planning import presets
+from hubfinder.planning.distances import Spots
+from hubfinder.planning.lookup import label
+from hubfinder.reporting import Reporter
+from hubfinder.text import counted
+
+# A mean drive above LONG_KM is a detour if another airport of the region is NEARER times nearer.
+LONG_KM = 200
+NEARER = 3
+MOST_NOTICES = 3
+
+
+def report_detours(
+    hubs: pd.DataFrame, spare: pd.DataFrame, places: pd.DataFrame, reporter: Reporter
+) -> list[str]:
+    """Name the hubs that make a detour, each with a `spare` site to fix. Return their idents."""
+    far = hubs[(hubs["mean_ground_km"] > LONG_KM) & ~hubs["is_fixed"]]
+    if far.empty or spare.empty or "type" not in spare:
+        return []
+    spare = spare[spare["region"].isin(far["region"])]
+    spare = spare.assign(size=presets.size(spare)).query("size > 0").sort_values("ident")
+    served = places[places["hub"].isin(far["ident"])].groupby("region")
+    found = []
+    for region, sites in spare.groupby("region"):
+        hub, own = far[far["region"] == region].iloc[0], served.get_group(region)
+        row, km = _likeliest(sites, own, hub["mean_ground_km"] / NEARER)
+        if NEARER * km < hub["mean_ground_km"]:
+            found.append((hub["weight"] * (hub["mean_ground_km"] - km), hub, row, km))
+    found.sort(key=lambda each: -each[0])
+    for _, hub, row, km in found[:MOST_NOTICES]:
+        reporter.notice(
+            f"The demand in {hub['region']} is a mean of {hub['mean_ground_km']:,.0f} km from its "
+            f"hub {hub['ident']}, but {km:,.0f} km from {label(spare, row)}, which is no "
+            f"candidate. To make that the hub, add --fix {shlex.quote(spare.at[row, 'ident'])}"
+        )
+    if rest := [spare.at[row, "ident"] for *_, row, _ in found[MOST_NOTICES:]]:
+        reporter.notice(
+            f"Likewise in {counted(len(rest), 'other region')}: --fix {shlex.quote(','.join(rest))}"
+        )
+    return [hub["ident"] for _, hub, _, _ in found]
+
+
+def _likeliest(sites: pd.DataFrame, places: pd.DataFrame, within_km: float) -> tuple[int, float]:
+    """Return the largest site near the places' middle, and their mean distance from it."""
+    spots, amounts, choices = Spots.of(places), places["amount"].to_numpy(), Spots.of(sites)
+    km = np.linalg.norm(choices.points - np.average(spots.points, 0, amounts), axis=1)
+    best = int(np.lexsort((km, -sites["size"].to_numpy() * (km < within_km / 2)))[0])
+    return sites.index[best], float(np.average(spots.km_to(choices[[best]]), weights=amounts))

@@ -1,0 +1,79 @@
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from hubfinder import InputError, find_hubs, sweep
+from hubfinder.planning import series
+from tests.oracle import all_networks, random_country
+
+
+@pytest.mark.parametrize(
+    ("option", "oracle", "values"),
+    [
+        ("national_hubs", "count", [1, 2, 3]),
+        ("air_rate", "rate", [0.1, 1, 4]),
+        ("max_leg", "max_leg", [5000, 700, 100, 900]),
+    ],
+)
+def test_each_row_is_the_optimum_for_its_value(option, oracle, values):
+    sites, places = random_country(6)
+    found = sweep(sites=sites, demand=places, **{option: values})
+    least = [all_networks(sites, places, **{oracle: value}).values() for value in values]
+    least = pd.Series([min(each, default=None) for each in least], dtype=float)
+    table = found.table
+    assert table[option].tolist() == values
+    assert table["cost"].tolist() == pytest.approx(least.tolist(), nan_ok=True)
+    assert table["status"].tolist() == ["optimal" if c > 0 else "impossible" for c in least]
+    assert table["saving"].dropna().tolist() == pytest.approx([*-least.dropna().diff()[1:]])
+    assert [plan is None for plan in found.plans] == least.isna().tolist()
+    assert all("would work" in note for note in table["note"][least.isna()])
+
+
+def test_runways_change_the_candidates_and_the_data_is_read_once(monkeypatch):
+    reads, load = [], series.load_inventory
+    monkeypatch.setattr(series, "load_inventory", lambda *args: reads.append(1) or load(*args))
+    found = sweep("NO", demand="population", min_runway=[800, "8000ft", 9000])
+    assert reads == [1]
+    alone = find_hubs("NO", demand="population", min_runway="8000ft")
+    assert (found.plans[1].cost, found.plans[1].request) == (alone.cost, alone.request)
+    assert found.table["status"].tolist() == ["optimal", "optimal", "impossible"]
+
+
+def test_the_command_prints_draws_and_exports(cli):
+    words = ["sweep", "IS", "--demand", "population", "--national-hubs", "1..3,90"]
+    ran = cli(*words, "--export", "a.csv", "--export", "a.xlsx")
+    assert ran.status == 0
+    assert re.findall(r"^ ?(\d+) .*(optimal|impossible)", ran.out, re.MULTILINE) == [
+        *[(count, "optimal") for count in "123"],
+        ("90", "impossible"),
+    ]
+    costs = [row["cost"] for row in json.loads(cli(*words, "--json").out)["rows"]]
+    for table in (pd.read_csv("a.csv"), pd.read_excel("a.xlsx")):
+        assert table["cost"][:3].tolist() == pytest.approx(costs[:3])
+    page = Path("maps/IS-sweep.html").read_text(encoding="utf-8")
+    assert "<svg" in page
+    assert "GeoNames" in page
+    assert not re.search(r"""(src|href)=["']?http""", page)
+
+
+def test_names_stay_text_on_the_page(cases):
+    page = sweep(sites=cases / "awkward-names.csv", objective="travel", national_hubs=range(1, 7))
+    assert "&lt;" in page.to_html()
+    assert "<img src=x" not in page.to_html()
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"national_hubs": [1, 2], "air_rate": [1, 2]}, {"national_hubs": []}]
+)
+def test_exactly_one_option_varies(options):
+    with pytest.raises(InputError, match="A sweep takes"):
+        sweep("IS", demand="population", **options)
+
+
+@pytest.mark.parametrize("values", ["1..", "8..1", "a,b", "1..9999", "1.5,2"])
+def test_values_that_make_no_sense_are_refused(cli, values):
+    ran = cli("sweep", "IS", "--demand", "population", "--national-hubs", values)
+    assert (ran.status, "--national-hubs" in ran.err) == (2, True)
