@@ -17,8 +17,10 @@ from hubfinder.planning.objectives import (
     QUICKEST,
     Network,
     Objective,
+    OutOfReachError,
     Problem,
     Solution,
+    choose_objective,
     objective_of,
     proven,
 )
@@ -56,7 +58,7 @@ def check_plan(
         raise InputError("The plan was made without --demand, so there is none to compare with.")
     reporter = Reporter(progress)
     objective = objective_of(result)
-    best = proven(objective.solve_otherwise(result.solver, reporter))
+    best = _best(result, objective, reporter)
     hubs, nationals = np.flatnonzero(result.sites["is_hub"]), np.sort(result.national_rows)
     network = Network(hubs, nationals, objective.price(hubs, nationals))
 
@@ -77,6 +79,15 @@ def check_plan(
         data_changed=changed,
         notices=tuple(reporter.notices),
     )
+
+
+def _best(result: Result, objective: Objective, reporter: Reporter) -> Solution:
+    try:
+        return proven(objective.solve_otherwise(result.solver, reporter))
+    except OutOfReachError:
+        reporter.notice("No plan meets the plan's --max-leg, so the best without it stands in.")
+        unlimited = replace(objective.problem, options=replace(result.options, max_leg=None))
+        return proven(choose_objective(unlimited).solve_otherwise(result.solver, reporter))
 
 
 def _faults(
