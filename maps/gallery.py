@@ -38,6 +38,8 @@ class Picture:
 
 
 PICTURES = {
+    "canada-people": Picture({"country": "CA", "demand": "population"}),
+    "brazil": Picture({"country": "BR", "demand": "population", "national_hubs": 3}),
     "canada": Picture({"country": "CA"}),
     "what-if": Picture(
         {"country": "CA", "candidates": "major", "weights": POPULATION, "fix": "YVR"},
@@ -87,7 +89,7 @@ def take(browser: Browser, picture: Picture, target: Path) -> None:
         path = Path(folder, "map.html")
         hubfinder.find_hubs(offline=True, **picture.plan).to_map().save(path)
         page.goto(path.as_uri())
-    page.wait_for_selector(".hf-handle")  # It is there only if the page's script has run.
+    page.wait_for_selector(".hf-label")  # It is there only if the page's script has run.
     if picture.centre:
         page.fill("#hf-spot", picture.centre)
         page.press("#hf-spot", "Enter")

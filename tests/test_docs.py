@@ -1,11 +1,14 @@
 """The manual is true: its commands and code run, and its links lead somewhere."""
 
+import doctest
 import re
 import shlex
 import shutil
 from pathlib import Path
 
 import pytest
+
+from hubfinder.cli import show, verdicts
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -22,17 +25,37 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
-def test_commands_and_code_run(cli, tmp_path, capsys, page):
+def test_commands_print_what_is_shown(cli, tmp_path, monkeypatch, page):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
-    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("hubfinder")]
-    assert commands
-    for command in commands:
-        ran = cli(*command[1:])
-        assert ran.status == 0, ran.err
-    for code in blocks(page, "python"):
-        exec(code, {})
-    assert "optimal" in capsys.readouterr().out
+    for module in (show, verdicts):
+        monkeypatch.setattr(module, "screen", lambda: (96, 1000))
+    _, *examples = re.split(r"^\$ hubfinder ", "".join(blocks(page, "console")), flags=re.MULTILINE)
+    assert examples
+    for example in examples:
+        command, shown = example.split("\n", 1)
+        ran = cli(*shlex.split(command))
+        assert ran.status == (2 if shown.startswith("Error") else 0), ran.err
+        printed = re.sub("Notice: Using the bundled snapshot.*\n", "", ran.err) + ran.out
+        # A line of three dots stands for any lines.
+        pattern = "(?:.*\n)*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n", shown)))
+        assert re.fullmatch(pattern, printed), printed
+
+
+@pytest.mark.parametrize("page", ["docs/guide.md", "docs/solver.md"])
+def test_python_prints_what_is_shown(tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest(
+        "".join(blocks(page, "pycon")), {}, page, page, 0
+    )
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert failed == 0 < attempted
+
+
+def test_the_readme_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("README.md", "python")[0], {})
+    assert capsys.readouterr().out.startswith("optimal")
+    assert (tmp_path / "brazil.html").exists()
 
 
 def test_the_solver_example_runs(capsys):
@@ -40,13 +63,6 @@ def test_the_solver_example_runs(capsys):
     plan, alone, branched = capsys.readouterr().out.splitlines()
     assert plan.endswith("optimal")
     assert float(alone) > 1e-3 > 1e-9 >= float(branched)
-
-
-def test_the_readme_shows_the_real_output(cli):
-    def steady(text):
-        return [line for line in text.splitlines() if not line.startswith(("Solved by", "Map"))]
-
-    assert steady(blocks("README.md", "text")[0]) == steady(cli("run", "--country", "CA").out)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -54,5 +54,5 @@ def _verdict(check: Check) -> str:
         return f"Optimal, proven by {stage}."
     if check.extra <= 0:
         return f"No better plan was found, but {stage} left a gap of {check.gap:.1g}."
-    share = "" if check.extra_percent is None else f" ({check.extra_percent:.2f}%)"
+    share = "" if check.extra_percent is None else f" ({check.extra_percent:.2f} %)"
     return f"{amount(check.extra)} {check.cost_unit}{share} above the optimum, found by {stage}."

@@ -111,7 +111,7 @@ def positive(flag: str, value: object) -> float:
 
 def length(flag: str, value: object) -> float:
     """Parse a length into metres, to the tenth of a millimetre in which feet come out whole."""
-    metres = float(value) if isinstance(value, Real) and value is not True else math.nan
+    metres = float(value) if not isinstance(value, bool) and isinstance(value, Real) else math.nan
     match = _LENGTH.fullmatch(fold(value)) if isinstance(value, str) else None
     if match and match["unit"] in _METRES:
         metres = float(match["number"].replace(",", "")) * _METRES[match["unit"]]

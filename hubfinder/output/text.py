@@ -5,6 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from hubfinder.options.request import DEMAND_FRAME
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.plan_json import plain
@@ -96,14 +98,19 @@ def cut(listed: list[Column], noun: str, width: int | None, rows: int | None) ->
     return f"{columns(first, width)}\n... and {counted(count - rows, f'more {noun}')}"
 
 
+def by_town(sites: pd.DataFrame) -> list[str]:
+    """Name each site by its ident and its town, or its name if it is no airport."""
+    towns = (str(plain(town) or "") for town in sites.get("town", sites["name"]))
+    return list(map(site_label, sites["ident"], towns))
+
+
 def _answer(result: Result) -> list[tuple[str, str]]:
     nationals, hubs, means = result.national_sites, result.hub_sites, result.means
     if len(nationals) == 1:
         site = nationals.iloc[0]
         lead = "National hub", f"{site_label(site['ident'], site['name'])}, {site['region_name']}"
     else:
-        towns = [plain(town) or "" for town in nationals.get("town", nationals["name"])]
-        lead = "National hubs", listing(map(site_label, nationals["ident"], map(str, towns)), 12)
+        lead = "National hubs", listing(by_town(nationals), 12)
     farthest = hubs.loc[hubs["distance_km"].idxmax()]
     longest = f"longest {kilometres(farthest['distance_km'])} km ({farthest['ident']})"
     air = f"mean {kilometres(means.air_km)} km"

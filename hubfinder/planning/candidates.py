@@ -9,7 +9,7 @@ import pandas as pd
 from hubfinder.errors import InputError
 from hubfinder.options import PRESETS, CandidateOptions
 from hubfinder.planning import omissions, presets
-from hubfinder.planning.geometry import mean_place
+from hubfinder.planning.geometry import Metric
 from hubfinder.planning.lookup import RegionFinder, SiteFinder, label
 from hubfinder.planning.regions import Scope
 from hubfinder.planning.result import UnservedRegion
@@ -161,10 +161,9 @@ def _check_excluded(sites: pd.DataFrame, removed: pd.Series, chosen: pd.Series) 
 def _unserved(sites: pd.DataFrame) -> tuple[UnservedRegion, ...]:
     if sites.empty:
         return ()
-    names, latitude, longitude = (
-        np.asarray(sites[column]) for column in ("region_name", "latitude", "longitude")
-    )
+    names, metric = np.asarray(sites["region_name"]), Metric()
+    points = metric.project(sites["latitude"], sites["longitude"])
     return tuple(
-        UnservedRegion(region, names[rows[0]], *mean_place(latitude[rows], longitude[rows]))
+        UnservedRegion(region, names[rows[0]], *metric.locate(points[rows].mean(axis=0)))
         for region, rows in sorted(sites.groupby("region").indices.items())
     )

@@ -98,13 +98,22 @@ def roughly_nearest(spots: Spots, others: Spots) -> tuple[Rows, Floats]:
 
 def nearest(spots: Spots, others: Spots) -> tuple[Rows, Floats]:
     """Return the first row of `others` that is nearest to each place, and its geodesic km."""
-    found = nearest_points(spots.points, others.points)
+    if len(spots) * len(others) > _FEW_PAIRS:
+        from scipy.spatial import KDTree
+
+        chords, two = KDTree(others.points).query(spots.points, k=2)
+        found, second = two[:, 0].astype(np.intp), chords[:, 1] - SHORTFALL_KM
+    else:
+        found, second = nearest_points(spots.points, others.points), np.zeros(len(spots))
     least = spots.km_to(others[found])
-    for block in blocks(len(spots), len(others)) if len(others) > 1 else ():
-        rivals = spots[block].at_least_km(others) <= least[block, None]
-        rivals[np.arange(len(rivals)), found[block]] = False
+    # A geodesic is no shorter than its chord, so the other places have no rival.
+    doubtful = np.flatnonzero(second <= least)
+    for block in blocks(len(doubtful), len(others)) if len(others) > 1 else ():
+        at = doubtful[block]
+        rivals = spots[at].at_least_km(others) <= least[at, None]
+        rivals[np.arange(len(at)), found[at]] = False
         rows, columns = rivals.nonzero()
-        rows += block.start
+        rows = at[rows]
         for row, column, km in zip(rows, columns, spots[rows].km_to(others[columns]), strict=True):
             if (km, column) < (least[row], found[row]):
                 least[row], found[row] = km, column

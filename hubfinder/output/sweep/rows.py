@@ -7,7 +7,7 @@ import pandas as pd
 from hubfinder.options.request import flag_of
 from hubfinder.output import plan_json
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
-from hubfinder.output.text import amount, demand_source, kilometres, provenance
+from hubfinder.output.text import amount, by_town, demand_source, kilometres, provenance
 from hubfinder.planning.journeys import COVERAGE_KM
 from hubfinder.planning.result import Result
 from hubfinder.planning.series import Series, Step
@@ -119,6 +119,8 @@ def notes(series: Series) -> list[str]:
         for lead, note in zip(leads, table(series)["note"], strict=True)
         if note
     ]
+    if named := {name for result in series.results for name in by_town(result.national_sites)}:
+        found.append(f"National hubs: {listing(sorted(named), 40)}.")
     if series.option == "air_rate":
         found.append("Each cost is at its own air rate, so compare the kilometres, not the costs.")
     if any(len(result.national_rows) > 1 for result in series.results):

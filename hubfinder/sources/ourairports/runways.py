@@ -73,6 +73,8 @@ def read_runways(file: File, reporter: Reporter) -> Runways:
 
 
 def _feet(text: str) -> str:
+    if re.fullmatch("[1-9][0-9]{0,5}", text):
+        return text
     found = readings(text)
     feet = max(found.dot or 0, found.comma or 0) if found and not found.unit else 0
     return f"{feet:.10g}" if feet > 0 else ""

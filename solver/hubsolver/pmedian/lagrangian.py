@@ -20,7 +20,7 @@ _CACHED = 1 << 16  # numbers that fit in the processor's cache
 # The newest subgradient's share of the direction. Above 0.1 the ascent stalls short of the top.
 _FRESH = 0.04
 # The reach grows after a good step along the direction, and shrinks after so many bad ones.
-_GROW, _SHRINK, _PATIENCE = 1.1, 0.66, 20
+_GROW, _SHRINK, _PATIENCE = 1.1, 0.66, 5
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Ascent:
     """
 
     prices: Floats
-    reach: float = 1.0
+    reach: float = 0.3
     direction: Floats | None = None
 
     def climb(

@@ -18,7 +18,6 @@ from hubsolver.problem import Floats, Indices
 _STEPS = 60  # of the ascent, between two looks at the bound
 # A round of steps pays if it gains this share of the gap that is left.
 _ROOT_GAIN, _NODE_GAIN = 0.01, 0.2
-_REACH = 0.3  # at first, in a node that starts from its parent's prices
 _SWAPS = 5  # swaps are tried in one of so many nodes
 
 
@@ -115,7 +114,7 @@ class Tree:
 
     def _visit(self, node: _Node, number: int) -> Iterator[float]:
         """Raise a node's bound and shrink it for as long as that pays, then close or split it."""
-        ascent = Ascent(node.prices, _REACH if number else 1.0)
+        ascent = Ascent(node.prices)
         reached, idle = -math.inf, 0
         while True:
             offers, count = self._offers[node.free], self._count - len(node.opened)
