@@ -26,7 +26,8 @@ class Selection:
         sites: The candidates, sorted by region and ident, under their row numbers in the
             inventory, with the columns `is_fixed` and `is_filled`.
         open_sites: Every site that could be a candidate under some request.
-        spare: Those that pass the runway rules and are not excluded, but are no candidates.
+        spare: The row numbers of those that pass the runway rules and are not excluded, but are
+            no candidates.
         sole: The row numbers of the candidates that could not be excluded, for want of another.
         unserved: The regions that have open sites and no candidate.
         left_out: How many rows are no candidates, each under the first reason that applies.
@@ -35,7 +36,7 @@ class Selection:
 
     sites: pd.DataFrame
     open_sites: pd.DataFrame
-    spare: pd.DataFrame
+    spare: pd.Index
     sole: pd.Index
     unserved: tuple[UnservedRegion, ...]
     left_out: dict[str, int]
@@ -87,7 +88,7 @@ def select(
     return Selection(
         sites=candidates,
         open_sites=sites[screening.is_open],
-        spare=sites[spare],
+        spare=sites.index[spare],
         sole=eligible.drop_duplicates(keep=False).index,
         unserved=unserved,
         left_out={reason: int(rows.sum()) for reason, rows in left_out.items()},

@@ -129,7 +129,8 @@ def answer(setting: Setting, options: SolvingOptions, reporter: Reporter) -> Res
     result = _result(setting, solution)
     hubs = selection.sites.iloc[solution.network.hubs]
     if result.demand is not None:
-        named = report_detours(result.hub_sites, selection.spare, result.demand.places, reporter)
+        spare = selection.open_sites.loc[selection.spare]
+        named = report_detours(result.hub_sites, spare, result.demand.places, reporter)
         hubs = hubs[~hubs["ident"].isin(named)]
     report_strays(hubs, selection, result.demand, reporter)
     return replace(result, notices=tuple(reporter.notices))

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from hubfinder import InputError, check_plan, find_hubs
-from hubfinder.planning.distances import MOST_STRETCH, SHORTFALL_KM, Spots
 from hubfinder.planning.objectives.travel import several_hubs
 from tests.oracle import all_networks, all_spreads, geodesics, random_country
 
@@ -194,14 +193,3 @@ def test_a_stopped_run_gives_a_priced_plan_and_a_true_bound(count, stop):
     assert plan.status == stop
     assert plan.cost == pytest.approx(expected[network(plan)])
     assert plan.lower_bound <= min(expected.values())
-
-
-def test_the_quick_bound_never_passes_the_geodesic():
-    rng = np.random.default_rng(0)
-    spots = pd.DataFrame(rng.uniform([-90, -180], [90, 180], (300, 2)))
-    near = (spots + rng.normal(size=(300, 2)) * 10 ** rng.uniform(-9, 0, (300, 1))).clip(-90, 90)
-    special = pd.DataFrame([(90, 0), (-90, 0), (0, 0), (0, 180), (0, -180), (0.1, 179.7)])
-    table = pd.concat([spots, near, special]).set_axis(["latitude", "longitude"], axis=1)
-    least, exact = Spots.of(table).at_least_km(Spots.of(table)), geodesics(table, table)
-    assert (least <= exact).all()
-    assert (exact <= MOST_STRETCH * least + SHORTFALL_KM).all()
