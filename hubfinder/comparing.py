@@ -3,7 +3,7 @@
 import copy
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +46,7 @@ class Comparison:
     cost_units: tuple[str, str]
     cautions: tuple[str, ...]
     credit: str
+    _plans: tuple[Result, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hubfinder compare --json` prints."""
@@ -54,11 +55,19 @@ class Comparison:
             is_table = isinstance(value, pd.DataFrame)
             return plan_json.records(value) if is_table else plan_json.plain(value)
 
-        return {"format_version": 1} | {name: plain(value) for name, value in vars(self).items()}
+        return {"format_version": 1} | {
+            name: plain(value) for name, value in vars(self).items() if name != "_plans"
+        }
 
     def to_text(self, *, width: int | None = None, rows: int | None = None) -> str:
         """Return what the command prints: in lines of `width`, with at most `rows` rows a list."""
         return comparison_text.to_text(self.to_dict(), width, rows)
+
+    def to_html(self) -> str:
+        """Return a page that shows each plan on the map, against the other. It needs no network."""
+        from hubfinder.output import comparison_page
+
+        return comparison_page.to_html(self.to_dict(), *self._plans)
 
 
 def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) -> Comparison:
@@ -89,6 +98,7 @@ def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) 
         cost_units=(first.cost_unit, second.cost_unit),
         cautions=tuple(_cautions(first, second, obstacles)),
         credit=first.credit or second.credit,
+        _plans=(first, second),
     )
 
 

@@ -198,13 +198,14 @@ class Plan:
 
     def to_map(self, *, tiles: str | None = None) -> "folium.Map":
         """Return the interactive map. `tiles` names a tile provider or URL to show under it."""
-        from hubfinder.output.map import draw
+        from hubfinder.output.map.page import draw
 
         return draw(self._result, tiles=tiles)
 
     def save(self, path: str | os.PathLike[str], *, spokes: bool = False) -> None:
         """Write a .csv, .xlsx, .geojson, .gpkg, .kml or .json file. `load_plan` reads the last.
 
+        A .png, .svg or .pdf is a picture for a slide, and needs the extra `pictures`.
         With `spokes`, GeoJSON holds the lines too, as GeoPackage and KML always do.
         """
         export.save(self._result, Path(path).expanduser(), spokes=spokes)

@@ -53,7 +53,7 @@ class Sweep:
         return output.to_text(self._series, width)
 
     def to_html(self) -> str:
-        """Return the page with the curve and the table. It needs no network."""
+        """Return the page with the curve, the map and the table. It needs no network."""
         return output.to_html(self._series)
 
     def save(self, path: str | os.PathLike[str]) -> None:

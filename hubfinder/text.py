@@ -18,6 +18,11 @@ def pathless(notice: str) -> str:
     return _PATH.sub("…", inert(notice))
 
 
+def file_name(path: str) -> str:
+    """Return the last part of a path, which a saved plan may bring from another system."""
+    return re.split(r"[\\/]", path)[-1]
+
+
 def inert(text: str) -> str:
     """Spell out every character on which a terminal would act."""
     return _ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

@@ -60,7 +60,8 @@ def run(
         list[str] | None, flag("--explain", "Show a region's next-best sites.", "REGION")
     ] = None,
     output: Annotated[
-        str | None, flag("--output", "The map's path, by default in maps/.", "MAP.html")
+        str | None,
+        flag("--output", "The map: .html (by default in maps/), .png, .svg or .pdf.", "FILE"),
     ] = None,
     no_map: Annotated[bool, flag("--no-map", "Draw no map.")] = False,
     tiles: Annotated[
@@ -69,7 +70,7 @@ def run(
     open_map: Annotated[bool, flag("--open", "Open the map in a browser.")] = False,
     export: Annotated[
         list[str] | None,
-        flag("--export", "Write a .csv, .xlsx, .geojson, .gpkg, .kml or .json.", "FILE"),
+        flag("--export", "Write a .csv, .xlsx, .geojson, .gpkg, .kml, .json or a picture.", "FILE"),
     ] = None,
     spokes: Annotated[bool, flag("--spokes", "Put the lines into a .geojson export too.")] = False,
     as_json: Json = False,
@@ -86,7 +87,7 @@ def run(
     from hubfinder.planning.explanation import find_regions
 
     targets = Targets(output, not no_map, tiles, open_map, export or [], spokes)
-    targets.check(options)
+    targets.check(keywords)
     with reporting(quiet) as progress:
         plan = hubfinder.find_hubs(**keywords, progress=progress)
     to_explain = []
@@ -201,7 +202,7 @@ def sweep(
     from hubfinder.output.sweep import SUFFIXES
 
     targets = Targets(output, not no_map, None, open_map, export or [])
-    targets.check(options, SUFFIXES)
+    targets.check(keywords, SUFFIXES)
     with reporting(quiet) as progress:
         found = hubfinder.sweep(**keywords, progress=progress)
     try:
@@ -222,16 +223,28 @@ def sweep(
 def compare(
     a: Annotated[str, typer.Argument(metavar="A.json", help="A saved plan.")],
     b: Annotated[str, typer.Argument(metavar="B.json", help="Another.")],
+    output: Annotated[
+        str | None, flag("--output", "Also draw the two, on this page.", "PAGE.html")
+    ] = None,
+    open_map: Annotated[bool, flag("--open", "Draw the two, and open the page.")] = False,
     as_json: Json = False,
 ) -> None:
     """Say what sets two saved plans apart."""
     from hubfinder.cli import show
+    from hubfinder.cli.targets import MAP_FOLDER, Targets
 
+    targets = Targets(output, output is not None or open_map, None, open_map, [])
+    targets.check({"a": a, "b": b}, ())
     comparison = hubfinder.compare(a, b)
+    if targets.draw:
+        with reporting(quiet=False):
+            targets.write_page(
+                "page", comparison.to_html(), MAP_FOLDER / "comparison.html", Reporter()
+            )
     if as_json:
         show.as_json(comparison.to_dict())
     else:
-        show.comparison_as_text(comparison)
+        show.comparison_as_text(comparison, targets.written)
 
 
 @app.command(cls=GroupedHelp)

@@ -1,6 +1,7 @@
 """Turning the declared options into flags, and showing the flags in groups."""
 
 import inspect
+import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from typing import Annotated, Any, TypeVar
@@ -8,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 from typer.core import TyperCommand
 
+from hubfinder.errors import InputError
 from hubfinder.options import OPTIONS
 from hubfinder.options.request import GROUPS, flag_of
 
@@ -69,6 +71,11 @@ def given(options: dict[str, Any], countries: list[str] | None = None) -> dict[s
     """Return the flags that were typed, as keywords of `find_hubs`."""
     if countries:
         options = options | {"country": [*countries, *(options["country"] or [])]}
+    if (weights := options.get("weights") or "").startswith('{"'):
+        try:
+            options = options | {"weights": json.loads(weights)}
+        except ValueError as error:
+            raise InputError(f"--weights starts as JSON does, but is none: {error}.") from None
     return {
         name: not OPTIONS[name].default if value is True else value
         for name, value in options.items()

@@ -82,11 +82,13 @@ def sweep_as_text(sweep: "Sweep", written: Written) -> None:
     _print(f"{sweep.to_text(width=screen()[0])}\n{files}".rstrip())
 
 
-def comparison_as_text(comparison: "Comparison") -> None:
+def comparison_as_text(comparison: "Comparison", written: Written) -> None:
     """Print what sets two plans apart."""
     width, height = screen()
     text = comparison.to_text(width=width, rows=MOST_ROWS if height else None)
-    _print(text, "For every row, add | more to the command" * ("\n... and " in text))
+    files = facts((kind.capitalize(), path) for kind, path in written)
+    more = "For every row, add | more to the command" * ("\n... and " in text)
+    _print(f"{text}\n{files}".rstrip(), more)
 
 
 def _explanation(region: str, sites: pd.DataFrame, unit: str, width: int | None) -> str:

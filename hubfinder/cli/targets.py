@@ -1,4 +1,4 @@
-"""The files that `hubfinder run` and `hubfinder sweep` write."""
+"""The files that `hubfinder run`, `sweep` and `compare` write."""
 
 import webbrowser
 from collections.abc import Collection, Mapping
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from hubfinder.errors import InputError
 from hubfinder.options import CONTINENTS
-from hubfinder.output import export
+from hubfinder.output import export, picture
 from hubfinder.output.atomic import check_writable, replacing
 from hubfinder.plan import Plan
 from hubfinder.reporting import Reporter
@@ -69,17 +69,30 @@ class Targets:
         else:
             path = Path(self.map_path).expanduser()
             check_writable(path)
-            if path.suffix.lower() in export.WRITERS:
-                raise InputError(f"--output names the HTML map. To write {path}, use --export.")
+            if picture.is_picture(path):
+                self._check_picture(path, suffixes)
+            elif path.suffix.lower() in export.WRITERS:
+                advice = f" To write {path}, use --export." * bool(suffixes)
+                raise InputError(f"--output names the HTML map.{advice}")
             targets.append(path)
-        inputs = (options[name] for name in ("sites", "weights", "demand"))
-        sources = [Path(name).expanduser() for name in inputs if name]
-        if data := options["data"]:
+        inputs = (options.get(name) for name in ("sites", "weights", "demand", "a", "b"))
+        sources = [Path(name).expanduser() for name in inputs if isinstance(name, str)]
+        if data := options.get("data"):
             given = Path(data).expanduser()
             sources += [given, *data_files(given)]
         for path in targets:
             if path.exists() and any(s.exists() and path.samefile(s) for s in sources):
                 raise InputError(f"Cannot write {path}: it is an input of this run.")
+
+    def _check_picture(self, path: Path, suffixes: Collection[str]) -> None:
+        if ".png" not in suffixes:
+            raise InputError(
+                f"Cannot write {path}: this page is HTML. For a picture of one plan, "
+                "use hubfinder run with --output."
+            )
+        picture.check(path)
+        if self.tiles is not None:
+            raise InputError("--tiles goes with an HTML map: a picture has no street layer.")
 
     def write(self, plan: Plan, reporter: Reporter) -> None:
         """Write the exports, then the map."""
@@ -90,8 +103,12 @@ class Targets:
         if not self.draw:
             return
         reporter.progress("Drawing the map")
+        if self.map_path and picture.is_picture(path := Path(self.map_path).expanduser()):
+            plan.save(path)
+            self._note("map", path, reporter)
+            return
         page = plan.to_map(tiles=self.tiles).get_root().render()
-        self._write_page("map", page, default_map_path(plan), reporter)
+        self.write_page("map", page, default_map_path(plan), reporter)
 
     def write_sweep(self, sweep: "Sweep", reporter: Reporter) -> None:
         """Write the table, then the page."""
@@ -101,12 +118,16 @@ class Targets:
         if self.draw and (plan := next(filter(None, sweep.plans), None)):
             usual = default_map_path(plan)
             usual = usual.with_stem(f"{usual.stem}-sweep")
-            self._write_page("page", sweep.to_html(), usual, reporter)
+            self.write_page("page", sweep.to_html(), usual, reporter)
 
-    def _write_page(self, kind: str, page: str, usual: Path, reporter: Reporter) -> None:
+    def write_page(self, kind: str, page: str, usual: Path, reporter: Reporter) -> None:
+        """Write a page to the path that was given, or else to the `usual` one."""
         path = Path(self.map_path).expanduser() if self.map_path else usual
         with replacing(path) as scratch:
             scratch.write_bytes(page.encode())
+        self._note(kind, path, reporter)
+
+    def _note(self, kind: str, path: Path, reporter: Reporter) -> None:
         self.written.append((kind, path))
         if self.open_map and not webbrowser.open(path.resolve().as_uri()):
             reporter.notice(f"Found no browser to open {path} with.")

@@ -166,7 +166,7 @@ class ObjectiveOptions:
         None, values.limit("kilometres"), "KM", "The longest flight to a national hub.", float
     )
     weights: "FilePath | Mapping[Any, Any] | pd.Series | pd.DataFrame | None" = _option(
-        None, values.as_given, "FILE", "A table of region and weight."
+        None, values.as_given, "FILE", 'A table of region and weight, or JSON: {"CA-ON":15}.'
     )
     cost_column: str | None = _option(
         None, values.text, "NAME", "The column of site costs, in the cost's unit."

@@ -27,6 +27,20 @@ def to_text(values: Mapping[str, Any], width: int | None, rows: int | None) -> s
     lead.append(("Hubs", f"differ in {counted(len(moves), 'region')}" if moves else "the same"))
     if not options:
         lead.append(("Options", "the same"))
+    differing, figures, moved = tables(values)
+    return paragraphs(
+        facts(lead, width),
+        columns(differing, width),
+        columns(figures, width),
+        "\n".join(prose(caution, width) for caution in values["cautions"]),
+        cut(moved, "region", width, rows),
+        prose(values["credit"], width),
+    )
+
+
+def tables(values: Mapping[str, Any]) -> tuple[list[Column], list[Column], list[Column]]:
+    """Return the options that differ, the figures and the hubs that move."""
+    options, moves = values["options"], values["hubs"]
     differing = [
         Column("Option", [flag_of(each["option"]).replace("--no-", "--") for each in options]),
         *(Column(side.upper(), [_value(each[side]) for each in options]) for side in "ab"),
@@ -36,14 +50,7 @@ def to_text(values: Mapping[str, Any], width: int | None, rows: int | None) -> s
         *(Column(side.upper(), [_hub(each, side) for each in moves]) for side in "ab"),
         Column("Moves km", [kilometres(each["moved_km"]) for each in moves], numeric=True),
     ]
-    return paragraphs(
-        facts(lead, width),
-        columns(differing, width),
-        columns(_figures(values), width),
-        "\n".join(prose(caution, width) for caution in values["cautions"]),
-        cut(moved, "region", width, rows),
-        prose(values["credit"], width),
-    )
+    return differing, _figures(values), moved
 
 
 def _value(value: Any) -> str:

@@ -1,7 +1,6 @@
 """A result as text: the answer, then the hubs, then how it came about."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.plan_json import plain
 from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import DataInfo
-from hubfinder.text import counted, listing
+from hubfinder.text import counted, file_name, listing
 
 _SOURCES = {"download": "downloaded", "cache": "cached", "snapshot": "bundled snapshot"}
 STAGES = {
@@ -78,6 +77,16 @@ def minimised(result: Result) -> str:
         centre = "the national hub" if result.centre_is_a_site else "their barycenter"
         goal = f"the squared km from the hubs to {centre}"
     return goal + ", plus site costs" * bool(result.sites["site_cost"].any())
+
+
+def verdict(result: Result) -> str:
+    """Say what is proved, and of which measure."""
+    weighted = "weighted " * bool(result.request["weights"])
+    goal = f"{weighted}sum of {minimised(result)}"
+    plain = "no other choice of hubs costs less"
+    if plain in result.proof:
+        return result.proof.replace(plain, f"no other choice of these sites has a smaller {goal}")
+    return f"{result.proof} The cost is the {goal}."
 
 
 def provenance(data: DataInfo, request: Mapping[str, Any]) -> str:
@@ -201,7 +210,7 @@ def demand_source(result: Result) -> str:
     if demand.credit:
         return f"{counted(len(demand.places), 'town')}{scaled}. {demand.credit}"
     given = str(result.request["demand"])
-    name = "your DataFrame" if given == DEMAND_FRAME else re.split(r"[\\/]", given)[-1]
+    name = "your DataFrame" if given == DEMAND_FRAME else file_name(given)
     by = "" if demand.unit in ("places", "weight") else f", by {demand.unit}"
     return f"{counted(len(demand.places), 'place')} of {name}{by}{scaled}"
 

@@ -1,10 +1,10 @@
-"""Writing a result as a table, a workbook, a GIS file or a saved plan."""
+"""Writing a result as a table, a workbook, a GIS file, a picture or a saved plan."""
 
 from collections.abc import Callable, Collection
 from pathlib import Path
 
 from hubfinder.errors import InputError
-from hubfinder.output import plan_json
+from hubfinder.output import picture, plan_json
 from hubfinder.output.atomic import check_writable, replacing
 from hubfinder.output.export import contents, gis, kml, spreadsheets
 from hubfinder.output.export.gis import geoframe
@@ -19,6 +19,7 @@ WRITERS: dict[str, Callable[[Result, Path], None]] = {
     ".gpkg": gis.write_gpkg,
     ".kml": kml.write_kml,
     ".json": lambda result, path: plan_json.write(plan_json.to_dict(result), path),
+    **dict.fromkeys(picture.SUFFIXES, picture.write),
 }
 
 
@@ -26,6 +27,8 @@ def check_target(path: Path, suffixes: Collection[str] = WRITERS) -> None:
     """Refuse a path whose extension names no format, or that cannot be written."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {path}: the name must end in one of {', '.join(suffixes)}.")
+    if picture.is_picture(path):
+        picture.check(path)
     check_writable(path)
 
 

@@ -11,8 +11,9 @@ from xstatic.pkg import jquery, leaflet
 
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
-    "text", "geodesy", "metric", "plan", "view", "sheet", "land", "marks", "labels", "popups",
-    "table", "search", "whatif", "layers", "start",
+    "text", "geodesy", "metric", "plan", "spread", "travel", "projection", "view", "framing",
+    "sheet", "land", "symbols", "demand", "marks", "labels", "popups", "table", "search", "handles",
+    "whatif", "keep", "tiles", "layers", "start",
 )  # fmt: skip
 
 
@@ -41,13 +42,14 @@ def scripts(with_jquery: bool) -> str:
         "shadowUrl": _picture("marker-shadow.png"),
     }
     code = "\n".join(own(f"{name}.js") for name in _SCRIPTS)
+    exports = "{ start, startSteps }"
     parts = [
         _library(leaflet.BASE_DIR, "leaflet.js"),
         *([_library(jquery.BASE_DIR, "jquery.min.js")] if with_jquery else []),
         f'L.Icon.Default.imagePath = "";\nL.Icon.Default.mergeOptions({json.dumps(pin)});',
-        f'const hubfinder = (() => {{\n"use strict";\n{code}\nreturn {{ start }};\n}})();',
+        f'const hubfinder = (() => {{\n"use strict";\n{code}\nreturn {exports};\n}})();',
     ]
-    return "\n".join(f"<script>{part}</script>" for part in parts)
+    return "\n".join(f"<script data-hubfinder>{part}</script>" for part in parts)
 
 
 def _library(folder: str, name: str) -> str:

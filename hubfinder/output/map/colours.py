@@ -1,24 +1,47 @@
-"""A colour for each region."""
+"""A colour for each region, or for each national hub."""
 
 import numpy as np
+import pandas as pd
 
+from hubfinder.planning.distances import Spots
 from hubfinder.planning.geometry import Floats
+from hubfinder.planning.result import Result
 
 # Paul Tol's "muted" scheme, whose colours stay distinct under the common colour blindnesses.
 PALETTE = (
     "#332288", "#cc6677", "#117733", "#aa4499", "#44aa99", "#999933", "#882255", "#88ccee",
     "#ddcc77",
 )  # fmt: skip
+# Darker ones, for thin lines and under white text.
+_NATIONAL_PALETTE = (
+    "#0b6bb3", "#c8401a", "#00825f", "#aa4499", "#8a6d00", "#332288", "#555f6b", "#882255",
+)  # fmt: skip
 
 
-def region_colours(middles: Floats) -> list[str]:
-    """Give each region in turn the colour whose nearest earlier user is furthest away."""
-    nearest = np.full((len(PALETTE), len(middles)), np.inf)
+def region_colours(result: Result) -> list[str]:
+    """Return each region's own colour, which is for a plan with one national hub."""
+    sites = result.sites
+    region_of, _ = pd.factorize(sites["region"])
+    starts = np.flatnonzero(np.diff(region_of, prepend=-1))
+    points = result.metric.project(sites["latitude"], sites["longitude"])
+    return _apart(np.add.reduceat(points, starts) / np.bincount(region_of)[:, None], PALETTE)
+
+
+def national_colours(result: Result) -> list[str] | None:
+    """Return the colour of each of several national hubs, which its regions share."""
+    if len(result.national_rows) == 1:
+        return None
+    return _apart(Spots.of(result.national_sites).points, _NATIONAL_PALETTE)
+
+
+def _apart(middles: Floats, palette: tuple[str, ...]) -> list[str]:
+    """Give each place in turn the colour whose nearest earlier user is furthest away."""
+    nearest = np.full((len(palette), len(middles)), np.inf)
     axes = np.ascontiguousarray(middles.T)
     colours = []
     for region, middle in enumerate(middles):
         colour = int(nearest[:, region].argmax())
         later = nearest[colour, region:]
         np.minimum(later, ((axes[:, region:] - middle[:, None]) ** 2).sum(axis=0), out=later)
-        colours.append(PALETTE[colour])
+        colours.append(palette[colour])
     return colours

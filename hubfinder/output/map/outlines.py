@@ -13,12 +13,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubfinder.output.map.frame import Frame
+from hubfinder.output.map.names import are_airports, texts
 from hubfinder.output.map.polyline import decode
 from hubfinder.planning.geometry import Floats
 
 # The outlines are generalised, so a site on the coast may lie this many degrees out at sea.
 _OFFSHORE = 0.25
+_FEW = 20
+# A view that reaches this latitude shows land of every longitude.
+_POLAR = 90.0
 
 
 @cache
@@ -26,20 +29,27 @@ def _outlines() -> dict[str, Any]:
     return dict(json.loads((files("hubfinder_data") / "outlines.json").read_bytes()))
 
 
-def background(sites: pd.DataFrame, codes: list[str] | None, frame: Frame) -> dict[str, Any]:
+def coast(sites: pd.DataFrame) -> Floats:
+    """Return rows of latitude and longitude around the first few countries of some airports."""
+    countries = _outlines()["countries"]
+    codes = sorted(set(texts(sites, "country")) & countries.keys()) if are_airports(sites) else []
+    rings = [decode(ring) for code in codes[:_FEW] for ring in countries[code]["coarse"]]
+    return np.vstack([np.empty((0, 2)), *rings])[:, ::-1]
+
+
+def background(sites: pd.DataFrame, view: tuple[float, float, float, float]) -> dict[str, Any]:
     """Return the land of the plan's countries, their inner borders, and the rest of the world.
 
     Args:
         sites: The candidates.
-        codes: Each candidate's country, where the source has one.
-        frame: Other countries get full detail only if they lie near it.
+        view: West, south, east and north. Only the countries that meet it get full detail.
     """
     countries = _outlines()["countries"]
-    unknown = np.array([code not in countries for code in codes or [""] * len(sites)])
+    codes = texts(sites, "country") if are_airports(sites) else [""] * len(sites)
+    unknown = np.array([code not in countries for code in codes])
     places = sites[["longitude", "latitude"]].to_numpy(dtype=float)[unknown]
-    planned = (set(codes or ()) & countries.keys()) | _countries_at(places)
-    view = frame.widened(0.2, 4.0)
-    if frame.pole:
+    planned = (set(codes) & countries.keys()) | _countries_at(places)
+    if max(-view[1], view[3]) >= _POLAR:
         view = (-180, view[1], 180, view[3])
     return {
         "planned": [countries[code]["fine"] for code in sorted(planned)],

@@ -1,5 +1,6 @@
 """The folium map that renders as one self-contained page."""
 
+import hashlib
 from dataclasses import asdict
 from typing import Any
 
@@ -60,11 +61,15 @@ class _Page(Figure):
 class PlanMap(folium.Map):
     """A folium map whose libraries, background and plan are all in the page."""
 
-    _template = Template("")
+    # Only streamlit-folium asks for the script with no options. It places the other parts itself.
+    _template = Template(
+        "{% macro script(this, options) %}"
+        "{{ this._embedded_script() if options is undefined }}{% endmacro %}"
+    )
 
     def __init__(self, result: Result, tiles: str | None) -> None:
         self._tiles = choose_tiles(tiles)
-        self._frame = frame_of(result)
+        self._frame = frame_of([result])
         self._result = result
         self._data = plan_data(result, self._frame)
         super().__init__(location=result.barycenter, tiles=None, zoom_snap=0.05)
@@ -80,18 +85,25 @@ class PlanMap(folium.Map):
         """Put the page's parts into the figure, ahead of the layers that the user has added."""
         figure, name = self.get_root(), self.get_name()
         assert isinstance(figure, Figure), "A map can be rendered only inside a Figure."
-        pole = 0 if self._tiles.shown or _has_raster(self) else self._frame.pole
-        data = self._data | {"pole": pole, "tiles": None if pole else asdict(self._tiles)}
+        data = self._data | {"tiles": asdict(self._tiles), "hasRaster": _has_raster(self)}
         # Only folium's own elements use jQuery.
         scripts = assets.scripts(with_jquery=bool(self._children or self.default_js))
-        create = folium.Map._template.module.script(self, kwargs)
         for section, text in (
             (figure.header, "\n".join([panel.head(self._result), assets.styles(), scripts])),
             (figure.html, panel.body(self._result, data, name)),
-            (figure.script, f"{create}\nhubfinder.start({name});"),
+            (figure.script, self._script(kwargs)),
         ):
-            section.add_child(_Verbatim(text), name=name)
+            section.add_child(_Verbatim(text), name="plan")
         JSCSSMixin.render(self, **kwargs)
+
+    def _script(self, kwargs: dict[str, Any]) -> str:
+        create = folium.Map._template.module.script(self, kwargs)
+        return f"{create}\nhubfinder.start({self.get_name()});"
+
+    def _embedded_script(self) -> str:
+        """Return the script for a host page. It differs between plans, so that the host reloads."""
+        digest = hashlib.sha256(self.get_root().html.render().encode()).hexdigest()
+        return f"// {digest}\n{assets.own('embed.js')}\n{self._script({})}"
 
 
 def _has_raster(element: Element) -> bool:

@@ -1,5 +1,6 @@
 """The page's HTML. All of a plan's text enters the page here, through one escaping template."""
 
+from collections.abc import Collection
 from functools import cache
 from typing import Any
 
@@ -7,7 +8,8 @@ import jinja2
 import numpy as np
 
 from hubfinder.output.map.assets import own
-from hubfinder.output.text import demand_source, minimised
+from hubfinder.output.map.names import are_airports
+from hubfinder.output.text import demand_source, verdict
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, fold
 
@@ -22,13 +24,19 @@ _PRESETS = {
 
 
 @cache
-def _template() -> Any:
-    environment = jinja2.Environment(
+def environment() -> jinja2.Environment:
+    """Return what renders a page's template. It escapes every value."""
+    made = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    environment.filters.update(figure=figure, counted=counted)
-    return environment.from_string(own("page.html")).module
+    made.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    made.filters.update(figure=figure, counted=counted, compact=compact)
+    return made
+
+
+@cache
+def _template() -> Any:
+    return environment().from_string(own("page.html")).module
 
 
 def figure(number: float) -> str:
@@ -42,47 +50,84 @@ def head(result: Result) -> str:
     return str(_template().head(result.title))
 
 
-def body(result: Result, data: dict[str, Any], map_id: str) -> str:
-    """Return the heading, the map's place, the legend, the side panel and the script's data."""
-    sites, regions = data["sites"], data["regions"]
+def compact(number: float) -> str:
+    """Return an amount in few characters, such as "14.2 M". text.js does the same."""
+    for limit, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if number >= max(limit * 0.9995, 1e4):
+            scaled = number / limit
+            return f"{scaled:,.0f} {suffix}" if scaled >= 99.95 else f"{scaled:.3g} {suffix}"
+    return figure(number) if number >= 1000 else f"{number:.4g}"
+
+
+def preset_words(result: Result) -> str:
+    """Say which sites were candidates; "" for all of one's own."""
+    if result.request.get("only"):
+        return "the sites that were named"
+    preset = result.request.get("candidates", "") if are_airports(result.sites) else ""
+    return _PRESETS.get(preset, "")
+
+
+def group_noun(result: Result) -> str:
+    """Return what has one hub."""
+    group_by = fold(str(result.request.get("group_by") or "region"))
+    return group_by if group_by in ("country", "continent") else "region"
+
+
+def credits_of(result: Result) -> str:
+    """Say where the sites, the demand and the outlines come from."""
+    request, demand = result.request, demand_source(result).rstrip(".")
+    source = "Airports: OurAirports" if are_airports(result.sites) else "Sites: the planner’s own"
+    when = "last modified on" if request.get("data") or request.get("sites") else "read on"
+    dated = f"{when if result.data.source == 'file' else 'data of'} {result.data.date}"
+    demand = demand and f"Demand: {demand}. "
+    return f"{source}, {dated}. {demand}Outlines: Natural Earth. Made with hubfinder."
+
+
+def mean_km(result: Result) -> float:
+    """Return the mean distance to the national hubs that a page shows."""
     distances = result.hub_sites["distance_km"].astype(float).tolist()
+    return result.means.air_km if result.is_extended else sum(distances) / len(distances)
+
+
+def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[str] = ()) -> str:
+    """Return the heading, the map's place, the legend, the side panel and the script's data.
+
+    The parts of `data` that are `shared` with other plans are left out.
+    """
+    sites, regions, colours = data["sites"], data["regions"], data["nationalColours"]
     marks = dict.fromkeys(sites["filled"], "filled") | dict.fromkeys(sites["fixed"], "fixed")
     weighted = any(weight != 1 for weight in regions["weight"])
     # The table has room for one measure of a region's size.
     counts = np.diff(regions["start"], append=len(sites["ident"])).tolist()
     sizes = regions["weight"] if weighted else counts
-    hubs = [
-        {
+    parts = [{"hubs": [], **_site(sites, row)} for row in data["nationals"]]
+    for region, (row, slot) in enumerate(zip(data["hubs"], data["feeds"], strict=True)):
+        amount = regions["amount"] and regions["amount"][region]
+        hub = {
+            "number": region,
             "region": regions["name"][region] or regions["code"][region],
-            "colour": regions["colour"][region],
+            "colour": colours[slot] if colours else regions["colour"][region],
             "size": sizes[region],
-            "size_text": figure(sizes[region]) if sizes[region] >= 1000 else f"{sizes[region]:.4g}",
-            "distance": distances[region],
+            "weight": regions["weight"][region],
+            "ground": data["ground"][row] / amount if amount else None,
+            "distance": data["distances"][region],
             "mark": marks.get(row),
-            "feeds": sites["ident"][data["feeds"][region]] if len(data["nationals"]) > 1 else "",
-            **_site(sites, row),
         }
-        for region, row in enumerate(data["hubs"])
-    ]
-    group_by = str(result.request.get("group_by") or "region")
-    preset = _PRESETS.get(result.request.get("candidates", "")) if data["areAirports"] else None
-    if result.request.get("only"):
-        preset = "the sites that were named"
+        parts[slot]["hubs"].append(hub | _site(sites, row))
     words = {
-        "group": fold(group_by) if fold(group_by) in ("country", "continent") else "region",
-        "preset": preset,
-        "nationals": [_site(sites, row) for row in data["nationals"]],
-        "mean": result.means.air_km if result.is_extended else sum(distances) / len(distances),
-        "minimised": minimised(result),
-        "demand": demand_source(result),
-        "longest": max(distances),
+        "group": group_noun(result),
+        "preset": preset_words(result),
+        "mean": mean_km(result),
+        "verdict": verdict(result),
+        "credits": credits_of(result),
         "weighted": weighted,
-        "size_width": max(7 if weighted else 5, *(len(hub["size_text"]) + 1 for hub in hubs)),
+        "own": {key: value for key, value in data.items() if key not in shared},
     }
-    return str(_template().body(result, data, hubs, words, map_id))
+    return str(_template().body(result, data, parts, words, map_id))
 
 
 def _site(sites: dict[str, Any], row: int) -> dict[str, str]:
     ident, name, town = (sites[column][row] for column in ("ident", "name", "town"))
     code = ident if name not in ("", ident) else ""
-    return {"name": name or ident, "detail": " · ".join(filter(None, (code, town)))}
+    city = town if sites["city"][row] in (0, name, ident) else sites["city"][row]
+    return {"name": name or ident, "detail": " · ".join(filter(None, (code, city)))}

@@ -2,20 +2,25 @@
 
 import base64
 import re
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hubfinder.output.map.colours import region_colours
+from hubfinder.output.map.colours import national_colours, region_colours
+from hubfinder.output.map.command import command_of
+from hubfinder.output.map.demand import demand_layer, ground_km
 from hubfinder.output.map.frame import Frame
+from hubfinder.output.map.names import are_airports, cities, texts
+from hubfinder.output.map.notices import notices_of
 from hubfinder.output.map.outlines import background
 from hubfinder.output.map.polyline import STEPS_PER_DEGREE
 from hubfinder.output.text import demand_noun
 from hubfinder.planning.geometry import Floats, Metric
 from hubfinder.planning.objectives import Spread, objective_of
 from hubfinder.planning.result import Result
-from hubfinder.sources.inventory import AIRPORT_COLUMNS, CODE_COLUMNS
+from hubfinder.sources.inventory import CODE_COLUMNS
 
 _LINKS = {"home_link": "Website", "wikipedia_link": "Wikipedia"}
 _WEB_ADDRESS = re.compile(r"https?://[^\s/\\?#]\S*", re.IGNORECASE)
@@ -27,44 +32,54 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
     region_of, _ = pd.factorize(sites["region"])
     starts = np.flatnonzero(np.diff(region_of, prepend=-1))
     points = result.metric.project(sites["latitude"], sites["longitude"])
-    middles = np.add.reduceat(points, starts) / np.bincount(region_of)[:, None]
     hubs, first = np.flatnonzero(sites["is_hub"]), sites.iloc[starts]
     objective = objective_of(result)
-    are_airports = set(AIRPORT_COLUMNS) <= set(sites.columns)
+    demand = result.demand
+    amounts, ground = (None, None) if demand is None else ground_km(result, demand)
+    slot_of = {row: slot for slot, row in enumerate(result.national_rows)}
     return {
-        "sites": _site_columns(sites),
+        "sites": _site_columns(result),
         "regions": {
             "start": starts.tolist(),
-            "code": _texts(first, "region"),
-            "name": _texts(first, "region_name"),
+            "code": texts(first, "region"),
+            "name": texts(first, "region_name"),
             "weight": first["weight"].astype(float).tolist(),
-            "colour": region_colours(middles),
+            "amount": None if amounts is None else amounts.tolist(),
+            "colour": region_colours(result),
         },
+        "ground": None if ground is None else ground.tolist(),
+        "demand": demand and demand_layer(demand),
+        "credit": result.credit,
+        "other": None,
         "unserved": [
             {"name": r.region_name or r.region, "place": [r.latitude, r.longitude]}
             for r in result.unserved
         ],
         "hubs": hubs.tolist(),
         "nationals": list(result.national_rows),
-        "feeds": result.national_row_of[hubs].tolist(),
+        "nationalColours": national_colours(result),
+        "pinned": objective.problem.pinned.tolist(),
+        "feeds": [slot_of[row] for row in result.national_row_of[hubs].tolist()],
+        "distances": result.hub_sites["distance_km"].astype(float).tolist(),
+        "notices": [notice._asdict() for notice in notices_of(result)],
+        "command": command_of(result),
         "barycenter": [float(degrees) for degrees in result.barycenter],
         "cost": float(result.cost),
         "unit": result.cost_unit.replace("km2", "km²"),
         "weightName": demand_noun(result),
         "meansByWeight": result.is_extended,
-        # What the squared distances need. A travel plan has none, and its centre cannot be moved.
+        "travel": {"airRate": result.options.air_rate, "maxLeg": result.options.max_leg}
+        if result.is_travel
+        else None,
         "spread": _spread(objective, starts) if isinstance(objective, Spread) else None,
         "atAirport": result.centre_is_a_site,
-        "areAirports": are_airports,
+        "areAirports": are_airports(sites),
         "alternatives": _alternatives(result, points, hubs),
         "plane": None if result.metric.is_geocentric else _plane(result.metric, points, frame),
-        "ringsGlobe": not result.is_travel
-        and result.metric.misleading_depth(objective.mean(hubs)) is not None,
         "meridian": frame.meridian,
-        "land": {
-            "stepsPerDegree": STEPS_PER_DEGREE,
-            **background(sites, _texts(sites, "country") if are_airports else None, frame),
-        },
+        "projection": asdict(frame.projection),
+        "views": {"equalArea": frame.views._asdict(), "mercator": frame.mercator_views._asdict()},
+        "land": {"stepsPerDegree": STEPS_PER_DEGREE, **background(sites, frame.widened(0.2, 4.0))},
     }
 
 
@@ -76,30 +91,34 @@ def _spread(objective: Spread, starts: Any) -> dict[str, Any]:
     }
 
 
-def _texts(sites: pd.DataFrame, column: str) -> list[str]:
-    """Return a column's text. Own sites may lack the column, or hold anything in it."""
-    if column not in sites:
-        return [""] * len(sites)
-    return [value if isinstance(value, str) else "" for value in sites[column].tolist()]
-
-
-def _site_columns(sites: pd.DataFrame) -> dict[str, Any]:
-    idents = _texts(sites, "ident")
-    codes = zip(idents, *(_texts(sites, column) for column in CODE_COLUMNS), strict=True)
+def _site_columns(result: Result) -> dict[str, Any]:
+    sites = result.sites
+    idents, towns = texts(sites, "ident"), texts(sites, "town")
+    runways = (
+        sites["runway_m"].astype(float).fillna(0)
+        if are_airports(sites) and "runway_m" in sites
+        else None
+    )
+    codes = zip(idents, *(texts(sites, column) for column in CODE_COLUMNS), strict=True)
     types: dict[str, int] = {}
     costs = sites["site_cost"].astype(float)
     return {
         "latitude": sites["latitude"].astype(float).tolist(),
         "longitude": sites["longitude"].astype(float).tolist(),
         "ident": idents,
-        "name": _texts(sites, "name"),
-        "town": _texts(sites, "town"),
+        "name": texts(sites, "name"),
+        "town": towns,
+        # What the map calls a site, with 0 where that is its town.
+        "city": [
+            0 if city == town else city for city, town in zip(cities(sites), towns, strict=True)
+        ],
+        "runway": None if runways is None else runways.round().astype(int).tolist(),
         # ICAO, IATA, GPS and local code, with 1 for one that repeats the ident, as most do.
         "codes": [
             [1 if code == ident else code for code in row] if any(row) else 0
             for ident, *row in codes
         ],
-        "type": [types.setdefault(kind, len(types)) for kind in _texts(sites, "type")],
+        "type": [types.setdefault(kind, len(types)) for kind in texts(sites, "type")],
         "types": list(types),
         "cost": costs.tolist() if costs.any() else None,
         "fixed": np.flatnonzero(sites["is_fixed"]).tolist(),
@@ -107,7 +126,7 @@ def _site_columns(sites: pd.DataFrame) -> dict[str, Any]:
         "links": {
             label: {
                 row: link
-                for row, link in enumerate(_texts(sites, column))
+                for row, link in enumerate(texts(sites, column))
                 if link and _WEB_ADDRESS.fullmatch(link)
             }
             for column, label in _LINKS.items()

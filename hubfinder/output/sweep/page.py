@@ -1,8 +1,7 @@
-"""The page of a sweep: its curves and its table, in plain HTML and SVG."""
+"""The page of a sweep: its curves, its plans on the map, and its table."""
 
 import math
 from collections.abc import Sequence
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,17 @@ import numpy as np
 from hubfinder.output.sweep import rows
 from hubfinder.output.text import minimised
 from hubfinder.planning.series import Series
-from hubfinder.text import pathless
 
-# The plot's edges within a picture of 560 by 320.
-_LEFT, _RIGHT, _TOP, _BOTTOM = 60, 540, 16, 272
+# The plot's edges within a picture of 560 by 230.
+_LEFT, _RIGHT, _TOP, _BOTTOM = 60, 540, 12, 184
 _POWERS = {12: "trillion ", 9: "billion ", 6: "million ", 3: "thousand ", 0: ""}
 
 
 def to_html(series: Series) -> str:
-    """Return the page. All text enters it through one escaping template."""
-    import jinja2
+    """Return the page."""
+    from hubfinder.output import report
+    from hubfinder.output.map.notices import shareable
+    from hubfinder.output.map.steps import Step
 
     table, charts = rows.table(series), []
     if series.results:
@@ -34,21 +34,24 @@ def to_html(series: Series) -> str:
         }
         values = table[series.option].to_numpy(dtype=float)
         charts = [_chart(title, values, lines, series.option) for title, lines in curves.items()]
-    source = (files(__package__) / "page.html").read_text(encoding="utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    shown = [column for column in rows.shown(series) if any(column.cells)]
-    return environment.from_string(source).render(
-        heading=rows.heading(series),
-        goals=[] if series.option == "air_rate" else list(map(minimised, series.results[:1])),
-        charts=charts,
-        columns=shown,
-        nationals=[
-            [] if step.result is None else step.result.national_sites["name"].tolist()
-            for step in series.steps
+    names = [rows.value_text(step.value) if step.result else "" for step in series.steps]
+    nationals = [
+        "; ".join(step.result.national_sites["name"]) if step.result else ""
+        for step in series.steps
+    ]
+    goals = [] if series.option == "air_rate" else map(minimised, series.results[:1])
+    return report.render(
+        [
+            Step(step.result, name, name)
+            for step, name in zip(series.steps, names, strict=True)
+            if step.result
         ],
-        notes=[*rows.notes(series), *map(pathless, series.notices)],
+        [report.Table(rows.shown(series), names, nationals)],
+        heading=rows.heading(series),
+        leads=[f"Each plan has the least sum of {goal}." for goal in goals],
+        stepper=rows.HEADS[series.option],
+        charts=charts,
+        notes=[*rows.notes(series), *shareable(series.notices)],
         origins=rows.origins(series),
         box={"left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM},
     )
@@ -56,7 +59,7 @@ def to_html(series: Series) -> str:
 
 def _ticks(low: float, high: float, least_step: float = 0.0) -> np.ndarray:
     """Return round numbers from `low` or below to `high` or above."""
-    rough = max((high - low or abs(high) or 1) / 8, least_step)
+    rough = max((high - low or abs(high) or 1) / 6, least_step)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
     first = math.floor(low / step + 1e-9)
@@ -76,9 +79,9 @@ def _chart(title: str, values: np.ndarray, curves: dict[str, Any], option: str) 
     def y(value: float) -> float:
         return round(float(np.interp(value, up[[0, -1]], [_BOTTOM, _TOP])), 1)
 
-    def points(curve: Sequence[float]) -> list[tuple[float, float, str]]:
+    def points(curve: Sequence[float]) -> list[tuple[float, float, str, str]]:
         return [
-            (x(values[at]), y(curve[at]), f"{rows.value_text(values[at])}: {curve[at]:,.5g}")
+            (x(values[at]), y(curve[at]), rows.value_text(values[at]), f"{curve[at]:,.5g}")
             for at in order
             if not math.isnan(curve[at])
         ]

@@ -165,7 +165,8 @@ def names_beside(path: Path, reporter: Reporter) -> Names:
             try:
                 names = names.over(read_names(read_file(found), kind, reporter))
             except InputError as error:
-                reporter.notice(f"{error} The bundled names of {kind} were used instead.")
+                cause = str(error).replace(str(found), found.name)
+                reporter.notice(f"{cause} The bundled names of {kind} were used instead.")
     return names
 
 
@@ -175,7 +176,8 @@ def runways_beside(path: Path, reporter: Reporter) -> Runways | None:
         try:
             return read_runways(read_file(found), reporter)
         except InputError as error:
-            reporter.notice(f"{error} The runways are therefore unknown.")
+            cause = str(error).replace(str(found), found.name)
+            reporter.notice(f"{cause} The runways are therefore unknown.")
     return None
 
 

@@ -7,7 +7,8 @@ import pyproj
 import pytest
 
 import hubfinder
-from hubfinder.output.map import assets, draw
+from hubfinder.output.map import assets
+from hubfinder.output.map.page import draw
 from hubfinder.output.map.panel import figure
 from tests.oracle import geocentric, random_sites
 from tests.output.map.pages import PHONE, airports, data_of, html_of, own

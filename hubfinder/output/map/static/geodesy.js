@@ -24,6 +24,17 @@ function geocentric(place, height = 0) {
   return [(radius + height) * x, (radius + height) * y, (radius * (1 - ECCENTRICITY2) + height) * z];
 }
 
+/** The place above a geocentric point. */
+function placeAbove([x, y, z]) {
+  const across = Math.hypot(x, y);
+  let latitude = Math.atan2(z, across);
+  for (let round = 0; round < 8; round++) {
+    const sine = Math.sin(latitude);
+    latitude = Math.atan2(z + (ECCENTRICITY2 * RADIUS * sine) / Math.sqrt(1 - ECCENTRICITY2 * sine * sine), across);
+  }
+  return [latitude / RADIANS, Math.atan2(y, x) / RADIANS];
+}
+
 /** Places along the great circle between two, with longitudes that run on across 180 degrees. */
 function greatCircle(from, to, stepDegrees) {
   const [a, b] = [upward(from), upward(to)];
@@ -51,7 +62,7 @@ function greatCircle(from, to, stepDegrees) {
 
 /**
  * The length of the shortest path on the ellipsoid, by Vincenty's series. His iteration fails near
- * the antipode, so the path is found by bisecting its first azimuth, with which its gain in
+ * the antipode, so there the path is found by bisecting its first azimuth, with which its gain in
  * longitude rises steadily once the start is the place further from the equator.
  */
 function geodesicKm(from, to) {
@@ -65,6 +76,12 @@ function geodesicKm(from, to) {
   const [sinFirst, cosFirst, sinLast] = [Math.sin(first), Math.cos(first), Math.sin(last)];
   const widening = Math.sin(first + last) * Math.sin(first - last);
 
+  /** How much less longitude a path gains on the ellipsoid than on the sphere. */
+  function lag(east, tilt, arc, middle) {
+    const c = (FLATTENING / 16) * tilt * (4 + FLATTENING * (4 - 3 * tilt));
+    return (1 - c) * FLATTENING * east * (arc + c * Math.sin(arc) * (middle + c * Math.cos(arc) * (2 * middle ** 2 - 1)));
+  }
+
   function follow(southOfEast) {
     const east = Math.cos(southOfEast) * cosFirst;
     const northFirst = -Math.sin(southOfEast) * cosFirst;
@@ -72,20 +89,38 @@ function geodesicKm(from, to) {
     const [start, end] = [Math.atan2(sinFirst, northFirst), Math.atan2(sinLast, northLast)];
     const [arc, middle, tilt] = [end - start, Math.cos(end + start), 1 - east * east];
     const onSphere = Math.atan2(east * sinLast, northLast) - Math.atan2(east * sinFirst, northFirst);
-    const c = (FLATTENING / 16) * tilt * (4 + FLATTENING * (4 - 3 * tilt));
-    const series = arc + c * Math.sin(arc) * (middle + c * Math.cos(arc) * (2 * middle ** 2 - 1));
-    return { arc, middle, tilt, gain: onSphere - (1 - c) * FLATTENING * east * series };
+    return { arc, middle, tilt, gain: onSphere - lag(east, tilt, arc, middle) };
   }
 
-  let [low, high] = [-Math.PI / 2, Math.PI / 2];
-  let path;
-  for (let round = 0; round < 70; round++) {
-    const azimuth = (low + high) / 2;
-    path = follow(azimuth);
-    if (path.gain < apart) low = azimuth;
-    else high = azimuth;
+  function iterate() {
+    const cosLast = Math.cos(last);
+    for (let round = 0, onSphere = apart; round < 12; round++) {
+      const across = cosLast * Math.sin(onSphere);
+      const sine = Math.hypot(across, cosFirst * sinLast - sinFirst * cosLast * Math.cos(onSphere));
+      const cosine = sinFirst * sinLast + cosFirst * cosLast * Math.cos(onSphere);
+      const [arc, east] = [Math.atan2(sine, cosine), (cosFirst * across) / sine];
+      const tilt = 1 - east * east;
+      const middle = tilt > 1e-12 ? cosine - (2 * sinFirst * sinLast) / tilt : 0;
+      const next = apart + lag(east, tilt, arc, middle);
+      if (cosine > -0.99 && Math.abs(next - onSphere) < 1e-14) return { arc, middle, tilt };
+      onSphere = next;
+    }
+    return null;
   }
-  const { arc, middle, tilt } = path;
+
+  function bisect() {
+    let [low, high] = [-Math.PI / 2, Math.PI / 2];
+    let path;
+    for (let round = 0; round < 70; round++) {
+      const azimuth = (low + high) / 2;
+      path = follow(azimuth);
+      if (path.gain < apart) low = azimuth;
+      else high = azimuth;
+    }
+    return path;
+  }
+
+  const { arc, middle, tilt } = iterate() ?? bisect();
   const u2 = (tilt * ECCENTRICITY2) / (1 - ECCENTRICITY2);
   const a = 1 + (u2 / 16384) * (4096 + u2 * (-768 + u2 * (320 - 175 * u2)));
   const b = (u2 / 1024) * (256 + u2 * (-128 + u2 * (74 - 47 * u2)));

@@ -1,8 +1,10 @@
-// Names beside the hubs: as many as fit without overlap, the most important first.
+// Names beside the hubs: as many as fit, the most important first. None covers a hub or another.
 
 const MOST_LABELS = 120;
 const LABEL_WIDTH = 320;
-const CELL = 3;
+const CELL = 2;
+/** A label with no room beside its mark stands so many pixels further off, at the end of a line. */
+const DETOURS = { national: [14, 30, 50, 80, 120, 170, 240], other: [14, 28] };
 
 /** The parts of a window that are taken. */
 class Occupancy {
@@ -13,8 +15,8 @@ class Occupancy {
 
   /** Whether `test` holds for each row of a rectangle's cells. */
   every([left, top, width, height], test) {
-    const [from, to] = [left, left + width].map((x) => clamp(Math.round(x / CELL), 0, this.columns));
-    const [first, last] = [top, top + height].map((y) => clamp(Math.round(y / CELL), 0, this.rows));
+    const [from, to] = [Math.max(Math.floor(left / CELL), 0), clamp(Math.ceil((left + width) / CELL), 0, this.columns)];
+    const [first, last] = [Math.max(Math.floor(top / CELL), 0), Math.min(Math.ceil((top + height) / CELL), this.rows)];
     for (let row = first; row < last; row++) {
       if (!test(this.cells.subarray(row * this.columns + from, row * this.columns + to))) return false;
     }
@@ -44,12 +46,24 @@ function positions([x, y], [awayX, awayY], width, height, gap) {
     });
 }
 
-const gapTo = ([x, y], [left, top, width, height]) =>
-  Math.hypot(x - clamp(x, left, left + width), y - clamp(y, top, top + height));
+/** The shortest way from a mark to a rectangle. */
+const leader = ([left, top, width, height], [x, y]) => [clamp(x, left, left + width) - x, clamp(y, top, top + height) - y];
+
+const gapTo = (at, rectangle) => Math.hypot(...leader(rectangle, at));
+
+/** Small squares along that way, from beyond the mark. */
+function dabs(rectangle, at) {
+  const way = leader(rectangle, at);
+  const length = Math.hypot(...way);
+  const steps = Array.from({ length: Math.max(Math.floor((length - 11) / 3), 0) }, (_, step) => (12 + 3 * step) / length);
+  return steps.map((share) => [at[0] + share * way[0], at[1] + share * way[1], 1, 1]);
+}
+
+const crosses = (rectangle, at, taken) => !dabs(rectangle, at).every((dab) => taken.isFree(dab));
 
 /** Whether a label would seem to belong to another mark than its own. */
-function misleads(rectangle, own, labels) {
-  const gap = gapTo(own, rectangle);
+function misleads(rectangle, own, labels, reach) {
+  const gap = Math.min(gapTo(own, rectangle), reach);
   const isApart = ([x, y]) => Math.hypot(x - own[0], y - own[1]) > 4;
   return labels.some(({ at }) => gapTo(at, rectangle) < gap + 1 && isApart(at));
 }
@@ -63,7 +77,8 @@ function addLabels(map, plan, view, state) {
   const ruler = element("canvas").getContext("2d");
   ruler.font = `600 12px ${getComputedStyle(map.getContainer()).fontFamily}`;
   const widths = new Map();
-  let controls;
+  const warned = warnedRows(plan);
+  let [controls, shown] = [[], new Map()];
 
   function widthOf(text) {
     if (!widths.has(text)) widths.set(text, Math.min(ruler.measureText(text).width, LABEL_WIDTH));
@@ -72,31 +87,36 @@ function addLabels(map, plan, view, state) {
 
   function wanted(window) {
     const { hubs, nationals, targets, centre } = state.scenario;
-    const isChanged = (row) => row !== plan.hubs[plan.regionOf[row]];
+    const { changed } = formerOf(plan, state.scenario);
+    const urgency = (row) => changed.has(row) + warned.includes(row);
     const weight = (row) => plan.regions.weight[plan.regionOf[row]];
     const sites = (row) => plan.ends[plan.regionOf[row]] - plan.regions.start[plan.regionOf[row]];
     const rows = rowsIn(window, view, hubs).filter((row) => !nationals.includes(row));
-    rows.sort((a, b) => isChanged(b) - isChanged(a) || weight(b) - weight(a) || sites(b) - sites(a));
-    const site = (row, kind) => ({
-      text: plan.label(row),
+    rows.sort((a, b) => urgency(b) - urgency(a) || weight(b) - weight(a) || sites(b) - sites(a));
+    const site = (row, kind, from, colour) => ({
+      texts: [plan.label(row), ...(kind !== "national" && plan.codes(row)[1] ? [plan.codes(row)[1]] : [])],
       kind,
+      colour,
       at: window.at(view.sitePixel(row)),
-      from: window.at(view.pixel(kind === "national" && plan.spread ? centre : targets[plan.regionOf[row]])),
+      from: from && window.at(view.pixel(from)),
     });
     const unserved = state.layers.unserved ? plan.unserved : [];
     return [
-      ...nationals.map((row) => site(row, "national")),
-      ...rows.map((row) => site(row, isChanged(row) ? "changed" : "hub")),
-      ...unserved.map(({ name, place }) => ({ text: name, kind: "unserved", at: window.at(view.pixel(place)) })),
-    ].filter(({ at }) => window.holds(...at));
+      ...nationals.map((row, slot) => site(row, "national", plan.spread && centre, plan.nationalColours?.[slot])),
+      ...rows.map((row) => site(row, changed.has(row) ? "changed" : "hub", targets[plan.regionOf[row]])),
+      ...unserved.map(({ name, place }) => ({ texts: [name], kind: "unserved", at: window.at(view.pixel(place)) })),
+    ].filter(({ at }) => window.holds(...at, 12));
   }
 
   function obstacles(window, labels) {
     const taken = new Occupancy(window.size);
     const around = ([x, y], radius) => taken.take([x - radius, y - radius, 2 * radius, 2 * radius]);
-    // In a crowd a label must cover some hubs, or none would show.
-    for (const { at } of labels.length > CROWD ? labels.slice(0, 1) : labels) around(at, 4);
-    around(window.at(view.pixel(state.scenario.centre)), 14);
+    for (const { at, kind } of labels) around(at, kind === "national" ? 10 : labels.length > CROWD ? 2.5 : 5.5);
+    for (const row of warned) {
+      const [x, y] = window.at(view.sitePixel(row));
+      around([x + WARNING_OFFSET, y - WARNING_OFFSET], 7);
+    }
+    if (plan.spread) around(window.at(view.pixel(state.scenario.centre)), 14);
     for (const control of controls) taken.take(control);
     return taken;
   }
@@ -111,30 +131,57 @@ function addLabels(map, plan, view, state) {
     place();
   }
 
+  /** The best free rectangle for one of a label's texts: beside its mark, or else further off. */
+  function spotFor({ texts, kind, at, from }, window, taken, rivals) {
+    const isNational = kind === "national";
+    const away = from ? [at[0] - from[0], at[1] - from[1]] : [0, 0];
+    const gap = !isNational ? (kind === "changed" ? 11 : 8) : plan.spread && Math.hypot(...away) < 12 ? 21 : 14;
+    const fits = ([left, top, width, height]) => window.holds(left, top) && window.holds(left + width, top + height);
+    const detours = isNational ? DETOURS.national : rivals.length ? DETOURS.other : [];
+    for (const text of rivals.length ? texts : texts.slice(0, 1)) {
+      for (const detour of [0, ...detours]) {
+        const options = positions(at, away, widthOf(text) + (isNational ? 12 : 4), isNational ? 18 : 14, gap + detour);
+        const isClear = (spot) => isNational || (!misleads(spot, at, rivals, detour ? 10 : Infinity) && !(detour && crosses(spot, at, taken)));
+        const spot = options.find((each) => fits(each) && taken.isFree(each) && isClear(each));
+        if (spot) return { text, spot, isFar: detour > 0 };
+      }
+    }
+    return null;
+  }
+
   function place() {
     const window = new Window2D(map, 0);
     const labels = state.layers.labels ? wanted(window) : [];
     const taken = obstacles(window, labels);
-    const centre = window.at(view.pixel(state.scenario.centre));
-    const fits = ([left, top, width, height]) => window.holds(left, top) && window.holds(left + width, top + height);
-    const [air, rivals] = labels.length > CROWD ? [36, []] : [1, labels];
-    const placed = [];
-    for (const { text, kind, at, from = centre } of labels) {
-      const isNational = kind === "national";
-      if (!isNational && !rivals.length && !taken.isFree([at[0] - 2, at[1] - 2, 4, 4])) continue;
-      const away = [at[0] - from[0], at[1] - from[1]];
-      const gap = !isNational ? (kind === "changed" ? 10 : 8) : Math.hypot(...away) < 12 ? 21 : 13;
-      const options = positions(at, away, widthOf(text) + (isNational ? 12 : 4), isNational ? 18 : 14, gap).filter(fits);
-      const isClear = (rectangle) => taken.isFree(rectangle) && (isNational || !misleads(rectangle, at, rivals));
-      const spot = options.find(isClear) ?? (isNational ? options[0] : null);
-      if (!spot) continue;
-      taken.take([spot[0] - air, spot[1] - air / 2, spot[2] + 2 * air, spot[3] + air]);
-      const label = element("span", { className: `hf-label hf-label-${kind}` }, text);
-      label.style.left = `${Math.round(spot[0] + window.corner.x)}px`;
-      label.style.top = `${Math.round(spot[1] + window.corner.y)}px`;
-      if (placed.push(label) === MOST_LABELS) break;
+    const [air, rivals] = labels.length > CROWD ? [12, []] : [1, labels];
+    const [before, corner] = [shown, [window.corner.x, window.corner.y]];
+    shown = new Map();
+
+    /** An element that stays as it was is kept, and need not be drawn again. */
+    function show(className, text, style) {
+      const key = JSON.stringify([className, text, style]);
+      const kept = before.get(key) ?? pane.appendChild(element("span", { className }, text));
+      if (!before.delete(key)) Object.assign(kept.style, style);
+      shown.set(key, kept);
     }
-    pane.replaceChildren(...placed);
+
+    const pixels = ([x, y]) => ({ left: `${Math.round(x + corner[0])}px`, top: `${Math.round(y + corner[1])}px` });
+    let count = 0;
+    for (const label of labels) {
+      const found = window.holds(...label.at) && spotFor(label, window, taken, rivals);
+      if (!found) continue;
+      const { text, spot, isFar } = found;
+      taken.take([spot[0] - air, spot[1] - air / 2, spot[2] + 2 * air, spot[3] + air]);
+      show(`hf-label hf-label-${label.kind}`, text, { ...pixels(spot), background: label.colour ?? "" });
+      if (isFar) {
+        const [across, down] = leader(spot, label.at);
+        const line = { width: `${Math.round(Math.hypot(across, down)) - 6}px`, transform: `rotate(${Math.atan2(down, across).toFixed(2)}rad) translateX(6px)` };
+        show("hf-leader", "", { ...pixels(label.at), ...line });
+        for (const dab of dabs(spot, label.at)) taken.take(dab);
+      }
+      if (++count === MOST_LABELS) break;
+    }
+    for (const stale of before.values()) stale.remove();
   }
 
   map.on("moveend", measureAndPlace);

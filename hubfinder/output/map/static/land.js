@@ -40,31 +40,55 @@ function uncut(places) {
   return stretches.filter((stretch) => stretch.length > 1);
 }
 
-function graticule() {
+function graticule(meridian) {
   const range = (from, to, step) => Array.from({ length: (to - from) / step + 1 }, (_, i) => from + i * step);
   return [
-    ...range(-80, 80, 10).map((latitude) => range(-180, 180, 1).map((longitude) => [latitude, longitude])),
-    ...range(-180, 150, 30).map((longitude) => [[-80, longitude], [80, longitude]]),
+    ...range(-80, 80, 10).map((latitude) => [[latitude, meridian - 180], [latitude, meridian + 180]]),
+    ...range(-180, 150, 30).map((longitude) => [-80, 80].map((latitude) => [latitude, nearTo(meridian, longitude)])),
   ];
 }
 
-function addLand(map, plan, view) {
-  function shapeOf(places) {
-    const line = view.flatten(places);
-    return { line, edges: uncut(places)?.map((stretch) => view.flatten(stretch)), box: boxOf([line]) };
+/** The outlines in a view's projection. */
+function landShapes(plan, view) {
+  const middle = upward([plan.projection.latitude, plan.meridian]);
+
+  /** The copies of a line that can be seen. */
+  function seen(places) {
+    if (view.isMercator) return [places];
+    if (view.isAzimuthal) {
+      const heights = places.map((place) => dot(upward(place), middle));
+      // Land around the antipode would enclose the whole map.
+      return heights.some((height) => height > Math.cos(HORIZON * RADIANS)) && heights.every((height) => height > -0.9) ? [places] : [];
+    }
+    const turns = [-360, 0, 360].filter((turn) => places.some((place) => Math.abs(place[1] + turn - plan.meridian) < 180));
+    return turns.map((turn) => Object.assign(places.map(([lat, lng]) => [lat, lng + turn]), { turn }));
   }
+
+  function shapeOf(places, edges) {
+    const line = view.flatten(places);
+    const turned = (stretch) => stretch.map(([lat, lng]) => [lat, lng + (places.turn ?? 0)]);
+    return { line, edges: edges?.map((stretch) => view.flatten(turned(stretch))), box: boxOf([line]) };
+  }
+
   const shapesOf = (texts) =>
-    texts
-      .map((text) => decodeLine(text, plan.land.stepsPerDegree))
-      // Seen from one pole, the land around the other would enclose the whole map.
-      .filter((places) => !plan.pole || places.some(([latitude]) => plan.pole * latitude > -55))
-      .map(shapeOf);
-  const countries = { others: plan.land.others.map(shapesOf), planned: plan.land.planned.map(shapesOf) };
-  const borders = shapesOf(plan.land.borders);
+    texts.flatMap((text) => {
+      const places = densified(decodeLine(text, plan.land.stepsPerDegree), 1);
+      return seen(places).map((copy) => shapeOf(copy, uncut(places)));
+    });
+  const isPolar = view.isAzimuthal && Math.abs(plan.projection.latitude) > 70;
+  return {
+    countries: { others: plan.land.others.map(shapesOf), planned: plan.land.planned.map(shapesOf) },
+    borders: shapesOf(plan.land.borders),
+    lakes: shapesOf(plan.land.lakes),
+    grid: isPolar ? graticule(plan.meridian).map((line) => shapeOf(densified(line, 1))) : [],
+  };
+}
+
+function addLand(map, plan, view) {
+  let shapes = landShapes(plan, view);
+  view.on("projection", () => (shapes = landShapes(plan, view)));
   // From afar, the states of many countries would drown the countries' own borders.
-  const bordersFromZoom = plan.land.planned.length > 8 ? 4.5 : -Infinity;
-  const lakes = shapesOf(plan.land.lakes);
-  const grid = plan.pole ? graticule().map(shapeOf) : [];
+  const bordersFromZoom = plan.land.planned.length > 8 ? 5 : -Infinity;
 
   /** The shifts of those copies of a shape that are in the window, and large enough to see. */
   function copies({ box: [left, top, right, bottom] }, window, least) {
@@ -79,9 +103,9 @@ function addLand(map, plan, view) {
     return shifts;
   }
 
-  function pathsOf(shapes, window, least = 0) {
+  function pathsOf(some, window, least = 0) {
     const [area, edge] = [new Path2D(), new Path2D()];
-    for (const shape of shapes) {
+    for (const shape of some) {
       for (const shift of copies(shape, window, least)) {
         window.trace(area, shape.line, shift);
         for (const line of shape.edges ?? [shape.line]) window.trace(edge, line, shift);
@@ -91,11 +115,12 @@ function addLand(map, plan, view) {
   }
 
   function paint(pen, window) {
+    const { countries, borders, lakes, grid } = shapes;
     // A line of one device pixel is drawn many times faster than a wider one.
     const hairline = 1 / pen.getTransform().a;
     const lineWidth = Math.min(hairline, 0.7);
     for (const kind of ["others", "planned"]) {
-      const paths = countries[kind].map((shapes) => pathsOf(shapes, window, kind === "others" ? 1.5 : 0));
+      const paths = countries[kind].map((rings) => pathsOf(rings, window, kind === "others" ? 1.5 : 0));
       for (const { area } of paths) fill(pen, area, LAND[kind].fill);
       if (kind === "planned" && window.zoom > bordersFromZoom) {
         stroke(pen, pathsOf(borders, window).edge, LAND.border, hairline);
@@ -106,6 +131,11 @@ function addLand(map, plan, view) {
     fill(pen, water.area, LAND.water);
     stroke(pen, water.edge, LAND.others.edge, lineWidth);
     stroke(pen, pathsOf(grid, window).edge, LAND.graticule, lineWidth);
+    if (!view.rim || window.zoom > 5) return;
+    const beyond = window.pathOf(view.rim);
+    stroke(pen, beyond, LAND.others.edge, 2 * hairline);
+    beyond.rect(0, 0, window.size.x, window.size.y);
+    fill(pen, beyond, "#fff");
   }
 
   // Below the tiles, so that the outlines show wherever a tile is missing.

@@ -1,7 +1,10 @@
-// The legend's switches, the street tiles, and the layers that users add through folium.
+// The legend's switches, and the layers that users add through folium.
 
 function addLegend(state) {
-  for (const canvas of document.querySelectorAll("[data-symbol]")) paintSymbol(canvas, canvas.dataset.symbol, 24, 5.5);
+  for (const canvas of document.querySelectorAll("[data-symbol]")) {
+    const { symbol } = canvas.dataset;
+    paintSymbol(canvas, symbol, 24, 5.5, symbol === "national" && !state.plan.nationalColours ? GOLD : undefined);
+  }
   for (const box of document.querySelectorAll("[data-layer]")) {
     state.layers[box.dataset.layer] = box.checked;
     box.addEventListener("change", () => {
@@ -11,39 +14,74 @@ function addLegend(state) {
   }
 }
 
-function addTiles(map, { url, credit, subdomains, max_zoom: maxNativeZoom }, state) {
-  const link = credit.includes("OpenStreetMap") && { href: "https://www.openstreetmap.org/copyright" };
-  // Leaflet takes its attribution as markup, so the browser escapes it first.
-  const attribution = element(link ? "a" : "span", link, credit.replaceAll("(C)", "©")).outerHTML;
-  const layer = L.tileLayer(url, { attribution, subdomains, maxNativeZoom, minZoom: -1, minNativeZoom: 0 });
-  let anyLoaded = false;
-  layer.on("loading", () => (anyLoaded = false));
-  layer.on("tileload", () => (anyLoaded = true));
-  layer.on("load", () => (byId("tile-fault").hidden = anyLoaded || !state.layers.tiles));
+/** Make each layer that is added lie in the frame, even across 180 degrees, and bend with the projection. */
+function adaptLayers(map, plan, view) {
+  const lines = (places, change) => (places[0] instanceof L.LatLng ? change(places) : places.map((inner) => lines(inner, change)));
 
-  function update() {
-    if (state.layers.tiles) return layer.addTo(map);
-    byId("tile-fault").hidden = true;
-    return layer.remove();
+  function adaptLine(layer) {
+    const { lng } = layer.getBounds().getCenter();
+    const shift = nearTo(plan.meridian, lng) - lng;
+    const isRing = layer instanceof L.Polygon;
+    layer.setLatLngs(
+      lines(layer.getLatLngs(), (line) => {
+        const places = [...line, ...(isRing ? line.slice(0, 1) : [])].map((at) => [at.lat, at.lng + shift]);
+        return plan.hasRaster ? places : densified(places, 0.5);
+      }),
+    );
   }
 
-  state.on("layers", update);
-  update();
+  map.on("layeradd", ({ layer }) => {
+    if ((layer instanceof L.GridLayer && !(layer instanceof Streets)) || layer instanceof L.ImageOverlay) {
+      plan.hasRaster = true;
+      view.switchTo(true);
+    }
+    if (layer instanceof L.Polyline && layer.getBounds().isValid()) adaptLine(layer);
+    if (!(layer instanceof L.Marker || layer instanceof L.CircleMarker)) return;
+    const { lat, lng } = layer.getLatLng();
+    if (layer instanceof L.Circle) roundOnTheGlobe(layer, map, view);
+    if (nearTo(plan.meridian, lng) !== lng) layer.setLatLng(view.shown([lat, lng]));
+  });
+
+  // Leaflet takes two corners for a whole box, which holds only where the meridians stand upright.
+  map.fitBounds = (bounds, options = {}) => {
+    if (view.isMercator) return L.Map.prototype.fitBounds.call(map, bounds, options);
+    const box = L.latLngBounds(bounds);
+    const shift = nearTo(plan.meridian, box.getCenter().lng) - box.getCenter().lng;
+    const ring = densified(boxRing(box.getSouth(), box.getWest() + shift, box.getNorth(), box.getEast() + shift), 1);
+    view.fit(boxOf([view.flatten(ring)]), L.point(options.padding ?? [0, 0]).x + 4, options.maxZoom ?? map.getMaxZoom());
+    return map;
+  };
+  map.getBounds = () => {
+    if (view.isMercator) return L.Map.prototype.getBounds.call(map);
+    const { x, y } = map.getSize();
+    const box = L.latLngBounds(densified(boxRing(0, 0, x, y), Math.max(x, y, 1) / 16).map((point) => map.containerPointToLatLng(point)));
+    for (const pole of [90, -90].filter((latitude) => view.holds([latitude, plan.meridian]))) {
+      box.extend([[pole, plan.meridian - 180], [pole, plan.meridian + 180]]);
+    }
+    return box;
+  };
 }
 
-/** Move each layer that is added by whole turns, so that it lies in a frame across 180 degrees. */
-function keepLayersInFrame(map, { meridian }) {
-  const turned = (places, shift) =>
-    Array.isArray(places) ? places.map((inner) => turned(inner, shift)) : L.latLng(places.lat, places.lng + shift);
-
-  map.on("layeradd", ({ layer }) => {
-    const isPoint = layer instanceof L.Marker || layer instanceof L.CircleMarker;
-    if (!isPoint && !(layer instanceof L.Polyline && layer.getBounds().isValid())) return;
-    const { lng } = isPoint ? layer.getLatLng() : layer.getBounds().getCenter();
-    const shift = nearTo(meridian, lng) - lng;
-    if (shift && isPoint) layer.setLatLng(turned(layer.getLatLng(), shift));
-    else if (shift) layer.setLatLngs(turned(layer.getLatLngs(), shift));
-  });
+/** Leaflet works out a circle of so many metres for Mercator alone, so this draws it as a ring of places. */
+function roundOnTheGlobe(circle, map, view) {
+  circle._project = () => {
+    L.Circle.prototype._project.call(circle);
+    if (view.isMercator) return;
+    const { lat, lng } = circle.getLatLng();
+    const [middle, north, east] = [[lat, lng], [lat + 90, lng], [0, lng + 90]].map(upward);
+    const arc = circle.getRadius() / L.CRS.Earth.R;
+    const ring = Array.from({ length: 72 }, (_, step) => {
+      const [up, across] = [Math.cos(5 * step * RADIANS), Math.sin(5 * step * RADIANS)];
+      const [x, y, z] = middle.map((value, axis) => Math.cos(arc) * value + Math.sin(arc) * (up * north[axis] + across * east[axis]));
+      const place = [Math.atan2(z, Math.hypot(x, y)) / RADIANS, nearTo(lng, Math.atan2(y, x) / RADIANS)];
+      return map.project(place).subtract(map.getPixelOrigin());
+    });
+    const point = map.latLngToLayerPoint([lat, lng]);
+    const radius = Math.max(...ring.map((other) => other.distanceTo(point)));
+    Object.assign(circle, { _parts: [ring], _point: point, _radius: radius, _radiusY: radius })._updateBounds();
+  };
+  circle._updatePath = () => (view.isMercator ? circle._renderer._updateCircle(circle) : circle._renderer._updatePoly(circle, true));
+  circle.redraw();
 }
 
 // folium.Icon calls a plugin that would come from a CDN. A plain pin of its colour stands in.

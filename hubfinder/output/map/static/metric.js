@@ -67,3 +67,16 @@ function centreLocator(plane, home, homePoint) {
   const isRounding = leftOver && (!plane || Math.hypot(...leftOver) < 0.1);
   return (place) => locate(place)?.map((value, axis) => value + (isRounding ? leftOver[axis] : 0)) ?? null;
 }
+
+/** The place of a point of a plane, by Newton's method from a place nearby; null where that fails. */
+function placeInPlane(locate, point, start) {
+  let place = start;
+  for (let round = 0; round < 8; round++) {
+    const [here, north, east] = [[0, 0], [1e-4, 0], [0, 1e-4]].map(([up, across]) => locate([place[0] + up, place[1] + across]));
+    if (!here || !north || !east) return null;
+    const [[a, c], [b, d], [x, y]] = [north, east, point].map((to) => [to[0] - here[0], to[1] - here[1]]);
+    const step = 1e-4 / (a * d - b * c);
+    place = [place[0] + step * (x * d - b * y), place[1] + step * (a * y - x * c)];
+  }
+  return place.every(Number.isFinite) ? place : null;
+}

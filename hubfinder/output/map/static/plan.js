@@ -1,52 +1,45 @@
 // The plan, and the scenarios that depart from it. A site is known by its row.
 //
-// A scenario has `hubs` (a row a region), `nationals` (rows; the first is `national`), `centre` (the
-// place that the cost is taken to), `barycenter` (a place, or null), `targets` (where each region's
-// spoke ends) and `extra` (its cost over the plan's). Its `rank` is 0 for the plan, 1 and up for the
-// alternatives, else null.
+// A wish is what a reader asks for: sites `forced` to be hubs, sites `banned`, and either the rows of
+// the `nationals` (travel) or the place of the `centre` (spread), which are null until moved.
+//
+// A scenario has the `wish` that it answers, `hubs` (a row a region), `nationals` (rows), `feeds`
+// (each region's position among those), `targets` (where its spoke ends), `distances` (its km),
+// `centre` (the place that spread's cost is taken to), `barycenter` (a place, or null) and `extra`
+// (its cost over the plan's). Its `rank` is 0 for the plan, 1 and up for the alternatives, else null.
 
 const SAME_COST = 1e-9;
+const NO_WISH = { forced: [], banned: [], nationals: null, centre: null };
 
+/** What both objectives share. Each adds `answer(wish)`. */
 class Plan {
   constructor(data) {
     Object.assign(this, data);
     this.size = this.sites.ident.length;
-    this.points = sitePoints(data);
     this.fixed = new Set(this.sites.fixed);
     this.filled = new Set(this.sites.filled);
     this.ends = [...this.regions.start.slice(1), this.size];
     this.regionOf = new Int32Array(this.size);
     this.regions.start.forEach((start, region) => this.regionOf.fill(region, start, this.ends[region]));
-    [this.national] = this.nationals;
-    if (!this.spread) return;
-
-    const homePoint = this.atAirport ? this.point(this.national) : this.meanOf(this.hubs);
-    this.baseline = this.hubs.map((row) => this.term(row, homePoint));
-    this.locate = this.atAirport
-      ? centreLocator(this.plane, this.place(this.national), homePoint)
-      : centreLocator(this.plane, this.barycenter, homePoint);
+    this.isWeighted = this.regions.weight.some((weight) => weight !== 1);
   }
 
   place(row) {
     return [this.sites.latitude[row], this.sites.longitude[row]];
   }
 
-  point(row) {
-    return Array.from(this.points.subarray(3 * row, 3 * row + 3));
-  }
-
   name(row) {
     return this.sites.name[row] || this.sites.ident[row];
   }
 
-  /** What is written below a site's name. panel.py does the same. */
-  detail(row) {
-    return dotted(this.sites.ident[row] !== this.name(row) && this.sites.ident[row], this.sites.town[row]);
+  city(row) {
+    return this.sites.city[row] || this.sites.town[row];
   }
 
-  /** The short name by which the map knows a site. */
-  label(row) {
-    return (this.areAirports && this.sites.town[row].split(/ ?[(,/]/)[0]) || this.name(row);
+  /** What is written below a site's name. panel.py does the same. */
+  detail(row) {
+    const city = this.city(row) === this.name(row) ? this.sites.town[row] : this.city(row);
+    return dotted(this.sites.ident[row] !== this.name(row) && this.sites.ident[row], city);
   }
 
   /** A site's ICAO, IATA, GPS and local code, with "" for one that it lacks. */
@@ -54,38 +47,77 @@ class Plan {
     return (this.sites.codes[row] || []).map((code) => (code === 1 ? this.sites.ident[row] : code));
   }
 
+  /** What the map calls a site. names.py does the same. */
+  label(row) {
+    const [city, code] = [this.city(row), this.codes(row)[1]];
+    return code && code !== city ? `${city} ${code}` : city;
+  }
+
   regionName(row) {
     return this.regions.name[this.regionOf[row]] || this.regions.code[this.regionOf[row]];
   }
 
-  meanOf(hubs) {
-    const total = this.regions.weight.reduce((sum, weight) => sum + weight);
-    const origin = this.point(hubs[0]);
-    return origin.map((start, axis) => {
-      const shifts = hubs.map((row) => this.points[3 * row + axis] - start);
-      return start + dot(shifts, this.regions.weight) / total;
+  /** The mean km from a region's demand to one of its sites, or null. */
+  groundKm(row) {
+    const amount = this.regions.amount?.[this.regionOf[row]];
+    return amount ? this.ground[row] / amount : null;
+  }
+
+  /** What some regions come to, below their national hub's name. page.html does the same. */
+  served(slot, { feeds }) {
+    const weights = this.regions.weight.filter((_, region) => feeds[region] === slot);
+    const total = compact(weights.reduce((sum, weight) => sum + weight, 0));
+    return dotted(counted(weights.length, "hub"), this.isWeighted && `${this.weightName}: ${total}`);
+  }
+
+  colour(region, { feeds }) {
+    return this.nationalColours ? this.nationalColours[feeds[region]] : this.regions.colour[region];
+  }
+
+  /** A scenario's mean km in the air and on the ground, and its longest flight. */
+  figures({ hubs, distances }) {
+    const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+    const byWeight = this.meansByWeight && sum(this.regions.weight) > 0;
+    const weights = this.regions.weight.map((weight) => (byWeight ? weight : 1));
+    return {
+      mean: dot(distances, weights) / sum(weights),
+      ground: this.ground && sum(hubs.map((row) => this.ground[row])) / (sum(this.regions.amount) || 1),
+      longest: distances.reduce((most, km) => Math.max(most, km)),
+    };
+  }
+
+  /** The sites that must be hubs under a wish: its own, and those of the plan that it leaves. */
+  forcedBy({ forced, banned }) {
+    const rows = [...this.sites.fixed.filter((row) => !banned.includes(row)), ...forced];
+    return new Map(rows.map((row) => [this.regionOf[row], row]));
+  }
+
+  /** For each region, the rows that may be its hub. The plan's own comes first, and so keeps a tie. */
+  choices(wish) {
+    const [forced, banned] = [this.forcedBy(wish), new Set(wish.banned)];
+    this.everyChoice ??= this.hubs.map((hub, region) => {
+      const rows = Array.from({ length: this.ends[region] - this.regions.start[region] }, (_, at) => this.regions.start[region] + at);
+      return [hub, ...rows.filter((row) => row !== hub)];
     });
+    const choices = this.everyChoice.slice();
+    for (const row of banned) choices[this.regionOf[row]] = choices[this.regionOf[row]].filter((other) => other !== row);
+    for (const [region, row] of forced) choices[region] = [row];
+    return choices;
   }
 
-  square(row, centre) {
-    const x = this.points[3 * row] - centre[0];
-    const y = this.points[3 * row + 1] - centre[1];
-    const z = this.points[3 * row + 2] - centre[2];
-    return x * x + y * y + z * z;
+  /** Whether enough sites are left without this one. */
+  canBan(row, { banned }) {
+    const region = this.regionOf[row];
+    const left = this.ends[region] - this.regions.start[region] - banned.filter((other) => this.regionOf[other] === region).length;
+    return left > 1 && this.size - banned.length > this.nationals.length;
   }
 
-  /** What a site adds to the cost as its region's hub. */
-  term(row, centre) {
-    const siteCost = this.spread.cost ? this.spread.cost[row] : 0;
-    return this.spread.pull[this.regionOf[row]] * this.square(row, centre) + siteCost;
-  }
-
-  /** The row from `start` up to `end` with the least `measure`. `holder` keeps a tie. */
-  least(start, end, holder, measure) {
-    let [best, lowest] = [holder, measure(holder) * (1 - 1e-12)];
-    for (let row = start; row < end; row++) {
+  /** The site with the least `measure` that a wish leaves. `holder` keeps a tie. */
+  leastSite(holder, { banned }, measure) {
+    let [best, lowest] = banned.includes(holder) ? [null, Infinity] : [holder, measure(holder) * (1 - 1e-12)];
+    for (let row = 0; row < this.size; row++) {
       const value = measure(row);
-      if (value < lowest) [best, lowest] = [row, value];
+      if (value < lowest && !banned.includes(row)) [best, lowest] = [row, value];
     }
     return best;
   }
@@ -96,33 +128,22 @@ class Plan {
     const hubs = this.hubs.slice();
     for (const row of swaps) hubs[this.regionOf[row]] = row;
     const nationals = rank ? [national] : this.nationals;
-    const targets = this.feeds.map((row) => this.place(rank ? national : row));
-    const centre = this.atAirport ? this.place(national) : barycenter;
-    return { rank, hubs, national, nationals, barycenter, centre, targets, extra: this.beyondRounding(cost - this.cost) };
+    const centre = this.atAirport ? this.place(nationals[0]) : barycenter;
+    const parts = { wish: NO_WISH, hubs, nationals, feeds: this.feeds, barycenter, centre };
+    return { ...this.completed(rank ? parts : { ...parts, distances: this.distances }, cost - this.cost), rank };
   }
 
-  /** Every region's best hub for a centre at `place`, or null where the plan's CRS fails. */
-  around(place, exactPoint = null) {
-    let point = exactPoint ?? this.locate(place);
-    if (!point) return null;
-    const national = this.least(0, this.size, this.national, (row) => this.square(row, point));
-    if (this.atAirport) [place, point] = [this.place(national), this.point(national)];
-    const term = (row) => this.term(row, point);
-    const hubs = this.hubs.map((hub, region) =>
-      this.fixed.has(hub) ? hub : this.least(this.regions.start[region], this.ends[region], hub, term),
-    );
-    const extra = this.beyondRounding(hubs.reduce((sum, row, region) => sum + (term(row) - this.baseline[region]), 0));
-    const targets = hubs.map(() => place);
-    return { rank: null, hubs, national, nationals: [national], barycenter: null, centre: place, targets, extra };
+  /** The scenario for a wish, or null where the plan's CRS fails. */
+  scenario(wish) {
+    const isEmpty = !wish.forced.length && !wish.banned.length && !wish.nationals && !wish.centre;
+    return isEmpty ? this.ranked(0) : this.answer(wish);
   }
 
-  /** The scenario with the centre at a site, which needs no interpolation. */
-  aroundSite(row) {
-    return this.around(this.place(row), this.plane ? this.point(row) : null);
-  }
-
-  beyondRounding(extra) {
-    return Math.abs(extra) <= SAME_COST * this.cost ? 0 : extra;
+  completed(parts, extra) {
+    const { wish, hubs, nationals, feeds, centre } = parts;
+    const targets = feeds.map((slot) => (wish.centre ? centre : this.place(nationals[slot])));
+    const distances = parts.distances ?? hubs.map((row, region) => geodesicKm(this.place(row), targets[region]));
+    return { ...parts, rank: null, targets, distances, extra: Math.abs(extra) <= SAME_COST * this.cost ? 0 : extra };
   }
 }
 
@@ -130,6 +151,7 @@ class Plan {
 class State extends L.Evented {
   constructor(plan) {
     super();
+    this.plan = plan;
     this.scenario = plan.ranked(0);
     this.selected = null;
     this.pointed = null;
@@ -139,6 +161,32 @@ class State extends L.Evented {
   show(scenario) {
     this.scenario = scenario;
     this.fire("scenario");
+  }
+
+  /** Change a part of the wish. Returns whether it could be answered. */
+  ask(change) {
+    const scenario = this.plan.scenario({ ...this.scenario.wish, ...change });
+    if (scenario) this.show(scenario);
+    return Boolean(scenario);
+  }
+
+  force(row) {
+    const { forced, banned } = this.scenario.wish;
+    const others = forced.filter((other) => this.plan.regionOf[other] !== this.plan.regionOf[row]);
+    this.ask({ forced: this.plan.fixed.has(row) ? others : [...others, row], banned: without(banned, row) });
+  }
+
+  ban(row) {
+    const { forced, banned } = this.scenario.wish;
+    this.ask({ forced: without(forced, row), banned: [...banned, row] });
+  }
+
+  /** Move the national hub at a position of the list. The others then stay where they are. */
+  moveNational(slot, row) {
+    const nationals = this.scenario.nationals.map((held, at) => (at === slot ? row : held));
+    const { forced, banned } = this.scenario.wish;
+    const isHome = !forced.length && !banned.length && nationals.every((held) => this.plan.nationals.includes(held));
+    this.ask({ nationals: isHome ? null : nationals });
   }
 
   /** Select a site, or none. `from` is "map", "search" or "panel". */
@@ -153,3 +201,5 @@ class State extends L.Evented {
     this.fire("pointer");
   }
 }
+
+const without = (rows, row) => rows.filter((other) => other !== row);

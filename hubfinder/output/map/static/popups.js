@@ -16,6 +16,7 @@ function siteAt(point, map, plan, view, state) {
   }
   for (const row of nationals) consider(row, 7);
   for (const row of hubs) consider(row, 5);
+  for (const row of state.scenario.wish.banned) consider(row, 2);
   if (state.layers.candidates) for (let row = 0; row < plan.size; row++) consider(row, 0);
   return found;
 }
@@ -34,40 +35,62 @@ function popupOf(title, subtitle, facts, ...actions) {
   );
 }
 
+/** The buttons that put a what-if about a site. */
+function siteActions(row, plan, state) {
+  const { wish, nationals } = state.scenario;
+  if (wish.banned.includes(row)) return [button("Allow again", () => state.ask({ banned: without(wish.banned, row) }))];
+  const actions = [];
+  if (state.scenario.hubs[plan.regionOf[row]] !== row) actions.push(button("Make it the hub", () => state.force(row)));
+  if (plan.spread) actions.push(button("Centre here", () => state.ask({ centre: plan.place(row) })));
+  else if (!nationals.includes(row)) {
+    const { slot } = plan.flight(row, nationals);
+    const instead = nationals.length > 1 ? `, not ${plan.city(nationals[slot])}` : "";
+    actions.push(button(`National hub here${instead}`, () => state.moveNational(slot, row)));
+  }
+  if (plan.canBan(row, wish)) actions.push(button("Rule out", () => state.ban(row)));
+  return actions;
+}
+
 function sitePopup(row, plan, state) {
   const { sites, regions } = plan;
-  const { hubs, nationals, centre, rank } = state.scenario;
+  const { hubs, nationals, centre, wish } = state.scenario;
   const region = plan.regionOf[row];
   const isHub = hubs[region] === row;
   const isNational = nationals.includes(row);
   const role = dotted(
     isNational && "National hub",
-    isHub && (plan.fixed.has(row) ? "Fixed hub" : "Hub"),
-    !isHub && !isNational && "Candidate",
+    isHub && (plan.forcedBy(wish).has(region) ? "Fixed hub" : "Hub"),
+    !isHub && !isNational && (wish.banned.includes(row) ? "Ruled out" : "Candidate"),
+    plan.ends[region] - regions.start[region] === 1 && "Its region’s only candidate",
     plan.filled.has(row) && "Filled from a wider preset",
   );
   const codes = plan.codes(row);
   const named = codes.map((code, kind) => code && codes.indexOf(code) === kind && `${CODE_NAMES[kind]} ${code}`);
-  const ends = rank === null ? [centre] : nationals.map((national) => plan.place(national));
-  const distance = showNumber(element("data"), Math.min(...ends.map((end) => geodesicKm(plan.place(row), end))));
+  const flight = plan.travel ? plan.flight(row, nationals) : { km: geodesicKm(plan.place(row), wish.centre ? centre : plan.place(nationals[0])) };
+  const end = wish.centre ? "the centre" : nationals.length > 1 ? plan.label(nationals[flight.slot]) : "the national hub";
+  const kilometres = (km, words) => element("span", {}, showNumber(element("data"), km), ` km ${words}`);
+  const amount = (number) => (number >= 1000 ? figure(number) : number.toLocaleString("en-US", { maximumSignificantDigits: 6 }));
   const facts = [
     ["Region", plan.regionName(row)],
     ["Town", sites.town[row]],
     ["Type", plan.areAirports ? sites.types[sites.type[row]].replaceAll("_", " ") : sites.types[sites.type[row]]],
     ["Codes", dotted(![plan.name(row), ...codes].includes(sites.ident[row]) && sites.ident[row], ...named)],
-    [plan.weightName, regions.weight[region] !== 1 && regions.weight[region].toLocaleString("en-US", { maximumSignificantDigits: 12 })],
+    ["Runway", sites.runway && (sites.runway[row] ? `${figure(sites.runway[row])} m` : "not known")],
+    [plan.weightName, plan.isWeighted && `${amount(regions.weight[region])} in its region`],
+    ["Ground", plan.groundKm(row) !== null && kilometres(plan.groundKm(row), "to it, on average")],
     ["Site cost", sites.cost && `${figure(sites.cost[row])} ${plan.unit}`],
-    ["Distance", element("span", {}, distance, ` km to the ${rank === null ? "centre" : "national hub"}`)],
+    ["Distance", !(plan.travel && isNational) && kilometres(flight.km, `to ${end}`)],
+    ["Serves", plan.travel && isNational && plan.served(nationals.indexOf(row), state.scenario)],
   ];
+  const notices = plan.notices.filter(({ rows }) => rows.includes(row)).map(({ text }) => element("p", { className: "hf-caution" }, isolated(text)));
   const links = Object.entries(sites.links)
     .filter(([, addresses]) => addresses[row])
     .map(([label, addresses]) => element("a", { href: addresses[row], target: "_blank", rel: "noopener noreferrer" }, label));
-  const move = element("button", { type: "button", onclick: () => state.show(plan.aroundSite(row)) }, "Centre here");
-  return popupOf(plan.name(row), role, facts, ...(plan.spread ? [move] : []), ...links);
+  return popupOf(plan.name(row), role, facts, ...notices, element("p", {}, ...siteActions(row, plan, state)), ...links);
 }
 
 function addPopups(map, plan, view, state) {
-  const popup = L.popup({ offset: [0, -4], minWidth: 200, maxWidth: 270, autoPanPadding: [12, 12] });
+  const popup = L.popup({ offset: [0, -4], minWidth: 200, maxWidth: 280, autoPanPadding: [12, 12] });
   const tip = L.tooltip({ direction: "top", offset: [0, -12] });
   let opener = null;
 
@@ -78,7 +101,7 @@ function addPopups(map, plan, view, state) {
     const content = sitePopup(row, plan, state);
     if (from !== "map") {
       const zoom = from === "search" ? Math.max(map.getZoom(), 7) : map.getZoom();
-      if (from === "search" || !map.getBounds().contains(place)) map.setView(place, zoom, { animate: false });
+      if (from === "search" || !view.holds(place)) map.setView(place, zoom, { animate: false });
       map.getContainer().scrollIntoView({ block: "nearest" });
     }
     tip.remove();
@@ -88,9 +111,9 @@ function addPopups(map, plan, view, state) {
   }
 
   function showCentre() {
-    const { centre, rank } = state.scenario;
-    const what = rank === null ? "The spot that the cost is taken to" : "The weighted mean of the hubs";
-    const content = popupOf(rank === null ? "Centre" : "Barycenter", what, [["Place", coordinates(centre)]]);
+    const { centre, wish } = state.scenario;
+    const what = wish.centre ? "The spot that the cost is taken to" : "The weighted mean of the hubs";
+    const content = popupOf(wish.centre ? "Centre" : "Barycenter", what, [["Place", coordinates(centre)]]);
     map.openPopup(content, view.shown(centre), { offset: [0, -10] });
   }
 
@@ -119,8 +142,9 @@ function addPopups(map, plan, view, state) {
   map.on("mouseout zoomstart", () => state.pointAt(null));
   state.on("centreclick", (event) => {
     const row = under(event);
-    const isHub = row !== null && (row === state.scenario.national || state.scenario.hubs.includes(row));
-    if (isHub || plan.atAirport) state.select(isHub ? row : state.scenario.national, "map");
+    const [national] = state.scenario.nationals;
+    const isHub = row !== null && (row === national || state.scenario.hubs.includes(row));
+    if (isHub || plan.atAirport) state.select(isHub ? row : national, "map");
     else showCentre();
   });
 

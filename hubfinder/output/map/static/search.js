@@ -4,7 +4,7 @@ const MOST_MATCHES = 8;
 
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
-function addSearch(plan, state) {
+function addSearch(map, plan, view, state) {
   const [input, list] = [byId("search"), byId("matches")];
   let index = null;
   let matches = [];
@@ -13,7 +13,7 @@ function addSearch(plan, state) {
   function entryOf(ident, row) {
     const codes = folded(`\n${[ident, ...plan.codes(row)].join("\n")}\n`);
     const name = folded(plan.name(row));
-    return { codes, name, all: `${name}\n${folded(plan.sites.town[row])}${codes}` };
+    return { codes, name, all: `${name}\n${folded(`${plan.sites.town[row]}\n${plan.city(row)}`)}${codes}` };
   }
 
   /** The best rows: an exact code, then a name that starts so, then any with all the words. */

@@ -40,6 +40,12 @@ class Window2D {
       lastY = y;
     }
   }
+
+  pathOf(line) {
+    const path = new Path2D();
+    this.trace(path, line);
+    return path;
+  }
 }
 
 const Sheet = L.Layer.extend({
@@ -56,6 +62,10 @@ const Sheet = L.Layer.extend({
     pane.style.zIndex = this.options.depth;
     pane.append(this.canvas);
     this.repaint();
+  },
+
+  onRemove() {
+    this.map = null;
   },
 
   getEvents() {
@@ -82,6 +92,7 @@ const Sheet = L.Layer.extend({
 
   repaint() {
     this.isStale = false;
+    if (!this.map) return;
     const isPrinting = Boolean(document.querySelector(".hf-printing"));
     // At a density of 3, Chromium prints a canvas 2 % too small.
     const density = isPrinting ? 2 : Math.min(window.devicePixelRatio, 2);

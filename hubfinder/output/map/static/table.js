@@ -1,26 +1,35 @@
 // The summary and the table of hubs, which arrive as plain HTML: sorting, updates, links to the map.
 
-function showSite(button, row, plan) {
-  button.querySelector("bdi").textContent = plan.name(row);
-  button.querySelector("small").textContent = plan.detail(row);
+function showSite(parent, row, plan) {
+  write(parent.querySelector("bdi"), plan.name(row));
+  write(parent.querySelector("small"), plan.detail(row));
 }
 
-/** Make the columns sortable, and return the function that sorts again after a change. */
-function addSorting(table, lines) {
+/** Make the columns sortable. Returns the function that puts each line in its place in its part. */
+function addSorting(table, lines, state) {
   const headers = [...table.tHead.rows[0].cells];
   const collator = new Intl.Collator("en", { numeric: true });
 
   function sort() {
     const column = headers.findIndex((header) => header.hasAttribute("aria-sort"));
-    if (column < 0) return;
-    const isNumber = headers[column].classList.contains("hf-number");
-    const sign = headers[column].getAttribute("aria-sort") === "ascending" ? 1 : -1;
-    const keyed = lines.map((line) => {
-      const cell = line.cells[column];
-      return [isNumber ? Number(cell.firstChild.value) : cell.querySelector("bdi").textContent, line];
+    const regions = [...lines.keys()];
+    if (column >= 0) {
+      const isNumber = headers[column].classList.contains("hf-number");
+      const sign = headers[column].getAttribute("aria-sort") === "ascending" ? 1 : -1;
+      const keys = lines.map(({ cells }) => (isNumber ? Number(cells[column].firstChild.value) : cells[column].querySelector("bdi").textContent));
+      regions.sort((a, b) => sign * (isNumber ? keys[a] - keys[b] : collator.compare(keys[a], keys[b])));
+    }
+    const parts = Array.from(table.tBodies, () => []);
+    for (const region of regions) parts[state.scenario.feeds[region]].push(lines[region]);
+    // Only the lines that are out of place are moved.
+    lines.forEach((line, region) => line.parentNode !== table.tBodies[state.scenario.feeds[region]] && line.remove());
+    parts.forEach((part, slot) => {
+      let next = table.tBodies[slot].querySelector("[data-region]");
+      for (const line of part) {
+        if (line === next) next = next.nextElementSibling;
+        else table.tBodies[slot].insertBefore(line, next);
+      }
     });
-    keyed.sort(([a], [b]) => sign * (isNumber ? a - b : collator.compare(a, b)));
-    for (const [, line] of keyed) table.tBodies[0].append(line);
   }
 
   for (const header of headers) {
@@ -35,34 +44,43 @@ function addSorting(table, lines) {
   return sort;
 }
 
-function addTable(plan, state) {
+function addTable(map, plan, view, state) {
   const table = byId("hubs");
-  const body = table.tBodies[0];
-  const lines = [...body.rows];
-  const regionOfLine = new Map(lines.map((line, region) => [line, region]));
-  const planned = lines.map((line) => Number(line.lastElementChild.firstChild.value));
-  const sort = addSorting(table, lines);
+  const lines = [];
+  for (const line of table.querySelectorAll("[data-region]")) lines[line.dataset.region] = line;
+  const sort = addSorting(table, lines, state);
+  const nationalButtons = [...document.querySelectorAll(".hf-national button")];
+  let shown = state.scenario;
+
+  function updateLine(line, region) {
+    const { hubs, distances, feeds } = state.scenario;
+    const row = hubs[region];
+    if (row !== shown.hubs[region]) {
+      showSite(line.cells[1], row, plan);
+      line.classList.toggle("hf-changed", row !== plan.hubs[region]);
+      if (plan.ground) showNumber(line.cells[3].firstChild, plan.groundKm(row));
+    }
+    if (feeds[region] !== shown.feeds[region]) line.querySelector("i").style.background = plan.colour(region, state.scenario);
+    if (distances[region] !== shown.distances[region]) showNumber(line.lastElementChild.firstChild, distances[region]);
+  }
 
   function update() {
-    const { hubs, national, targets, extra, rank } = state.scenario;
-    const distances = rank === 0 ? planned : hubs.map((row, region) => geodesicKm(plan.place(row), targets[region]));
-    lines.forEach((line, region) => {
-      const isChanged = hubs[region] !== plan.hubs[region];
-      if (isChanged || line.classList.contains("hf-changed")) showSite(line.cells[1], hubs[region], plan);
-      line.classList.toggle("hf-changed", isChanged);
-      showNumber(line.lastElementChild.firstChild, distances[region]);
+    const { nationals, extra, wish } = state.scenario;
+    lines.forEach(updateLine);
+    shown = state.scenario;
+    nationals.forEach((row, slot) => showSite(nationalButtons[slot], row, plan));
+    table.querySelectorAll(".hf-part").forEach((head, slot) => {
+      write(head.querySelector("bdi"), plan.name(nationals[slot]));
+      write(head.querySelector("span"), plan.served(slot, state.scenario));
     });
-    showSite(byId("national"), national, plan);
-    const weights = plan.regions.weight.map((weight) => (plan.meansByWeight ? weight : 1));
-    showNumber(byId("mean"), dot(distances, weights) / weights.reduce((sum, weight) => sum + weight));
-    document.querySelector(".hf-planned")?.toggleAttribute("hidden", rank !== 0);
-    showNumber(byId("longest"), distances.reduce((most, km) => Math.max(most, km)));
+    for (const [id, km] of Object.entries(plan.figures(state.scenario))) if (km !== null) showNumber(byId(id), km);
     showNumber(byId("cost"), plan.cost + extra);
-    byId("target").textContent = rank === null ? "centre" : "national hub";
+    write(byId("target"), wish.centre ? "centre" : "national hub");
     sort();
   }
 
   let timer;
+  map.on("unload", () => clearTimeout(timer));
   state.on("scenario", () => {
     clearTimeout(timer);
     // A long table waits for a drag to pause.
@@ -71,40 +89,39 @@ function addTable(plan, state) {
   });
 
   // One stop for the Tab key, however long the table. The arrow keys move within it.
-  let stop = lines[0].querySelector("button");
-  for (const line of lines.slice(1)) line.querySelector("button").tabIndex = -1;
-  body.addEventListener("focusin", ({ target }) => {
+  const inOrder = () => [...table.querySelectorAll("[data-region] button")];
+  let [stop] = inOrder();
+  for (const other of inOrder().slice(1)) other.tabIndex = -1;
+  const regionOf = ({ target }) => target.closest("[data-region]")?.dataset.region;
+  table.addEventListener("focusin", (event) => {
+    if (!regionOf(event)) return;
     stop.tabIndex = -1;
-    stop = Object.assign(target, { tabIndex: 0 });
+    stop = Object.assign(event.target, { tabIndex: 0 });
   });
-  body.addEventListener("keydown", (event) => {
-    const line = event.target.closest("tr");
-    const next = {
-      ArrowDown: line.nextElementSibling,
-      ArrowUp: line.previousElementSibling,
-      Home: body.firstElementChild,
-      End: body.lastElementChild,
-    }[event.key];
+  table.addEventListener("keydown", (event) => {
+    if (!regionOf(event)) return;
+    const all = inOrder();
+    const at = all.indexOf(event.target);
+    const next = all[{ ArrowDown: at + 1, ArrowUp: at - 1, Home: 0, End: all.length - 1 }[event.key]];
     if (!next) return;
     event.preventDefault();
-    next.querySelector("button").focus();
+    next.focus();
   });
 
-  const hubOf = ({ target }) => state.scenario.hubs[regionOfLine.get(target.closest("tr"))] ?? null;
-  body.addEventListener("click", (event) => state.select(hubOf(event), "panel"));
-  body.addEventListener("mouseover", (event) => state.pointAt(hubOf(event)));
-  body.addEventListener("mouseleave", () => state.pointAt(null));
-  document.querySelectorAll(".hf-national button").forEach((button, at) => {
-    button.addEventListener("click", () => state.select(state.scenario.nationals[at], "panel"));
-  });
+  const hubOf = (event) => state.scenario.hubs[regionOf(event)] ?? null;
+  table.addEventListener("click", (event) => regionOf(event) && state.select(hubOf(event), "panel"));
+  table.addEventListener("mouseover", (event) => state.pointAt(hubOf(event)));
+  table.addEventListener("mouseleave", () => state.pointAt(null));
+  nationalButtons.forEach((each, slot) => each.addEventListener("click", () => state.select(state.scenario.nationals[slot], "panel")));
+  for (const each of document.querySelectorAll("#hf-notices button")) each.addEventListener("click", () => state.select(Number(each.value), "panel"));
 
   const lineOf = (row) => (row === null ? null : lines[plan.regionOf[row]]);
   state.on("pointer", () => {
-    body.querySelector(".hf-pointed")?.classList.remove("hf-pointed");
+    table.querySelector(".hf-pointed")?.classList.remove("hf-pointed");
     lineOf(state.pointed)?.classList.add("hf-pointed");
   });
   state.on("selection", ({ from }) => {
-    body.querySelector("[aria-current]")?.removeAttribute("aria-current");
+    table.querySelector("[aria-current]")?.removeAttribute("aria-current");
     const line = lineOf(state.selected);
     line?.setAttribute("aria-current", "true");
     // On a phone the panel does not scroll by itself, and the map would leave the screen.

@@ -18,10 +18,29 @@ function figure(number) {
   return FORMATS[size >= 100 || size === 0 ? 0 : size >= 10 ? 1 : 2].format(number);
 }
 
+/** An amount in few characters, such as "14.2 M". panel.py does the same. */
+function compact(number) {
+  for (const [limit, suffix] of [[1e9, "bn"], [1e6, "M"], [1e3, "k"]]) {
+    if (number < Math.max(limit * 0.9995, 1e4)) continue;
+    const scaled = number / limit;
+    return `${scaled >= 99.95 ? FORMATS[0].format(scaled) : Number(scaled.toPrecision(3))} ${suffix}`;
+  }
+  return number >= 1000 ? figure(number) : String(Number(number.toPrecision(4)));
+}
+
+/** Change an element's text. The same text again would cost a layout. */
+function write(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+const isolated = (text) => element("bdi", {}, text);
+
+const button = (text, onclick) => element("button", { type: "button", onclick }, text);
+
 /** Show a rounded number in a <data> element, which keeps the exact one. */
 function showNumber(data, number) {
-  data.value = number;
-  data.textContent = figure(number);
+  data.value = number ?? "";
+  write(data, number === null ? "" : figure(number));
   return data;
 }
 

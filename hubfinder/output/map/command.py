@@ -1,0 +1,63 @@
+"""The command that repeats a plan, to which the page adds a what-if's flags. It holds no path."""
+
+import json
+from typing import Any
+
+from hubfinder.options import OPTIONS
+from hubfinder.options.groups import POPULATION
+from hubfinder.options.request import DEMAND_FRAME, flag_of, is_population
+from hubfinder.planning.result import Result
+from hubfinder.text import file_name
+
+# The page supplies the first two. The others would cut the proof short, or change only its way.
+_LEFT_OUT = (
+    "fix",
+    "fix_national",
+    "alternatives",
+    "gap",
+    "time_limit",
+    "method",
+    "presolve",
+    "refresh",
+)
+
+
+def command_of(result: Result) -> dict[str, Any]:
+    """Return the command's `words`, and a `hint` on the files that it needs."""
+    request = {"objective": "spread", **result.request}
+    has_airports = any(request[name] for name in ("country", "continent", "world"))
+    files, frames = [], []
+    for name in ("sites", "data", "demand"):
+        given = request.get(name)
+        if given == DEMAND_FRAME or (name == "sites" and not has_airports and not given):
+            request[name] = f"{name}.csv"
+            frames.append(request[name])
+        elif given and given != POPULATION:
+            files.append(base := file_name(given))
+            request[name] = f"./{base}" if base.startswith("~") or is_population(base) else base
+    if len(result.national_rows) > 1:
+        request["national_hubs"] = len(result.national_rows)
+    # These have other defaults beside other flags.
+    stated = {"objective", *(("candidates", "air_rate") if result.demand else ())}
+    words = ["hubfinder", "run"]
+    for name, option in OPTIONS.items():
+        value = request.get(name)
+        if name not in _LEFT_OUT and value and (name in stated or value != option.default):
+            words += _words(name, value)
+    hints = [f"Run it in the folder that holds {' and '.join(files)}."] * bool(files)
+    hints += [f"First save the plan’s DataFrame as {name}." for name in frames]
+    return {"words": words, "hint": " ".join(hints)}
+
+
+def _words(name: str, value: Any) -> list[str]:
+    flag = flag_of(name)
+    if value is True:
+        return [flag]
+    if isinstance(value, dict):
+        return [flag, json.dumps(value, ensure_ascii=False, separators=(",", ":"))]
+    if isinstance(value, list):
+        has_comma = any("," in each for each in value)
+        return [
+            word for each in (value if has_comma else [",".join(value)]) for word in (flag, each)
+        ]
+    return [flag, repr(value).removesuffix(".0") if isinstance(value, float) else str(value)]

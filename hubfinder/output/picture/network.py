@@ -1,0 +1,211 @@
+"""A plan on a terrain: its demand, candidates, spokes, hubs and labels."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+
+from hubfinder.output.map import names
+from hubfinder.output.map.colours import national_colours, region_colours
+from hubfinder.output.map.notices import notices_of
+from hubfinder.output.picture.canvas import INK
+from hubfinder.output.picture.labels import Label, place_labels
+from hubfinder.output.picture.terrain import Terrain
+from hubfinder.planning.geometry import WGS84, Floats
+from hubfinder.planning.result import Result
+
+GOLD, ALARM, GREY = "#ffc421", "#c2000b", "#6b7785"
+DEMAND: dict[str, Any] = {"color": "#d9a03f", "alpha": 0.42, "linewidths": 0}
+# Demand is summed in squares of so many points, and its discs cover at most this share of the map.
+_CELL, _INK_SHARE = 7.0, 0.03
+_STAR = 17.0
+
+
+@dataclass(frozen=True)
+class Network:
+    """What is drawn of a plan."""
+
+    result: Result
+
+    @cached_property
+    def hubs(self) -> Any:
+        """The row of each region's hub."""
+        return np.flatnonzero(self.result.sites["is_hub"])
+
+    @cached_property
+    def star_colours(self) -> list[str]:
+        """The colour of each national hub."""
+        return national_colours(self.result) or [GOLD]
+
+    @cached_property
+    def colours(self) -> Any:
+        """The colour of each region."""
+        if len(self.star_colours) == 1:
+            return np.array(region_colours(self.result))
+        of_row = dict(zip(self.result.national_rows, self.star_colours, strict=True))
+        return np.array([of_row[row] for row in self.result.national_row_of[self.hubs]])
+
+    @cached_property
+    def warned(self) -> list[int]:
+        """The rows that a notice is about."""
+        return sorted({row for notice in notices_of(self.result) for row in notice.rows})
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        """Whether the regions differ in weight."""
+        return bool((self.result.hub_sites["weight"] != 1).any())
+
+    def draw_demand(self, terrain: Terrain) -> tuple[float, float] | None:
+        """Draw discs whose areas are the amounts, and return a round amount with its diameter."""
+        if self.result.demand is None:
+            return None
+        places = self.result.demand.places
+        points = terrain.at(places["latitude"], places["longitude"])
+        seen = terrain.holds(points) & (places["amount"].to_numpy() > 0)
+        if not seen.any():
+            return None
+        points, amounts = points[seen], places["amount"].to_numpy()[seen]
+        cell = np.unique(points // _CELL @ (1, 1e6), return_inverse=True)[1]
+        sums = np.bincount(cell, amounts)
+        middles = np.column_stack([np.bincount(cell, amounts * axis) / sums for axis in points.T])
+        square = min(_INK_SHARE * terrain.size.prod() / sums.sum() * 4 / np.pi, 36**2 / sums.max())
+        terrain.add(
+            terrain.canvas.marks(middles, "o", np.maximum(np.sqrt(square * sums), 0.8), **DEMAND), 2
+        )
+        power = 10.0 ** math.floor(math.log10(15**2 / square))
+        amount = power * next(factor for factor in (5, 2, 1) if factor * power * square <= 15**2)
+        return amount, math.sqrt(square * amount)
+
+    def draw_spokes(self, terrain: Terrain, widest: float) -> None:
+        """Draw each hub's geodesic, as wide as its weight."""
+        sites, count = self.result.sites, len(self.hubs)
+        places = sites[["longitude", "latitude"]].to_numpy(dtype=float)
+        weights, km = (
+            sites[name].to_numpy(dtype=float)[self.hubs] for name in ("weight", "distance_km")
+        )
+        plain = 0.3 if count > 300 else 0.7
+        heaviest = weights[km > km.max() / 50].max(initial=1e-300)
+        widths = (
+            np.clip(widest * weights / heaviest, plain, 2 * widest)
+            if self.is_weighted
+            else np.full(count, plain)
+        )
+        lines, owners = [], []
+        for region, (start, end) in enumerate(
+            zip(places[self.hubs], places[self.result.national_row_of[self.hubs]], strict=True)
+        ):
+            line = np.array([start, *WGS84.npts(*start, *end, 2 + int(km[region] / 150)), end])
+            line[:, 0] = np.unwrap(line[:, 0], period=360)
+            copies = list(terrain.copies(line))
+            lines, owners = lines + copies, owners + [region] * len(copies)
+        several = len(self.star_colours) > 1
+        alpha = float(
+            np.clip((5 if several else 2.2) / np.sqrt(count), 0.05, 0.7 if several else 0.5)
+        )
+        colours = self.colours[owners].tolist() if several else INK
+        terrain.add(
+            LineCollection(lines, colors=colours, linewidths=widths[owners].tolist(), alpha=alpha),
+            3,
+        )
+
+    def draw_candidates(self, terrain: Terrain) -> None:
+        """Draw a dot for each site."""
+        sites = self.result.sites
+        points = terrain.at(sites["latitude"], sites["longitude"])
+        seen = terrain.holds(points)
+        size = np.clip(40 / np.sqrt(seen.sum() + 1), 0.9, 3.0)
+        colours = self.colours[pd.factorize(sites["region"])[0][seen]]
+        style = {"c": colours, "alpha": 0.75, "linewidths": 0, "rasterized": seen.sum() > 5000}
+        terrain.add(terrain.canvas.marks(points[seen], "o", size, **style), 5)
+
+    def draw_hubs(
+        self, terrain: Terrain, clear: list[Floats], named: Any, scale: float = 1.0
+    ) -> None:
+        """Draw the hubs, and label those of the rows `named`. The boxes in `clear` stay free."""
+        result, canvas = self.result, terrain.canvas
+        sites, nationals = result.sites, list(result.national_rows)
+        points = terrain.at(sites["latitude"], sites["longitude"])
+        seen = terrain.holds(points)
+        size = scale * float(np.clip(60 / np.sqrt(seen[self.hubs].sum() + 1), 2.0, 8.5))
+
+        def mark(at: Floats, marker: str, diameter: float, depth: float, **style: Any) -> None:
+            terrain.add(canvas.marks(at, marker, diameter, **style), depth)
+            clear.extend(
+                np.hstack([at - diameter / 2, at + diameter / 2])
+                if marker != "*"
+                else np.hstack([at - 0.42 * diameter, at + 0.42 * diameter])
+            )
+
+        if result.unserved:
+            at = terrain.at(*np.transpose([(r.latitude, r.longitude) for r in result.unserved]))
+            mark(at, "x", 0.7 * size, 6, c=GREY, linewidths=size / 7)
+        if not result.centre_is_a_site:
+            mark(
+                terrain.at(*result.barycenter),
+                "P",
+                8 * scale,
+                6,
+                c="#0b5cad",
+                edgecolors="white",
+                linewidths=0.6,
+            )
+        kinds = np.where(sites["is_fixed"], "s", np.where(sites["is_filled"], "^", "o"))[self.hubs]
+        for kind in np.unique(kinds):
+            own = kinds == kind
+            mark(
+                points[self.hubs[own]],
+                kind,
+                size,
+                7,
+                c=self.colours[own],
+                edgecolors=INK,
+                linewidths=size / 10,
+                gid=f"hubs-{terrain.floor}-{kind}",
+            )
+        mark(
+            points[nationals],
+            "*",
+            _STAR * scale,
+            8,
+            c=self.star_colours,
+            edgecolors=INK,
+            linewidths=0.8 * scale,
+        )
+        for at in points[self.warned] + 8 * scale:
+            mark(at[None], "^", 10 * scale, 9, c=ALARM, edgecolors="white", linewidths=0.6)
+            mark(at[None] - (0, 1), "$!$", 5.5 * scale, 9, c="white", linewidths=0.3)
+
+        weights, counts = (
+            sites["weight"].to_numpy(),
+            sites["region"].map(sites["region"].value_counts()).to_numpy(),
+        )
+        hubs = sorted(
+            self.hubs.tolist(),
+            key=lambda row: (row not in self.warned, -weights[row], -counts[row]),
+        )
+        rows = [row for row in dict.fromkeys([*nationals, *hubs]) if seen[row] and named[row]]
+        chosen = sites.iloc[rows]
+        fills = dict(zip(nationals, national_colours(result) or [INK], strict=True))
+        labels = [
+            Label(
+                texts=[text, code] if code and row not in fills and len(rows) < 300 else [text],
+                at=points[row],
+                away=points[row] - points[result.national_row_of[row]],
+                radius=scale * 0.42 * _STAR if row in fills else size / 2,
+                colour=fills.get(row),
+            )
+            for row, text, code in zip(
+                rows, names.labels(chosen), names.texts(chosen, "iata_code"), strict=True
+            )
+        ]
+        place_labels(
+            canvas,
+            labels,
+            np.array(clear),
+            terrain.area,
+            (8.5 if len(rows) < 30 else 7.5) * max(scale, 0.85),
+        )
