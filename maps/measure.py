@@ -1,61 +1,105 @@
-"""Prints the map's figures in docs/map.md: `python maps/measure.py [OURAIRPORTS_FOLDER]`."""
+"""Prints the map's figures in docs/performance.md: `python maps/measure.py [OURAIRPORTS_FOLDER]`.
 
+It needs the repository's history, from which it takes release 1's page of Canada to compare with.
+"""
+
+import io
 import logging
+import os
+import statistics
+import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
-from gallery import launch
+from gallery import QUIET, find_chromium
 from playwright.sync_api import sync_playwright
 
 import hubfinder
 
+RELEASE_1 = "7d97de2"
+ROUNDS = 7
+PEOPLE = {"demand": "population", "national_hubs": 3}
 PLANS: dict[str, dict[str, Any]] = {
     "Canada": {"country": "CA"},
+    "Canada, population, 3 hubs": {"country": "CA", **PEOPLE},
+    "India, population, 3 hubs": {"country": "IN", **PEOPLE},
+    "United States, population, 3 hubs": {"country": "US", **PEOPLE},
     "United States, all": {"country": "US", "candidates": "all"},
     "World, all": {"world": True, "candidates": "all"},
 }
-# The median time from one step of the centre to the next, with a frame drawn between.
+# The mean time from one step of the centre, or of the first national hub, to the next, with a
+# frame drawn between. It goes to and fro, so that every step changes the plan.
 STEP = """async () => {
-  const ring = document.querySelector(".hf-handle");
-  const times = [];
-  for (let step = 0; step < 15; step++) {
-    const start = performance.now();
-    ring.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowLeft" }));
-    await new Promise(requestAnimationFrame);
-    times.push(performance.now() - start);
+  const handle = document.querySelector(".hf-handle");
+  const start = performance.now();
+  for (let step = 0; step < 24; step++) {
+    const key = step % 4 < 2 ? "ArrowLeft" : "ArrowRight";
+    handle.dispatchEvent(new KeyboardEvent("keydown", { key }));
+    await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
   }
-  return times.sort((a, b) => a - b)[7];
+  return (performance.now() - start) / 24;
 }"""
 
 
+def draw_with_release_1(folder: Path, data: str | None) -> Path:
+    """Return the page of Canada that release 1 draws."""
+    root, source, page = Path(__file__).parents[1], folder / "release-1", folder / "release-1.html"
+    archive = subprocess.run(
+        ["git", "archive", RELEASE_1], cwd=root, check=True, capture_output=True
+    )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(source)
+    packages = os.pathsep.join(str(source / part) for part in ("", "solver", "data"))
+    command = [sys.executable, "-m", "hubfinder", "run", "--country", "CA", "--output", str(page)]
+    command += ["--data", str(Path(data).absolute())] if data else ["--offline"]
+    subprocess.run(
+        command,
+        cwd=source,
+        env=os.environ | {"PYTHONPATH": packages},
+        check=True,
+        capture_output=True,
+    )
+    return page
+
+
 def main() -> None:
-    """Print a row a plan."""
+    """Print a row a plan. The pages take turns, and each time is the median of the rounds."""
     logging.getLogger("hubfinder").setLevel(logging.ERROR)
     data = sys.argv[1] if len(sys.argv) > 1 else None
     import folium  # noqa: F401  # Its import is no part of drawing.
 
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        plans = {
-            name: hubfinder.find_hubs(data=data, offline=True, **keywords)
-            for name, keywords in PLANS.items()
-        }
-        drawing = {}
-        for name, plan in plans.items():
+        peer = "Release 1: Canada"
+        pages, drawing = {peer: draw_with_release_1(Path(folder), data)}, {peer: ""}
+        for name, keywords in PLANS.items():
+            plan = hubfinder.find_hubs(data=data, offline=True, **keywords)
+            pages[name], start = Path(folder, f"{len(pages)}.html"), time.perf_counter()
+            plan.to_map().save(pages[name])
+            drawing[name] = f"{1000 * (time.perf_counter() - start):.0f} ms"
+        # Otherwise no step could take less than a sixtieth of a second.
+        arguments = [*QUIET, "--disable-frame-rate-limit"]
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=arguments)
+        times: dict[str, list[tuple[float, float]]] = {name: [] for name in pages}
+        for name in list(pages) * ROUNDS:
+            tab = browser.new_page(viewport={"width": 1280, "height": 800})
             start = time.perf_counter()
-            plan.to_map().save(Path(folder, f"{name}.html"))
-            drawing[name] = time.perf_counter() - start
-        page = launch(playwright).new_page(viewport={"width": 1280, "height": 800})
-        for name, plan in plans.items():
-            path, start = Path(folder, f"{name}.html"), time.perf_counter()
-            page.goto(path.as_uri())
+            tab.goto(pages[name].as_uri())
             opening = time.perf_counter() - start
-            step = page.evaluate(STEP)
+            tab.wait_for_timeout(300)
+            times[name].append((opening, tab.evaluate(STEP)))
+            tab.close()
+        medians = {
+            name: list(map(statistics.median, zip(*each, strict=True)))
+            for name, each in times.items()
+        }
+        for name, (opening, step) in medians.items():
             print(
-                f"| {name} | {plan.solver.candidates:,} | {path.stat().st_size / 1e6:.2f} MB "
-                f"| {1000 * drawing[name]:.0f} ms | {opening:.1f} s | {step:.0f} ms |"
+                f"| {name} | {pages[name].stat().st_size / 1e6:.2f} MB | {drawing[name]} "
+                f"| {opening:.1f} s | {step:.0f} ms | {step / medians[peer][1]:.2f} |"
             )
 
 

@@ -175,7 +175,7 @@ def _side(box: Floats) -> float:
 
 
 def _grown(box: Floats, share: float) -> Floats:
-    return box + np.array([[-share], [share]]) * _side(box)
+    return np.asarray(box + np.array([[-share], [share]]) * _side(box))
 
 
 def _rounded(box: Floats) -> Box:

@@ -1,7 +1,7 @@
 """What a reader calls an airport: the city that it serves, or else its short name.
 
 OurAirports gives the town that the runway lies in, which is Zaventem for Brussels. Where that town
-is not in the airport's name, the bundled towns say which word of either is a city nearby.
+does not lead the airport's name, the bundled towns say which word of either is a city nearby.
 """
 
 import re
@@ -53,17 +53,14 @@ def cities(sites: pd.DataFrame) -> list[str]:
     if not are_airports(sites):
         return names
     towns = texts(sites, "town")
-    found = [
-        _PARTS.split(town)[0] or _GENERIC.sub("", name) or name
-        for name, town in zip(names, towns, strict=True)
-    ]
+    found = [_PARTS.split(town)[0] or name for name, town in zip(names, towns, strict=True)]
     is_known = (sites["iata_code"].fillna("") != "") & (
         sites["scheduled_service"].isin([True]) | sites["is_hub"]
     )
     doubtful = [
         row
         for row in np.flatnonzero(is_known).tolist()
-        if found[row] not in names[row] and _key(found[row]) not in _key(names[row])
+        if not towns[row] or not _key(names[row]).startswith(_key(found[row]))
     ]
     if doubtful:
         airports = sites.iloc[doubtful]
@@ -111,6 +108,8 @@ class _Cities:
                 is_alike = longest[:_STEM] in stems and len(longest) < len(key) + _STEM
                 if is_alike or key.startswith(_key(part)):
                     return part
+        if parts and _key(parts[0]) in lead:
+            return None
         short = _GENERIC.sub("", name)
         return (
             short

@@ -20,8 +20,8 @@ from hubfinder.planning.geometry import Floats
 # The outlines are generalised, so a site on the coast may lie this many degrees out at sea.
 _OFFSHORE = 0.25
 _FEW = 20
-# A view that reaches this latitude shows land of every longitude.
-_POLAR = 90.0
+# A map with a site beyond this latitude shows land of every longitude.
+_POLAR = 84.0
 
 
 @cache
@@ -49,7 +49,7 @@ def background(sites: pd.DataFrame, view: tuple[float, float, float, float]) -> 
     unknown = np.array([code not in countries for code in codes])
     places = sites[["longitude", "latitude"]].to_numpy(dtype=float)[unknown]
     planned = (set(codes) & countries.keys()) | _countries_at(places)
-    if max(-view[1], view[3]) >= _POLAR:
+    if sites["latitude"].abs().max() > _POLAR:
         view = (-180, view[1], 180, view[3])
     return {
         "planned": [countries[code]["fine"] for code in sorted(planned)],

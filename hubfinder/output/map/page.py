@@ -1,6 +1,7 @@
 """The folium map that renders as one self-contained page."""
 
 import hashlib
+import json
 from dataclasses import asdict
 from typing import Any
 
@@ -102,7 +103,7 @@ class PlanMap(folium.Map):
 
     def _embedded_script(self) -> str:
         """Return the script for a host page. It differs between plans, so that the host reloads."""
-        digest = hashlib.sha256(self.get_root().html.render().encode()).hexdigest()
+        digest = hashlib.sha256(json.dumps([self._data, self._result.title]).encode()).hexdigest()
         return f"// {digest}\n{assets.own('embed.js')}\n{self._script({})}"
 
 

@@ -129,5 +129,5 @@ def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[s
 def _site(sites: dict[str, Any], row: int) -> dict[str, str]:
     ident, name, town = (sites[column][row] for column in ("ident", "name", "town"))
     code = ident if name not in ("", ident) else ""
-    city = town if sites["city"][row] in (0, name, ident) else sites["city"][row]
+    city = town and sites["city"].get(row, town)
     return {"name": name or ident, "detail": " · ".join(filter(None, (code, city)))}

@@ -23,6 +23,8 @@ from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import CODE_COLUMNS
 
 _LINKS = {"home_link": "Website", "wikipedia_link": "Wikipedia"}
+# popups.js puts this back.
+_WIKIPEDIA = "https://en.wikipedia.org/wiki/"
 _WEB_ADDRESS = re.compile(r"https?://[^\s/\\?#]\S*", re.IGNORECASE)
 
 
@@ -93,11 +95,15 @@ def _spread(objective: Spread, starts: Any) -> dict[str, Any]:
 
 def _site_columns(result: Result) -> dict[str, Any]:
     sites = result.sites
+    is_airport = are_airports(sites)
     idents, towns = texts(sites, "ident"), texts(sites, "town")
+    names = texts(sites, "name")
+    usual = [
+        (is_airport and town) or name or ident
+        for town, name, ident in zip(towns, names, idents, strict=True)
+    ]
     runways = (
-        sites["runway_m"].astype(float).fillna(0)
-        if are_airports(sites) and "runway_m" in sites
-        else None
+        sites["runway_m"].astype(float).fillna(0) if is_airport and "runway_m" in sites else None
     )
     codes = zip(idents, *(texts(sites, column) for column in CODE_COLUMNS), strict=True)
     types: dict[str, int] = {}
@@ -106,12 +112,10 @@ def _site_columns(result: Result) -> dict[str, Any]:
         "latitude": sites["latitude"].astype(float).tolist(),
         "longitude": sites["longitude"].astype(float).tolist(),
         "ident": idents,
-        "name": texts(sites, "name"),
+        "name": names,
         "town": towns,
-        # What the map calls a site, with 0 where that is its town.
-        "city": [
-            0 if city == town else city for city, town in zip(cities(sites), towns, strict=True)
-        ],
+        # What the map calls a site, where that is not an airport's town or else the site's name.
+        "city": {row: city for row, city in enumerate(cities(sites)) if city != usual[row]},
         "runway": None if runways is None else runways.round().astype(int).tolist(),
         # ICAO, IATA, GPS and local code, with 1 for one that repeats the ident, as most do.
         "codes": [
@@ -125,7 +129,7 @@ def _site_columns(result: Result) -> dict[str, Any]:
         "filled": np.flatnonzero(sites["is_filled"]).tolist(),
         "links": {
             label: {
-                row: link
+                row: f"/{link.removeprefix(_WIKIPEDIA)}" if link.startswith(_WIKIPEDIA) else link
                 for row, link in enumerate(texts(sites, column))
                 if link and _WEB_ADDRESS.fullmatch(link)
             }

@@ -37,9 +37,8 @@ class Projection:
 
     def shown(self, longitude: ArrayLike) -> Floats:
         """Return the copies of some longitudes that lie within 180 degrees of the middle."""
-        return (
-            (np.asarray(longitude, dtype=float) - self.longitude + 180) % 360 - 180 + self.longitude
-        )
+        east = np.asarray(longitude, dtype=float) - self.longitude
+        return np.asarray((east + 180) % 360 - 180 + self.longitude)
 
     def project(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
         """Return rows of x and y. On a map of the world, a longitude may run on beyond its edge."""

@@ -63,7 +63,8 @@ class Canvas:
         self, x: float, y: float, text: str, size: float, is_bold: bool = False, **style: Any
     ) -> None:
         """Write one line, by default from the left end of its baseline."""
-        font, style = self._font(text, size, is_bold), {"color": INK, "zorder": 50} | style
+        font = self._font(text, size, is_bold)
+        style = {"color": INK, "zorder": 50, **style}
         self.axes.text(x, y, inert(text), fontproperties=font, parse_math=False, **style)
 
     def marks(self, points: Iterable[Any], marker: str, size: Any, **style: Any) -> Any:

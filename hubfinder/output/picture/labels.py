@@ -11,6 +11,7 @@ from hubfinder.output.picture.canvas import INK, Canvas
 from hubfinder.planning.geometry import Floats
 
 _MOST = 120
+_CROWD = 150
 _WIDEST = 150.0
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 # A label with no room beside its mark stands so many points further off, at the end of a line.
@@ -41,12 +42,14 @@ def place_labels(
         size: Of the type.
     """
     taken, spots, count = marks, np.reshape([label.at for label in labels], (-1, 2)), 0
-    for label in labels[: 4 * _MOST]:
+    # Among so many hubs a name says little, so only a few get one.
+    air = 1 if len(labels) < _CROWD else 26
+    for label in labels[: 3 * _MOST]:
         others = spots[np.linalg.norm(spots - label.at, axis=1) > 3]
         if (found := _spot(canvas, label, taken, others, area, size)) is None:
             continue
         text, box, is_far = found
-        taken = np.vstack([taken, box + np.array([-1, -0.5, 1, 0.5])])
+        taken = np.vstack([taken, box + air * np.array([-1, -0.5, 1, 0.5])])
         _draw(canvas, label, text, box, size)
         if is_far:
             line = _leader(label, box)
@@ -73,7 +76,11 @@ def _spot(
     canvas: Canvas, label: Label, taken: Floats, others: Floats, area: Floats, size: float
 ) -> tuple[str, Floats, bool] | None:
     lengths = np.linalg.norm(_SIDES, axis=1)
-    merit = _SIDES @ label.away / lengths / (np.linalg.norm(label.away) or 1) - 0.6 * (lengths > 1)
+    merit = (
+        _SIDES @ label.away / lengths / (np.linalg.norm(label.away) or 1)
+        - 0.4 * np.abs(_SIDES[:, 1])
+        - 0.2 * (lengths > 1)
+    )
     for whole in label.texts:
         text = canvas.shortened(whole, _WIDEST, size, True)
         half = np.array([canvas.width_of(text, size, True), size]) / 2 + (

@@ -94,14 +94,22 @@ class Network:
             if self.is_weighted
             else np.full(count, plain)
         )
-        lines, owners = [], []
+        lines: list[Floats] = []
+        owners: list[int] = []
         for region, (start, end) in enumerate(
             zip(places[self.hubs], places[self.result.national_row_of[self.hubs]], strict=True)
         ):
-            line = np.array([start, *WGS84.npts(*start, *end, 2 + int(km[region] / 150)), end])
+            line = np.array(
+                [
+                    start,
+                    *WGS84.npts(start[0], start[1], end[0], end[1], 2 + int(km[region] / 150)),
+                    end,
+                ]
+            )
             line[:, 0] = np.unwrap(line[:, 0], period=360)
             copies = list(terrain.copies(line))
-            lines, owners = lines + copies, owners + [region] * len(copies)
+            lines += copies
+            owners += [region] * len(copies)
         several = len(self.star_colours) > 1
         alpha = float(
             np.clip((5 if several else 2.2) / np.sqrt(count), 0.05, 0.7 if several else 0.5)
@@ -192,7 +200,7 @@ class Network:
         fills = dict(zip(nationals, national_colours(result) or [INK], strict=True))
         labels = [
             Label(
-                texts=[text, code] if code and row not in fills and len(rows) < 300 else [text],
+                texts=[text, code] if code and row not in fills and len(rows) < 150 else [text],
                 at=points[row],
                 away=points[row] - points[result.national_row_of[row]],
                 radius=scale * 0.42 * _STAR if row in fills else size / 2,

@@ -93,7 +93,8 @@ def _served_by(places: pd.DataFrame, candidates: pd.DataFrame, reporter: Reporte
         regions[orphans] = candidates["region"].to_numpy()[rows]
         share = places["amount"][orphans].sum() / places["amount"].sum()
         reporter.notice(
-            f"{share:.1%} of the demand ({counted(int(orphans.sum()), 'place')}) lies in regions "
+            f"{'Under 0.1%' if share < 0.0005 else f'{share:.1%}'} of the demand "
+            f"({counted(int(orphans.sum()), 'place')}) lies in regions "
             "with no hub. Each such place joins the region of its nearest candidate."
         )
     return regions

@@ -37,7 +37,7 @@ function positions([x, y], [awayX, awayY], width, height, gap) {
   const sides = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
   const length = Math.hypot(awayX, awayY) || 1;
   const merit = ([across, down]) =>
-    (across * awayX + down * awayY) / length / Math.hypot(across, down) - (across && down ? 0.6 : 0);
+    (across * awayX + down * awayY) / length / Math.hypot(across, down) - (across && down ? 0.6 : down ? 0.4 : 0);
   return sides
     .sort((a, b) => merit(b) - merit(a))
     .map(([across, down]) => {
@@ -94,24 +94,26 @@ function addLabels(map, plan, view, state) {
     const rows = rowsIn(window, view, hubs).filter((row) => !nationals.includes(row));
     rows.sort((a, b) => urgency(b) - urgency(a) || weight(b) - weight(a) || sites(b) - sites(a));
     const site = (row, kind, from, colour) => ({
-      texts: [plan.label(row), ...(kind !== "national" && plan.codes(row)[1] ? [plan.codes(row)[1]] : [])],
+      texts: [plan.label(row), ...(kind !== "national" && rows.length < 150 && plan.codes(row)[1] ? [plan.codes(row)[1]] : [])],
       kind,
       colour,
       at: window.at(view.sitePixel(row)),
       from: from && window.at(view.pixel(from)),
     });
     const unserved = state.layers.unserved ? plan.unserved : [];
+    const named = rows.length < MOST_LABELS;
     return [
       ...nationals.map((row, slot) => site(row, "national", plan.spread && centre, plan.nationalColours?.[slot])),
       ...rows.map((row) => site(row, changed.has(row) ? "changed" : "hub", targets[plan.regionOf[row]])),
-      ...unserved.map(({ name, place }) => ({ texts: [name], kind: "unserved", at: window.at(view.pixel(place)) })),
+      ...unserved.map(({ name, place }) => ({ texts: named ? [name] : [], kind: "unserved", at: window.at(view.pixel(place)) })),
     ].filter(({ at }) => window.holds(...at, 12));
   }
 
   function obstacles(window, labels) {
     const taken = new Occupancy(window.size);
     const around = ([x, y], radius) => taken.take([x - radius, y - radius, 2 * radius, 2 * radius]);
-    for (const { at, kind } of labels) around(at, kind === "national" ? 10 : labels.length > CROWD ? 2.5 : 5.5);
+    const radius = labels.length > CROWD ? 2.5 : 5.5;
+    for (const { at, kind, texts } of labels) if (texts.length) around(at, kind === "national" ? 11 : radius);
     for (const row of warned) {
       const [x, y] = window.at(view.sitePixel(row));
       around([x + WARNING_OFFSET, y - WARNING_OFFSET], 7);
@@ -153,7 +155,7 @@ function addLabels(map, plan, view, state) {
     const window = new Window2D(map, 0);
     const labels = state.layers.labels ? wanted(window) : [];
     const taken = obstacles(window, labels);
-    const [air, rivals] = labels.length > CROWD ? [12, []] : [1, labels];
+    const [air, rivals] = labels.length > CROWD ? [16, []] : [labels.length > 150 ? 12 : 1, labels];
     const [before, corner] = [shown, [window.corner.x, window.corner.y]];
     shown = new Map();
 

@@ -33,12 +33,12 @@ class Plan {
   }
 
   city(row) {
-    return this.sites.city[row] || this.sites.town[row];
+    return this.sites.city[row] ?? ((this.areAirports && this.sites.town[row]) || this.name(row));
   }
 
   /** What is written below a site's name. panel.py does the same. */
   detail(row) {
-    const city = this.city(row) === this.name(row) ? this.sites.town[row] : this.city(row);
+    const city = this.sites.town[row] && (this.sites.city[row] ?? this.sites.town[row]);
     return dotted(this.sites.ident[row] !== this.name(row) && this.sites.ident[row], city);
   }
 

@@ -85,7 +85,7 @@ function sitePopup(row, plan, state) {
   const notices = plan.notices.filter(({ rows }) => rows.includes(row)).map(({ text }) => element("p", { className: "hf-caution" }, isolated(text)));
   const links = Object.entries(sites.links)
     .filter(([, addresses]) => addresses[row])
-    .map(([label, addresses]) => element("a", { href: addresses[row], target: "_blank", rel: "noopener noreferrer" }, label));
+    .map(([label, addresses]) => element("a", { href: addresses[row].replace(/^\//, "https://en.wikipedia.org/wiki/"), target: "_blank", rel: "noopener noreferrer" }, label));
   return popupOf(plan.name(row), role, facts, ...notices, element("p", {}, ...siteActions(row, plan, state)), ...links);
 }
 
@@ -105,6 +105,7 @@ function addPopups(map, plan, view, state) {
       map.getContainer().scrollIntoView({ block: "nearest" });
     }
     tip.remove();
+    popup.options.maxHeight = Math.max(map.getSize().y - 90, 120);
     popup.setLatLng(place).setContent(content).openOn(map);
     opener = from === "map" ? null : document.activeElement;
     if (opener) content.focus({ preventScroll: true });
