@@ -32,13 +32,15 @@ PLANS: dict[str, dict[str, Any]] = {
     "World, all": {"world": True, "candidates": "all"},
 }
 # The mean time from one step of the centre, or of the first national hub, to the next, with a
-# frame drawn between. It goes to and fro, so that every step changes the plan.
-STEP = """async () => {
+# frame drawn between. It goes to and fro, so that every step changes the plan. A key that is held
+# is like a drag; one that is released brings the table and the address up to date as well.
+STEP = """async (isReleased = false) => {
   const handle = document.querySelector(".hf-handle");
   const start = performance.now();
   for (let step = 0; step < 24; step++) {
     const key = step % 4 < 2 ? "ArrowLeft" : "ArrowRight";
     handle.dispatchEvent(new KeyboardEvent("keydown", { key }));
+    if (isReleased) handle.dispatchEvent(new KeyboardEvent("keyup", { key, bubbles: true }));
     await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
   }
   return (performance.now() - start) / 24;
@@ -83,23 +85,24 @@ def main() -> None:
         # Otherwise no step could take less than a sixtieth of a second.
         arguments = [*QUIET, "--disable-frame-rate-limit"]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=arguments)
-        times: dict[str, list[tuple[float, float]]] = {name: [] for name in pages}
+        times: dict[str, list[tuple[float, ...]]] = {name: [] for name in pages}
         for name in list(pages) * ROUNDS:
             tab = browser.new_page(viewport={"width": 1280, "height": 800})
             start = time.perf_counter()
             tab.goto(pages[name].as_uri())
             opening = time.perf_counter() - start
             tab.wait_for_timeout(300)
-            times[name].append((opening, tab.evaluate(STEP)))
+            times[name].append((opening, tab.evaluate(STEP, False), tab.evaluate(STEP, True)))
             tab.close()
         medians = {
             name: list(map(statistics.median, zip(*each, strict=True)))
             for name, each in times.items()
         }
-        for name, (opening, step) in medians.items():
+        for name, (opening, held, pressed) in medians.items():
             print(
                 f"| {name} | {pages[name].stat().st_size / 1e6:.2f} MB | {drawing[name]} "
-                f"| {opening:.1f} s | {step:.0f} ms | {step / medians[peer][1]:.2f} |"
+                f"| {opening:.1f} s | {held:.0f} ms ({held / medians[peer][1]:.2f}) "
+                f"| {pressed:.0f} ms ({pressed / medians[peer][2]:.2f}) |"
             )
 
 

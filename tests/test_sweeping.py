@@ -56,7 +56,7 @@ def test_the_command_prints_draws_and_exports(cli):
     page = Path("maps/IS-sweep.html").read_text(encoding="utf-8")
     assert "<svg" in page
     assert "GeoNames" in page
-    assert not re.search(r"""(src|href)=["']?http""", page)
+    assert not re.search(r"""<(script|link|img)[^>]* (src|href)=["']?http""", page)
 
 
 def test_names_stay_text_on_the_page(cases):

@@ -126,7 +126,8 @@ class Network:
         points = terrain.at(sites["latitude"], sites["longitude"])
         seen = terrain.holds(points)
         size = np.clip(40 / np.sqrt(seen.sum() + 1), 0.9, 3.0)
-        colours = self.colours[pd.factorize(sites["region"])[0][seen]]
+        own = self.colours[pd.factorize(sites["region"])[0][seen]]
+        colours = GREY if len(self.star_colours) > 1 else own
         style = {"c": colours, "alpha": 0.75, "linewidths": 0, "rasterized": seen.sum() > 5000}
         terrain.add(terrain.canvas.marks(points[seen], "o", size, **style), 5)
 

@@ -30,14 +30,14 @@ def visit(browser, tab, tmp_path):
     """Opens a plan, a map or HTML from disk. No page may log an error or send a request."""
     tabs, numbers = [tab], itertools.count()
 
-    def open_page(subject, server=None, **options):
+    def open_page(subject, server=None, address="", **options):
         path = tmp_path / f"{next(numbers)}.html"
         if isinstance(subject, str):
             path.write_text(subject, encoding="utf-8")
         else:
             (subject.to_map() if hasattr(subject, "to_map") else subject).save(path)
         tabs.append(Tab(browser, **options) if options else tab)
-        tabs[-1].open(path, server)
+        tabs[-1].open(path, server, address)
         return tabs[-1]
 
     yield open_page

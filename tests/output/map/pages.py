@@ -46,10 +46,10 @@ class Tab:
         self.page.on("console", lambda message: self.errors.append(message.text))
         self.page.route(lambda url: not url.startswith(self.allowed), self._refuse)
 
-    def open(self, path, server=None):
+    def open(self, path, server=None, address=""):
         self.allowed = tuple(filter(None, [path.as_uri(), server]))
         self.page.mouse.move(0, 0)
-        self.page.goto(path.as_uri())
+        self.page.goto(path.as_uri() + address)
 
     def complaints(self):
         """Return the errors and the requests so far, and forget them."""
@@ -80,6 +80,44 @@ class Tab:
 
     def distances(self):
         return list(map(float, self._ask("each", "#hf-hubs td:last-child data", "value")))
+
+    def facts(self):
+        """Return what the open popup says."""
+        return dict(zip(self.texts(".hf-popup dt"), self.texts(".hf-popup dd"), strict=True))
+
+    def nationals(self):
+        return [text.split(" · ")[0] for text in self.texts(".hf-national small")]
+
+    def ask(self, code, button):
+        """Find a site, and press a button of its popup."""
+        self.search(code)
+        self.page.locator(".hf-popup").get_by_role("button", name=button).last.click()
+
+    def command(self):
+        self.page.click("#hf-copy")
+        return self.texts("#hf-command")[0]
+
+    def download(self):
+        with self.page.expect_download() as started:
+            self.page.click("#hf-download")
+        return pd.read_csv(started.value.path(), keep_default_na=False)
+
+    def boxes(self, selector):
+        """Return rows of left, top, right and bottom."""
+        return np.reshape(self._ask("boxes", selector), (-1, 4))
+
+    def width_km(self):
+        """Return how wide the map is, by its scale bar."""
+        km = float(self.texts(".leaflet-control-scale-line")[0].split()[0].replace(",", ""))
+        return (
+            km
+            * self.box_of("#map_plan")["width"]
+            / self.box_of(".leaflet-control-scale-line")["width"]
+        )
+
+    def exactly_at(self, latitudes, longitudes):
+        """Return the pixels of some places, unrounded and from the world's corner."""
+        return np.array(self._ask("projected", np.column_stack([latitudes, longitudes])))
 
     def centre(self):
         return tuple(map(float, self._ask("each", "#hf-spot", "value")[0].split(",")))
@@ -126,3 +164,12 @@ class Tab:
     def ground(self, latitude, longitude):
         *colour, opacity = self.paint("land", latitude, longitude)[0].tolist()
         return tuple(colour) if opacity else SEA
+
+
+def assert_labels_cover_nothing(page, plan):
+    """No label covers a hub or another label."""
+    low, high = np.hsplit(page.boxes(".hf-label"), 2)
+    assert ((low[:, None] < high) & (high[:, None] > low)).all(axis=2).sum() == len(low)
+    places = pd.concat([plan.hubs, plan.national_hubs])[["latitude", "longitude"]].to_numpy()
+    hubs = np.array(page._ask("allOnScreen", places))[:, None]
+    assert not ((hubs > low - 1) & (hubs < high + 1)).all(axis=2).any()

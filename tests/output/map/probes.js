@@ -4,6 +4,14 @@ const probes = {
 
   box: (selector) => document.querySelector(selector).getBoundingClientRect().toJSON(),
 
+  boxes: (selector) => [...document.querySelectorAll(selector)].map((found) => found.getBoundingClientRect()).map((b) => [b.left, b.top, b.right, b.bottom]),
+
+  projected: (places) => places.map((place) => map_plan.project(place)).map(({ x, y }) => [x, y]),
+
+  allOnScreen(places) {
+    return places.map((place) => this.onScreen(...place));
+  },
+
   select(selector) {
     document.querySelector(selector).focus();
     document.querySelector(selector).select();

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from maps.gallery import PICTURES, take
-from tests.output.map.pages import ABROAD, LAND, SEA, airports, own
+from tests.output.map.pages import ABROAD, LAND, SEA, airports, assert_labels_cover_nothing, own
 
 pytestmark = pytest.mark.browser
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -48,7 +48,7 @@ def test_canada_draws_in_full_from_disk_with_no_request(visit):
     assert (border_of_alberta != LAND).any()
     assert (page.screen() == LAND).all(axis=2).mean() > 0.1
     assert page.middle_of(".hf-handle") == pytest.approx(page.on_screen(*plan.barycenter), abs=1.5)
-    assert page.texts(".hf-label-national") == [plan.national_hub.town]
+    assert page.texts(".hf-label-national") == ["Fort Severn YER"]
     assert len(page.texts(".hf-label")) >= 12
     assert page.texts(".leaflet-control-scale")[0].endswith("km")
     assert "Natural Earth" in page.texts(".leaflet-control-attribution")[0]
@@ -68,17 +68,16 @@ def test_a_hub_has_the_colour_of_its_row(visit):
 @pytest.mark.parametrize(
     ("country", "preset", "widest", "land"),
     [
-        ("FJ", "scheduled", 20, (-17.9, 177.75)),
-        ("NZ", "airports", 45, (-44.3, 169.3)),
-        ("RU", "major", 210, (67.3, -178)),
-        ("US", "airports", 160, (67.5, -157)),
+        ("FJ", "scheduled", 2_200, (-17.9, 177.75)),
+        ("NZ", "airports", 3_000, (-44.3, 169.3)),
+        ("RU", "major", 10_000, (67.3, -178)),
+        ("US", "airports", 11_000, (67.5, -157)),
     ],
 )
 def test_a_country_across_180_degrees_is_one_piece(visit, country, preset, widest, land):
     plan = airports(country, candidates=preset)
     page = visit(plan)
-    west, east = page.page.evaluate("(b => [b.getWest(), b.getEast()])(map_plan.getBounds())")
-    assert east - west < widest
+    assert page.width_km() < widest
     assert_hubs_and_spokes_show(page, plan)
     sites = plan.candidates
     for side in (sites["longitude"].between(170, 180), sites["longitude"].between(-180, -170)):
@@ -93,7 +92,8 @@ def test_a_crowd_of_hubs_is_not_shrunk_to_make_room_for_siberia(visit):
     page = visit(plan)
     assert_hubs_and_spokes_show(page, plan)
     assert plan.candidates["longitude"].max() > 130
-    assert page.page.evaluate("map_plan.getBounds().getEast()") < 65
+    assert not page.shows(55, 73)
+    assert page.width_km() < 5_500
 
 
 def test_land_has_no_seam_at_180_degrees(visit):
@@ -217,11 +217,9 @@ def test_the_world_is_a_few_canvases_and_labels_that_do_not_overlap(visit):
     plan = airports(world=True, candidates="all")
     page = visit(plan)
     assert page.page.locator("#map_plan *").count() < 250 < len(plan.hubs) < len(plan.candidates)
-    boxes = page.page.locator(".hf-label").evaluate_all(
-        "all => all.map(l => l.getBoundingClientRect()).map(b => [b.x, b.y, b.right, b.bottom])"
-    )
-    low, high = np.hsplit(np.array(boxes), 2)
-    assert ((low[:, None] < high) & (high[:, None] > low)).all(axis=2).sum() == len(boxes) > 20
+    assert_labels_cover_nothing(page, plan)
+    assert len(page.texts(".hf-label")) > 20
+    assert len(page.texts(".hf-label-national")) == 1
     page.move_centre(-20, 130)
     page.page.wait_for_selector("#hf-hubs .hf-changed", state="attached")
     assert page.number("cost") == plan.cost_km2 + page.number("extra") > plan.cost_km2

@@ -9,10 +9,6 @@ from tests.output.map.pages import PHONE, airports
 pytestmark = pytest.mark.browser
 
 
-def facts(page):
-    return dict(zip(page.texts(".hf-popup dt"), page.texts(".hf-popup dd"), strict=True))
-
-
 @pytest.mark.parametrize("scripts", [True, False])
 def test_the_summary_and_the_table_read_with_or_without_javascript(visit, scripts):
     plan = airports("CA")
@@ -49,13 +45,16 @@ def test_the_table_and_the_map_are_linked_both_ways(visit):
     alberta, yukon = hubs.loc["CA-AB"], hubs.loc["CA-YT"]
     assert page.texts(".hf-popup h2") == [alberta["name"]]
 
+    page.page.keyboard.press("Escape")
+    page.page.wait_for_selector(".hf-popup", state="detached")
     page.page.mouse.click(*page.on_screen(yukon.latitude, yukon.longitude))
     assert page.texts("[aria-current] th") == [yukon.region_name]
     assert page.box_of("[aria-current]")["bottom"] <= page.page.viewport_size["height"] + 1
     assert page.texts(".hf-popup h2") == [yukon["name"]]
-    found = facts(page)
+    found = page.facts()
     assert (found["Town"], found["Type"]) == (yukon.town, yukon.type.replace("_", " "))
     assert found["Codes"].startswith(f"ICAO {yukon.icao_code} · IATA {yukon.iata_code}")
+    assert found["Runway"] == f"{yukon.runway_m:,.0f} m"
     assert found["Distance"] == f"{yukon.distance_km:,.0f} km to the national hub"
 
     page.page.mouse.click(*page.on_screen(60, -86))
@@ -69,7 +68,7 @@ def test_the_ring_does_not_hide_the_national_hub_or_the_barycenter(visit):
     assert canada.texts(".hf-popup h2") == [airports("CA").national_hub.name]
     fiji = visit(airports("FJ"))
     fiji.page.click(".hf-handle")
-    assert facts(fiji) == {"Place": "{:.4f}, {:.4f}".format(*airports("FJ").barycenter)}
+    assert fiji.facts() == {"Place": "{:.4f}, {:.4f}".format(*airports("FJ").barycenter)}
 
 
 def test_search_finds_a_site_by_code_name_or_town(visit):
@@ -115,7 +114,7 @@ def test_awkward_names_stay_text_everywhere(visit, cases, tmp_path):
         assert page.texts(".leaflet-tooltip")[-1] == site.name
         page.page.mouse.click(*page.on_screen(site.latitude, site.longitude))
         assert page.texts(".hf-popup h2") == [site.name]
-        assert (facts(page)["Region"], facts(page)["Town"]) == (site.region_name, site.name)
+        assert (page.facts()["Region"], page.facts()["Town"]) == (site.region_name, site.name)
     page.page.click("#hf-next")
     assert set(page.texts("#hf-changes bdi")) & set(names)
     page.move_centre(10, -95)

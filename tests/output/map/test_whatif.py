@@ -9,7 +9,7 @@ import pytest
 import hubfinder
 from hubfinder.output.map import assets
 from hubfinder.output.map.page import draw
-from hubfinder.output.map.panel import figure
+from hubfinder.output.map.panel import compact, figure
 from tests.oracle import geocentric, random_sites
 from tests.output.map.pages import PHONE, airports, data_of, html_of, own
 
@@ -291,3 +291,6 @@ def test_numbers_are_written_as_python_writes_them(visit):
     numbers = [0, 0.004, 0.126, 9.996, 12.34, 99.96, 100.4, 1234.56, -15.27, 84824356998.2]
     found = run_script(visit, "text.js", "numbers => numbers.map(figure)", numbers)
     assert found == list(map(figure, numbers))
+    amounts = [0, 0.5, 12, 999.4, 9_999, 10_000, 99_960, 532_100, 999_600, 14_230_000, 8.1e9, 5e12]
+    found = run_script(visit, "text.js", "numbers => numbers.map(compact)", amounts)
+    assert found == list(map(compact, amounts))

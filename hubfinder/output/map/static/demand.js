@@ -2,7 +2,7 @@
 
 const DEMAND = { fill: "#d9a03f", opacity: 0.42, cell: 9, largest: 24, ink: 0.035 };
 
-function addDemand(map, plan, view, state) {
+function demandPainter(map, plan, view) {
   const { places, stepsPerDegree, roots, unit } = plan.demand;
   const flatten = () => view.flatten(decodeLine(places, stepsPerDegree).map((place) => view.shown(place)));
   let pixels = flatten();
@@ -33,8 +33,8 @@ function addDemand(map, plan, view, state) {
     write(byId("demand-size"), `: ${compact(amount)}`);
   }
 
-  function paint(pen, window) {
-    const found = state.layers.demand ? discs(window) : [];
+  return (pen, window) => {
+    const found = discs(window);
     if (!found.length) return;
     const [total, most] = found.reduce(([sum, top], { amount }) => [sum + amount, Math.max(top, amount)], [0, 0]);
     const { x: width, y: height } = map.getSize();
@@ -47,9 +47,5 @@ function addDemand(map, plan, view, state) {
       pen.fill();
     }
     showKey(areaPerAmount);
-  }
-
-  // Below the shapes that users add.
-  const sheet = new Sheet("demand", 390, paint).addTo(map);
-  state.on("layers", sheet.repaintSoon, sheet);
+  };
 }

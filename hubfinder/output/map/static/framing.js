@@ -1,11 +1,5 @@
 // The first view, the way back to it, printing, and the scale bar.
 
-/** Listen outside the map for as long as the map lasts. */
-function listen(map, target, type, listener) {
-  target.addEventListener(type, listener);
-  map.on("unload", () => target.removeEventListener(type, listener));
-}
-
 /** Frame the plan, keep it framed as the page changes size until the reader moves it, and print. */
 function addFraming(map, view) {
   const page = document.querySelector(".hf");

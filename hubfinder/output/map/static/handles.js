@@ -32,6 +32,7 @@ function addHandle(map, view, state, { icon, title, zIndexOffset, placeOf, moveT
     cancelAnimationFrame(frame);
     [frame, isDragged] = [null, false];
     moveTo(held(), true);
+    map.fire("gestureend");
     settle();
   });
   handle.on("click", ({ originalEvent }) => open(map.mouseEventToContainerPoint(originalEvent)));

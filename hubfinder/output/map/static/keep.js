@@ -41,11 +41,8 @@ function scenarioAt(entries, plan) {
 
 function addAddress(map, plan, view, state) {
   const step = readAddress().get("plan");
-  let [timer, isDue] = [null, false];
 
   function store() {
-    isDue = timer !== null;
-    if (isDue) return;
     const { rank, wish } = state.scenario;
     const entries = readAddress();
     for (const key of ADDRESS_KEYS) entries.delete(key);
@@ -55,30 +52,20 @@ function addAddress(map, plan, view, state) {
       for (const row of rows) entries.append(key, plan.sites.ident[row]);
     }
     writeAddress(entries);
-    // A drag fires in every frame. Anything else is stored at once.
-    if (!wish.centre && !wish.nationals) return;
-    timer = setTimeout(flush, ADDRESS_PAUSE_MS);
-  }
-
-  function flush() {
-    clearTimeout(timer);
-    timer = null;
-    if (isDue) store();
   }
 
   function restore() {
     if (readAddress().get("plan") !== step) return;
     const { scenario, ignored } = scenarioAt(readAddress(), plan);
     if (scenario.rank !== 0 || state.scenario.rank !== 0) state.show(scenario);
+    map.fire("gestureend");
     byId("ignored").hidden = !ignored.length;
     byId("ignored").replaceChildren("This part of the address does not fit the plan, and was ignored: ", isolated(ignored.join(", ").slice(0, 300)));
   }
 
   restore();
-  state.on("scenario", store);
+  state.on("scenario", paced(map, ADDRESS_PAUSE_MS, store, ["pointerup", "click"]));
   listen(map, window, "hashchange", restore);
-  for (const type of ["keyup", "pointerup", "click"]) listen(map, document, type, flush);
-  map.on("unload", () => clearTimeout(timer));
 }
 
 /** A word as a POSIX shell reads it. A terminal would act on a control character, so that is spelt out. */

@@ -18,17 +18,20 @@ class Occupancy {
     const [from, to] = [Math.max(Math.floor(left / CELL), 0), clamp(Math.ceil((left + width) / CELL), 0, this.columns)];
     const [first, last] = [Math.max(Math.floor(top / CELL), 0), Math.min(Math.ceil((top + height) / CELL), this.rows)];
     for (let row = first; row < last; row++) {
-      if (!test(this.cells.subarray(row * this.columns + from, row * this.columns + to))) return false;
+      if (!test(row * this.columns + from, row * this.columns + to)) return false;
     }
     return true;
   }
 
   take(rectangle) {
-    this.every(rectangle, (cells) => cells.fill(1));
+    this.every(rectangle, (from, to) => this.cells.fill(1, from, to));
   }
 
   isFree(rectangle) {
-    return this.every(rectangle, (cells) => !cells.includes(1));
+    return this.every(rectangle, (from, to) => {
+      while (from < to && !this.cells[from]) from++;
+      return from >= to;
+    });
   }
 }
 
@@ -78,7 +81,7 @@ function addLabels(map, plan, view, state) {
   ruler.font = `600 12px ${getComputedStyle(map.getContainer()).fontFamily}`;
   const widths = new Map();
   const warned = warnedRows(plan);
-  let [controls, shown] = [[], new Map()];
+  let [controls, shown, spots] = [[], new Map(), new Map()];
 
   function widthOf(text) {
     if (!widths.has(text)) widths.set(text, Math.min(ruler.measureText(text).width, LABEL_WIDTH));
@@ -151,13 +154,14 @@ function addLabels(map, plan, view, state) {
     return null;
   }
 
-  function place() {
+  function place(event) {
     const window = new Window2D(map, 0);
     const labels = state.layers.labels ? wanted(window) : [];
     const taken = obstacles(window, labels);
     const [air, rivals] = labels.length > CROWD ? [16, []] : [labels.length > 150 ? 12 : 1, labels];
     const [before, corner] = [shown, [window.corner.x, window.corner.y]];
-    shown = new Map();
+    const spotsBefore = event?.type === "scenario" && state.scenario.rank === null ? spots : new Map();
+    [shown, spots] = [new Map(), new Map()];
 
     /** An element that stays as it was is kept, and need not be drawn again. */
     function show(className, text, style) {
@@ -170,7 +174,12 @@ function addLabels(map, plan, view, state) {
     const pixels = ([x, y]) => ({ left: `${Math.round(x + corner[0])}px`, top: `${Math.round(y + corner[1])}px` });
     let count = 0;
     for (const label of labels) {
-      const found = window.holds(...label.at) && spotFor(label, window, taken, rivals);
+      // From one scenario to the next a label stays where it was, if it can. That is calm, and quick.
+      const key = `${label.kind} ${label.at} ${label.texts}`;
+      const earlier = label.kind === "national" ? undefined : spotsBefore.get(key);
+      const stays = earlier === null || (earlier && taken.isFree(earlier.spot));
+      const found = stays ? earlier : window.holds(...label.at) ? spotFor(label, window, taken, rivals) : null;
+      spots.set(key, found);
       if (!found) continue;
       const { text, spot, isFar } = found;
       taken.take([spot[0] - air, spot[1] - air / 2, spot[2] + 2 * air, spot[3] + air]);

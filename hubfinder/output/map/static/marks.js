@@ -23,14 +23,17 @@ function hubRadius(window, view, rows) {
   return clamp(0.3 * Math.sqrt(squares[rows.length >> 1] ?? Infinity), rows.length > 100 ? 3.5 : 4.2, 6);
 }
 
+/** The candidates and the demand share a sheet, as each sheet slows every frame. */
 function addCandidates(map, plan, view, state) {
-  let { feeds } = state.scenario;
+  // With several national hubs, colour is theirs.
+  const colours = plan.nationalColours ? plan.hubs.map(() => GREY) : plan.regions.colour;
+  const byColour = new Map(colours.map((colour) => [colour, []]));
+  plan.regionOf.forEach((region, row) => byColour.get(colours[region]).push(row));
+  const paintDemand = plan.demand && demandPainter(map, plan, view);
 
   function paint(pen, window) {
+    if (state.layers.demand) paintDemand(pen, window);
     if (!state.layers.candidates) return;
-    const colours = plan.hubs.map((_, region) => plan.colour(region, state.scenario));
-    const byColour = new Map(colours.map((colour) => [colour, []]));
-    plan.regionOf.forEach((region, row) => byColour.get(colours[region]).push(row));
     const groups = [...byColour].map(([colour, rows]) => [colour, rowsIn(window, view, rows)]);
     const count = groups.reduce((sum, [, rows]) => sum + rows.length, 0);
     const radius = radiusFor(count, window, 0.046, count > 1000 ? 0.7 : 1.8, plan.demand ? 2.2 : 3);
@@ -58,10 +61,6 @@ function addCandidates(map, plan, view, state) {
 
   const sheet = new Sheet("candidates", 410, paint).addTo(map);
   state.on("layers", sheet.repaintSoon, sheet);
-  state.on("scenario", () => {
-    if (state.scenario.feeds.some((slot, region) => slot !== feeds[region])) sheet.repaintSoon();
-    ({ feeds } = state.scenario);
-  });
 }
 
 /** The hubs that a scenario is set against: the plan's, or those of the plan that it is compared with. */
@@ -89,21 +88,22 @@ function addHubs(map, plan, view, state) {
     return spokes[region].lines;
   }
 
+  // A region whose hub is all but its national hub has no spoke to show its weight by.
+  const short = plan.figures(plan.ranked(0)).longest / 50;
+  const heaviest = plan.regions.weight.reduce((most, weight, region) => Math.max(most, plan.distances[region] > short ? weight : 0), 0);
+  let radius;
+
   function paintSpokes(pen, window) {
     const hairline = 1 / pen.getTransform().a;
-    const widest = clamp(Math.min(window.size.x, window.size.y) / 110, 5, 9) * (count > 300 ? 0.6 : 1);
+    const widest = clamp(Math.min(map.getSize().x, map.getSize().y) / 110, 4, 8) * (count > 300 ? 0.6 : 1);
     const plain = count > 300 ? hairline : count > 30 ? 1 : 1.3;
-    const { distances } = state.scenario;
-    // A region whose hub is all but its national hub has no spoke to show its weight by.
-    const short = plan.figures(state.scenario).longest / 50;
-    const heaviest = plan.regions.weight.reduce((most, weight, region) => Math.max(most, distances[region] > short ? weight : 0), 1e-300);
     pen.save();
     if (view.rim && !view.isAzimuthal && window.zoom < 5) pen.clip(window.pathOf(view.rim));
     pen.globalAlpha = clamp((plan.nationalColours ? 5 : 2.2) / Math.sqrt(count), 0.035, plan.nationalColours ? 0.7 : 0.5);
-    pen.lineCap = "butt";
+    Object.assign(pen, { lineCap: "butt", lineJoin: "bevel" });
     plan.regions.weight.forEach((weight, region) => {
       pen.strokeStyle = plan.nationalColours ? plan.colour(region, state.scenario) : INK;
-      pen.lineWidth = plan.isWeighted ? clamp((widest * weight) / heaviest, Math.min(plain, 0.9), 2 * widest) : plain;
+      pen.lineWidth = plan.isWeighted ? clamp((widest * weight) / (heaviest || 1), Math.min(plain, 0.9), 4 * widest) : plain;
       pen.beginPath();
       for (const line of spokeOf(region)) window.trace(pen, line);
       pen.stroke();
@@ -115,7 +115,7 @@ function addHubs(map, plan, view, state) {
     const { scenario } = state;
     const { hubs, nationals, barycenter, wish } = scenario;
     const [shown, former, forced] = [rowsIn(window, view, hubs), formerOf(plan, scenario), plan.forcedBy(wish)];
-    const radius = hubRadius(window, view, shown);
+    if (!sheet.isTight) radius = hubRadius(window, view, shown);
     const mark = (name, pixel, colour, size = radius) => SYMBOLS[name](pen, ...window.at(pixel), colour, size);
     if (state.layers.spokes) paintSpokes(pen, window);
     if (state.layers.unserved) for (const { place } of plan.unserved) mark("unserved", view.pixel(place));
@@ -128,12 +128,21 @@ function addHubs(map, plan, view, state) {
       // The national hub's star would hide a mark of the usual size.
       const size = nationals.includes(row) && name !== "hub" ? 10 : radius;
       if (former.changed.has(row)) mark("changed", view.sitePixel(row), null, size);
-      mark(name, view.sitePixel(row), plan.colour(region, scenario), size);
+      stamp(pen, name, window.at(view.sitePixel(row)), plan.colour(region, scenario), size);
     }
     if (plan.spread && plan.atAirport && barycenter) mark("barycenter", view.pixel(barycenter));
   }
 
-  const sheet = new Sheet("hubs", 420, paint).addTo(map);
+  function extent() {
+    const { scenario } = state;
+    const { hubs, nationals } = formerOf(plan, scenario);
+    const places = [...hubs, ...nationals, ...plan.unserved.map(({ place }) => place), ...scenario.wish.banned.map((row) => plan.place(row))];
+    if (scenario.barycenter) places.push(scenario.barycenter);
+    return boxOf([view.flatten(places.map((place) => view.shown(place))), ...plan.hubs.flatMap((_, region) => spokeOf(region))]);
+  }
+
+  const sheet = new Sheet("hubs", 420, paint, extent);
+  sheet.addTo(map);
   state.on("layers scenario", sheet.repaintSoon, sheet);
   view.on("projection", () => (spokes = []));
 }

@@ -11,6 +11,15 @@ class Window2D {
     this.scale = 2 ** this.zoom;
   }
 
+  /** Shrink to a box and the marks around it, in coarse steps so that the size seldom changes. */
+  cropTo([left, top, right, bottom]) {
+    const within = ([x, y], round, pad) =>
+      L.point(clamp(32 * round((x + pad) / 32), 0, this.size.x), clamp(32 * round((y + pad) / 32), 0, this.size.y));
+    const [from, to] = [within(this.at([left, top]), Math.floor, -18), within(this.at([right, bottom]), Math.ceil, 18)];
+    [this.corner, this.origin] = [this.corner.add(from), this.origin.add(from)];
+    this.size = L.point(Math.max(to.x - from.x, 1), Math.max(to.y - from.y, 1));
+  }
+
   x(pixel) {
     return pixel * this.scale - this.origin.x;
   }
@@ -49,8 +58,9 @@ class Window2D {
 }
 
 const Sheet = L.Layer.extend({
-  /** `paint(pen, window)` draws it. `depth` is its place among Leaflet's panes. */
-  initialize(name, depth, paint) {
+  /** `paint(pen, window)` draws it. `depth` is its place among Leaflet's panes, and `extent()` a box around all of it. */
+  initialize(name, depth, paint, extent = null) {
+    this.extent = extent;
     this.options = { pane: `hf-${name}`, depth };
     this.paint = paint;
     this.canvas = element("canvas", { id: `hf-${name}-sheet`, className: "hf-sheet leaflet-zoom-animated" });
@@ -70,6 +80,7 @@ const Sheet = L.Layer.extend({
 
   getEvents() {
     return {
+      movestart: () => this.isTight && this.repaintSoon(),
       moveend: this.repaintSoon,
       zoomanim: ({ center, zoom }) => this.follow(center, zoom),
       zoom: () => this.follow(this.map.getCenter(), this.map.getZoom()),
@@ -83,8 +94,9 @@ const Sheet = L.Layer.extend({
     L.DomUtil.setTransform(this.canvas, corner, scale);
   },
 
-  /** Repaint once for all the changes that the running script makes. */
-  repaintSoon() {
+  /** Repaint once for all the changes that the running script makes. A new scenario needs no margin to pan into. */
+  repaintSoon(event) {
+    this.isTight = event?.type === "scenario";
     if (this.isStale) return;
     this.isStale = true;
     queueMicrotask(() => this.repaint());
@@ -96,7 +108,8 @@ const Sheet = L.Layer.extend({
     const isPrinting = Boolean(document.querySelector(".hf-printing"));
     // At a density of 3, Chromium prints a canvas 2 % too small.
     const density = isPrinting ? 2 : Math.min(window.devicePixelRatio, 2);
-    this.window = new Window2D(this.map, isPrinting ? 0 : 0.2);
+    this.window = new Window2D(this.map, isPrinting || this.isTight ? 0 : 0.2);
+    if (this.extent && this.isTight) this.window.cropTo(this.extent());
     L.DomUtil.setPosition(this.canvas, this.window.corner);
     this.paint(blankPen(this.canvas, this.window.size, density), this.window);
   },

@@ -13,10 +13,10 @@ function start(map, shared = {}) {
   addScale(map, view);
   addLand(map, plan, view);
   const parts = [
-    addTiles, plan.demand && addDemand, addCandidates, addHubs, addLabels, addHighlights, addPopups,
+    addTiles, addCandidates, addHubs, addLabels, addHighlights, addPopups,
     ...(plan.spread ? [addCentre, addSpot] : [addStars]), addTable, addSearch, addSteps, addOutcome, addKeeping, addAddress,
   ];
-  for (const add of parts.filter(Boolean)) add(map, plan, view, state);
+  for (const add of parts) add(map, plan, view, state);
   adaptLayers(map, plan, view);
   return view;
 }

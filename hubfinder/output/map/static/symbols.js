@@ -3,6 +3,7 @@
 const INK = "#1c2733";
 const ACCENT = "#0b5cad";
 const CHANGE = "#e66a00";
+const GREY = "#6b7785";
 const GOLD = "#ffc421";
 const ALARM = "#c2000b";
 
@@ -50,7 +51,7 @@ const SYMBOLS = {
   fixed: (pen, x, y, colour, radius) => badge(pen, polygon(x, y, 4, [1.35 * radius], 0.5), colour, radius),
   filled: (pen, x, y, colour, radius) => badge(pen, polygon(x, y, 3, [1.4 * radius]), colour, radius),
   national: (pen, x, y, colour, radius) => badge(pen, polygon(x, y, 10, [1.9 * radius, 0.85 * radius]), colour, 10),
-  formerNational: (pen, x, y) => haloed(pen, polygon(x, y, 10, [9.5, 4.2]), "#6b7785", 1.3),
+  formerNational: (pen, x, y) => haloed(pen, polygon(x, y, 10, [9.5, 4.2]), GREY, 1.3),
   banned: (pen, x, y) => haloed(pen, rays(x, y, 0, 6.5, 0.5), ALARM, 2.2),
   warning(pen, x, y) {
     const path = polygon(x, y + 1.5, 3, [9]);
@@ -58,10 +59,10 @@ const SYMBOLS = {
     fill(pen, path, ALARM);
     stroke(pen, new Path2D(`M${x} ${y - 3}v3.6m0 2.9v0.1`), "#fff", 1.7);
   },
-  unserved: (pen, x, y, _, radius) => haloed(pen, rays(x, y, 0, radius, 0.5), "#6b7785", radius / 3),
+  unserved: (pen, x, y, _, radius) => haloed(pen, rays(x, y, 0, radius, 0.5), GREY, radius / 3),
   barycenter: (pen, x, y) => haloed(pen, rays(x, y, 0, 7), ACCENT, 2),
   changed: (pen, x, y, _, radius) => stroke(pen, circle(x, y, radius + 3.2), CHANGE, radius / 2.4),
-  former: (pen, x, y, _, radius) => haloed(pen, circle(x, y, 0.75 * radius), "#6b7785", 1.3),
+  former: (pen, x, y, _, radius) => haloed(pen, circle(x, y, 0.75 * radius), GREY, 1.3),
   selected: (pen, x, y) => haloed(pen, circle(x, y, 12), ACCENT, 2),
   handle(pen, x, y, _, radius) {
     const path = circle(x, y, 1.3 * radius);
@@ -73,6 +74,7 @@ const SYMBOLS = {
     stroke(pen, new Path2D(`M${x - 9} ${y - 1}q8 -6 18 -5`), `${INK}99`, 1);
     stroke(pen, new Path2D(`M${x - 8} ${y + 6}q8 -6 16 -5`), `${INK}80`, 4);
   },
+  plainCandidates: (pen, x, y) => [[-6, 3], [0, -4], [6, 3]].forEach(([right, down]) => fill(pen, circle(x + right, y + down, 2.2), GREY)),
   candidates(pen, x, y) {
     fill(pen, circle(x - 6, y + 3, 2.8), "#332288");
     fill(pen, circle(x, y - 4, 2.8), "#cc6677");
@@ -83,4 +85,20 @@ const SYMBOLS = {
 function paintSymbol(canvas, name, size, radius, colour = "#aab4bf") {
   SYMBOLS[name](blankPen(canvas, { x: size, y: size }, 3), size / 2, size / 2, colour, radius);
   return canvas;
+}
+
+const stamps = new Map();
+
+/** Draw a symbol from a picture of it, which is many times quicker. */
+function stamp(pen, name, [x, y], colour, radius) {
+  const density = pen.getTransform().a;
+  const half = Math.ceil((1.5 * radius + 2) * density) / density;
+  const key = [name, colour, radius.toFixed(1), density].join();
+  if (!stamps.has(key)) {
+    stamps.set(key, element("canvas"));
+    SYMBOLS[name](blankPen(stamps.get(key), { x: 2 * half, y: 2 * half }, density), half, half, colour, radius);
+  }
+  const picture = stamps.get(key);
+  const side = picture.width / density;
+  pen.drawImage(picture, ...[x, y].map((at) => Math.round((at - side / 2) * density) / density), side, side);
 }

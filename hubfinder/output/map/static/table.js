@@ -64,28 +64,24 @@ function addTable(map, plan, view, state) {
     if (distances[region] !== shown.distances[region]) showNumber(line.lastElementChild.firstChild, distances[region]);
   }
 
-  function update() {
-    const { nationals, extra, wish } = state.scenario;
+  function updateLines() {
     lines.forEach(updateLine);
     shown = state.scenario;
-    nationals.forEach((row, slot) => showSite(nationalButtons[slot], row, plan));
     table.querySelectorAll(".hf-part").forEach((head, slot) => {
-      write(head.querySelector("bdi"), plan.name(nationals[slot]));
-      write(head.querySelector("span"), plan.served(slot, state.scenario));
+      write(head.querySelector("bdi"), plan.name(shown.nationals[slot]));
+      write(head.querySelector("span"), plan.served(slot, shown));
     });
-    for (const [id, km] of Object.entries(plan.figures(state.scenario))) if (km !== null) showNumber(byId(id), km);
-    showNumber(byId("cost"), plan.cost + extra);
-    write(byId("target"), wish.centre ? "centre" : "national hub");
+    write(byId("target"), shown.wish.centre ? "centre" : "national hub");
     sort();
   }
 
-  let timer;
-  map.on("unload", () => clearTimeout(timer));
+  // Laying out a table takes longer than all else, so all but a short one lag behind a drag.
+  state.on("scenario", lines.length > 20 ? paced(map, 100 + lines.length / 2, updateLines) : updateLines);
   state.on("scenario", () => {
-    clearTimeout(timer);
-    // A long table waits for a drag to pause.
-    if (table.classList.contains("hf-long")) timer = setTimeout(update, 300);
-    else update();
+    const { nationals, extra } = state.scenario;
+    nationals.forEach((row, slot) => showSite(nationalButtons[slot], row, plan));
+    for (const [id, km] of Object.entries(plan.figures(state.scenario))) if (km !== null) showNumber(byId(id), km);
+    showNumber(byId("cost"), plan.cost + extra);
   });
 
   // One stop for the Tab key, however long the table. The arrow keys move within it.

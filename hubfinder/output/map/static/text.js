@@ -28,9 +28,10 @@ function compact(number) {
   return number >= 1000 ? figure(number) : String(Number(number.toPrecision(4)));
 }
 
-/** Change an element's text. The same text again would cost a layout. */
+/** Change an element's text. A new node, or the same text again, would cost more layout. */
 function write(node, text) {
-  if (node.textContent !== text) node.textContent = text;
+  if (!node.firstChild) node.append(text);
+  else if (node.firstChild.data !== text) node.firstChild.data = text;
 }
 
 const isolated = (text) => element("bdi", {}, text);

@@ -27,18 +27,15 @@ function addOutcome(map, plan, view, state) {
   const planned = plan.figures(plan.ranked(0));
   const signed = (number) => `${number < 0 ? "−" : "+"}${figure(Math.abs(number))}`;
 
-  function outcome(scenario, changes) {
+  function showOutcome(scenario, changes) {
     const { extra } = scenario;
     const { mean, ground } = plan.figures(scenario);
     const air = `${signed(mean - planned.mean)} km`;
     const percent = (100 * Math.abs(extra)) / plan.cost;
     const share = `${extra < 0 ? "−" : "+"}${percent < 0.1 ? Number(percent.toPrecision(2)) : figure(percent)} %`;
-    return [
-      ground === null ? `Mean ${air}; ` : `Ground ${signed(ground - planned.ground)} km, air ${air}; `,
-      `${changes ? counted(changes, "hub") : "no hub"} ${changes > 1 ? "change" : "changes"}; cost `,
-      element("data", { id: "hf-extra", value: extra }, plan.cost ? share : `${signed(extra)} ${plan.unit}`),
-      ".",
-    ];
+    const km = ground === null ? `Mean ${air}` : `Ground ${signed(ground - planned.ground)} km, air ${air}`;
+    write(byId("outcome"), `${km}; ${changes ? counted(changes, "hub") : "no hub"} ${changes > 1 ? "change" : "changes"};`);
+    write(Object.assign(byId("extra"), { value: extra }), `cost ${plan.cost ? share : `${signed(extra)} ${plan.unit}`}.`);
   }
 
   function change(row) {
@@ -48,17 +45,23 @@ function addOutcome(map, plan, view, state) {
   }
 
   /** A line for each part of a wish, with a button that takes it back. */
-  function wishes({ wish, nationals }) {
-    const line = (words, text, undo) => element("li", {}, element("span", {}, `${words}: `, isolated(text)), button("Undo", () => {
-      state.ask(undo);
-      byId("download").focus({ preventScroll: true });
-    }));
-    return [
-      ...(wish.centre ? [line("Centre", coordinates(state.scenario.centre), { centre: null })] : []),
-      ...(wish.nationals ? [line(nationals.length > 1 ? "National hubs" : "National hub", nationals.map((row) => plan.label(row)).join(", "), { nationals: null })] : []),
-      ...wish.forced.map((row) => line("Made a hub", plan.label(row), { forced: without(wish.forced, row) })),
-      ...wish.banned.map((row) => line("Ruled out", plan.label(row), { banned: without(wish.banned, row) })),
-    ];
+  function showWishes({ wish, nationals, centre }) {
+    const parts = [
+      wish.centre && [`Centre: ${coordinates(centre)}`, { centre: null }],
+      wish.nationals && [`National hub${nationals.length > 1 ? "s" : ""}: ${nationals.map((row) => plan.label(row)).join(", ")}`, { nationals: null }],
+      ...wish.forced.map((row) => [`Made a hub: ${plan.label(row)}`, { forced: without(wish.forced, row) }]),
+      ...wish.banned.map((row) => [`Ruled out: ${plan.label(row)}`, { banned: without(wish.banned, row) }]),
+    ].filter(Boolean);
+    const list = byId("wishes");
+    while (list.children.length > parts.length) list.lastChild.remove();
+    parts.forEach(([text, undo], at) => {
+      const line = list.children[at] ?? list.appendChild(element("li", {}, isolated(""), button("Undo")));
+      write(line.firstChild, text);
+      line.lastChild.onclick = () => {
+        byId("download").focus({ preventScroll: true });
+        state.ask(undo);
+      };
+    });
   }
 
   state.on("scenario", () => {
@@ -66,18 +69,19 @@ function addOutcome(map, plan, view, state) {
     const { hubs, rank, wish } = scenario;
     const changed = hubs.filter((row, region) => row !== plan.hubs[region]);
     write(byId("scenario"), rank === null ? "What-if, not proven." : `Alternative ${rank} of ${plan.alternatives.length}.`);
-    byId("outcome").replaceChildren(...outcome(scenario, changed.length));
+    showOutcome(scenario, changed.length);
     write(byId("departure"), rank === 0 ? "" : standing(plan, scenario));
-    byId("wishes").replaceChildren(...wishes(scenario));
-    // A moved centre changes hubs with every step, and the table shows them.
-    byId("changes").replaceChildren(...(wish.centre ? [] : changed.slice(0, MOST_CHANGES_LISTED).map(change)));
+    showWishes(scenario);
+    // A moved centre or star changes hubs with every step, and the table shows them.
+    byId("changes").replaceChildren(...(wish.centre || wish.nationals ? [] : changed.slice(0, MOST_CHANGES_LISTED).map(change)));
     for (const id of ["banner", "departure", "tried"]) byId(id).hidden = rank === 0;
     byId("proof").hidden = rank !== 0;
     byId("change-keys").hidden = !changed.length && !wish.banned.length;
   });
   state.on("nowhere", () => {
-    byId("scenario").textContent = "";
-    byId("outcome").textContent = NO_CRS_HERE;
+    write(byId("scenario"), "");
+    write(byId("outcome"), NO_CRS_HERE);
+    write(byId("extra"), "");
     byId("banner").hidden = false;
   });
   byId("reset").addEventListener("click", () => {
