@@ -72,8 +72,9 @@ def test_without_matplotlib_the_error_names_the_install_command(cli, monkeypatch
 def test_it_has_the_title_the_verdict_the_notices_the_legend_and_the_credits(tmp_path):
     plan = airports("CL", demand="population")
     text = " ".join(words(svg_of(plan, tmp_path)))
-    for part in ("Chile", "Proven optimal", f"{plan.mean_ground_km:.0f} km", "--fix SCVM", "National hub",
-                 "See the notice", "People: ", "OurAirports", "GeoNames", "Natural Earth", "Santiago SCL"):  # fmt: skip
+    figures = ("Chile", "Proven optimal", f"{plan.mean_ground_km:.0f} km", "Santiago SCL")
+    legend = ("National hub", "See the notice", "People: ")
+    for part in (*figures, "--fix SCVM", *legend, "OurAirports", "GeoNames", "Natural Earth"):
         assert part in text
     assert "days old" not in text
 

@@ -36,7 +36,7 @@ class Canvas:
         fonts = {letter: _font_with(letter) for letter in text if not letter.isascii()}
         self.unprintable |= {letter for letter, font in fonts.items() if font is None}
         families = list(dict.fromkeys([_FONT, *filter(None, fonts.values()), "sans-serif"]))
-        return FontProperties(families, size=size, weight="bold" if is_bold else "normal")
+        return FontProperties(family=families, size=size, weight="bold" if is_bold else "normal")
 
     def width_of(self, text: str, size: float, is_bold: bool = False) -> float:
         """Return how wide a text is."""

@@ -91,7 +91,7 @@ class Tab:
     def ask(self, code, button):
         """Find a site, and press a button of its popup."""
         self.search(code)
-        self.page.locator(".hf-popup").get_by_role("button", name=button).last.click()
+        self.page.locator(".hf-popup").get_by_role("button", name=button).click(timeout=9000)
 
     def command(self):
         self.page.click("#hf-copy")

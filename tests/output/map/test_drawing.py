@@ -50,7 +50,7 @@ def test_canada_draws_in_full_from_disk_with_no_request(visit):
     assert page.middle_of(".hf-handle") == pytest.approx(page.on_screen(*plan.barycenter), abs=1.5)
     assert page.texts(".hf-label-national") == ["Fort Severn YER"]
     assert len(page.texts(".hf-label")) >= 12
-    assert page.texts(".leaflet-control-scale")[0].endswith("km")
+    assert page.texts(".leaflet-control-scale-line")[0].endswith("km")
     assert "Natural Earth" in page.texts(".leaflet-control-attribution")[0]
 
 

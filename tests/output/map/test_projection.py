@@ -28,9 +28,9 @@ def test_areas_are_equal_and_the_scale_bar_is_true(visit, options):
         ratios.append(shapely.Polygon(pixels).area / GEOD.polygon_area_perimeter(east, north)[0])
     assert max(ratios) / min(ratios) < 1.0002
 
-    ends = page.page.evaluate(
-        "[-10, 10].map(x => map_plan.containerPointToLatLng(map_plan.getSize().divideBy(2).add([x, 0])))"
-    )
+    ends = page.page.evaluate("""[-10, 10]
+        .map(x => map_plan.getSize().divideBy(2).add([x, 0]))
+        .map(point => map_plan.containerPointToLatLng(point))""")
     km = GEOD.inv(*(end[axis] for end in ends for axis in ("lng", "lat")))[2] / 1000
     assert page.width_km() == pytest.approx(km / 20 * page.box_of("#map_plan")["width"], rel=0.01)
     assert ("across the middle" in page.texts(".leaflet-control-scale")[0]) >= ("world" in options)
@@ -77,7 +77,7 @@ def test_a_users_markers_and_shapes_land_rightly_in_both_projections(visit, stre
         page.page.evaluate("document.getElementById('hf-tile-fault').remove()")
         assert page.ground(54, -115) == LAND
         assert page.is_painted("hubs", *airports("CA").hubs.iloc[0][["latitude", "longitude"]])
-        page.complaints()  # The visit aborts the tiles.
+    page.look_at(60, -90, 2.7)
     screen = page.screen()
 
     def colour(latitude, longitude):
@@ -97,6 +97,8 @@ def test_a_users_markers_and_shapes_land_rightly_in_both_projections(visit, stre
         for km, is_inside in ((360, True), (440, False)):
             east, north, _ = GEOD.fwd(-45, 66, azimuth, 1000 * km)
             assert (colour(north, east) == (4, 5, 6)) == is_inside
+    page.page.close()
+    assert all("ERR_FAILED" in text or "openstreetmap" in text for text in page.complaints())
 
 
 def test_a_users_bounds_are_all_in_view(visit):

@@ -162,7 +162,8 @@ def test_a_phone_shows_the_whole_plan_and_never_scrolls_sideways(visit):
     assert page.box_of("#map_plan")["width"] == 360
     assert page.shows(plan.hubs["latitude"], plan.hubs["longitude"])
     page.page.get_by_role("rowheader", name="Yukon").tap()
-    box = page.page.locator(".hf-popup").bounding_box()
+    page.page.wait_for_selector(".leaflet-pan-anim", state="detached")
+    box = page.page.locator(".leaflet-popup").bounding_box()
     assert 0 <= box["y"] < box["y"] + box["height"] <= 740
 
 

@@ -63,7 +63,7 @@ def test_st_folium_shows_the_whole_page_and_reports_a_click(browser, app):
     frame.locator("#map_div").click(position={"x": 100, "y": 200})
     page.get_by_text("Clicked at -1").wait_for()
     page.get_by_text("NZ").click()
-    frame.locator("h1", has_text="New Zealand").wait_for()
+    page.frame_locator("iframe").last.locator("h1", has_text="New Zealand").wait_for()
     # Chromium warns of the permissions that Streamlit gives each frame.
     assert [
         text

@@ -41,7 +41,7 @@ def test_a_national_hub_heads_its_regions_and_gives_them_its_colour(visit):
     assert page.texts(".hf-part bdi") == plan.national_hubs["name"].tolist()
     colours = []
     for part, ident in enumerate(plan.national_hubs["ident"], 1):
-        hubs, body = plan.hubs.query("national_hub == @ident"), f"tbody:nth-of-type({part})"
+        hubs, body = plan.hubs[plan.hubs["national_hub"] == ident], f"tbody:nth-of-type({part})"
         assert page.texts(f"{body} td bdi") == hubs["name"].tolist()
         head = page.page.eval_on_selector(f"{body} th", "head => getComputedStyle(head).color")
         painted = page.paint("hubs", hubs["latitude"], hubs["longitude"])

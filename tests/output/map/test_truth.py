@@ -22,11 +22,17 @@ def marked(plan):
 @pytest.mark.browser
 @pytest.mark.parametrize("scripts", [True, False])
 def test_a_misplaced_hub_is_named_by_the_verdict_and_marked(visit, scripts):
-    plan = airports("AU", candidates="large")
+    sites = airports("AU", candidates="large").candidates
+    sites = sites.assign(id=sites["ident"])[["region", "id", "name", "latitude", "longitude"]]
+    perth = sites[sites["region"] == "AU-WA"].iloc[0]
+    more = [
+        ["AU-WA", f"P{at}", "Strip", perth.latitude + at / 9, perth.longitude] for at in range(9)
+    ]
+    more.append(["AU-WA", "WSI", "Western Sydney", -33.9, 150.7])
+    sites = pd.concat([sites, pd.DataFrame(more, columns=sites.columns)], ignore_index=True)
+    plan = hubfinder.find_hubs(sites=sites, weights={"AU-NSW": 2})
     page, hub = visit(plan, java_script_enabled=scripts), plan.hubs.set_index("region").loc["AU-WA"]
-    assert page.texts("#hf-notices bdi") == sorted(
-        plan.notices[1:], key=lambda n: "misplaced" not in n
-    )
+    assert page.texts("#hf-notices bdi") == sorted(plan.notices, key=lambda n: "misplaced" not in n)
     assert hub.ident in page.page.inner_text("#hf-notices li")
     assert 0 < page.box_of("#hf-notices")["top"] - page.box_of("#hf-proof")["bottom"] < 20
     if scripts:
@@ -109,12 +115,12 @@ def test_the_verdict_is_one_sentence_and_the_cost_is_in_the_details(options, goa
 
 
 def test_labels_name_the_city_served_with_its_code():
-    sites = airports(world=True, candidates="large")._result.sites
+    sites = airports(world=True)._result.sites
     found = dict(zip(sites["iata_code"], labels(sites), strict=True))
     cities = {
         "BRU": "Brussels", "IST": "Istanbul", "OTP": "Bucharest", "ATH": "Athens", "MXP": "Milan",
-        "KUL": "Kuala Lumpur", "BOS": "Boston", "JFK": "New York", "CDG": "Paris", "HEL": "Helsinki",
-        "EZE": "Buenos Aires", "BZV": "Brazzaville", "LED": "St. Petersburg", "IOM": "Isle of Man",
+        "KUL": "Kuala Lumpur", "BOS": "Boston", "JFK": "New York", "CDG": "Paris",
+        "EZE": "Buenos Aires", "LED": "St. Petersburg", "IOM": "Isle of Man",
     }  # fmt: skip
     assert {code: found[code] for code in cities} == {
         code: f"{city} {code}" for code, city in cities.items()

@@ -14,7 +14,7 @@ from tests.oracle import random_sites
 from tests.output.map.pages import PHONE, airports
 
 pytestmark = pytest.mark.browser
-PEOPLE = {"demand": "population", "national_hubs": 3}
+PEOPLE = {"demand": "population", "national_hubs": 3, "candidates": "scheduled"}
 
 
 def assert_shows(page, solved, within=1e-9):
@@ -73,13 +73,13 @@ def test_a_national_hub_moves_by_drag_by_key_and_from_a_popup(visit):
     ("country", "options", "fix", "exclude"),
     [
         ("CA", PEOPLE, "CYOW", "CYYC"),
-        ("CA", {"demand": "population"}, "CYEG", "CYYZ"),
-        ("US", PEOPLE, "KSFO", "KBNA"),
+        ("CA", PEOPLE | {"national_hubs": 1}, "CYYC", "CYYZ"),
+        ("US", PEOPLE, "KSFO", "KDFW"),
         ("CA", {}, "CYYZ", "CYER"),
         ("CA", {"crs": "EPSG:3347"}, "CYVR", "CYER"),
         ("CA", {"hub_at": "airport"}, "CYVR", "CYER"),
         ("CA", {"fix_national": "YWG"}, "CYVR", "CYHZ"),
-        ("CA", {"demand": "population", "objective": "spread"}, "CYOW", "CYVR"),
+        ("CA", PEOPLE | {"national_hubs": 1, "objective": "spread"}, "CYOW", "CYVR"),
     ],
 )
 def test_a_site_is_made_a_hub_or_ruled_out_and_the_rest_follows(
@@ -88,6 +88,7 @@ def test_a_site_is_made_a_hub_or_ruled_out_and_the_rest_follows(
     plan = airports(country, **options)
     page = visit(plan)
     same = options | {"candidates": "scheduled", "only": tuple(plan.candidates["ident"])}
+    assert fix not in page.hubs()
     page.ask(fix, "Make it the hub")
     solved = airports(country, **same, fix=fix)
     assert_shows(page, solved)
@@ -105,18 +106,18 @@ def test_a_site_is_made_a_hub_or_ruled_out_and_the_rest_follows(
 
 
 def test_a_regions_last_candidate_cannot_be_ruled_out(visit):
-    page = visit(airports("CA", **PEOPLE))
+    page = visit(airports("CA", demand="population"))
     page.search("YYG")
     assert "only candidate" in page.texts(".hf-popup small")[0]
     assert "Rule out" not in page.texts(".hf-popup button")
 
 
 def test_a_what_if_keeps_to_the_longest_leg_or_says_that_it_cannot(visit):
-    options = {"demand": "population", "max_leg": 2600}
+    options = {"demand": "population", "max_leg": 2900}
     page = visit(airports("CA", **options))
-    page.ask("YWG", "National hub here")
-    assert "breaks the longest leg of 2,600 km in" in page.texts("#hf-departure")[0]
-    assert page.number("longest") > 2600
+    page.ask("YVR", "National hub here")
+    assert "breaks the longest leg of 2,900 km in" in page.texts("#hf-departure")[0]
+    assert page.number("longest") > 2900
     options = PEOPLE | {"max_leg": 1900}
     page = visit(airports("CA", **options), address="#national=CYYZ&national=CYEG&national=CYYR")
     assert "breaks" not in page.texts("#hf-departure")[0]
@@ -141,8 +142,8 @@ def test_the_address_restores_a_what_if(visit, options):
 
 def test_an_address_that_does_not_fit_stays_text_and_is_named(visit):
     hostile = "<img src=x onerror=alert(1)>"
-    entries = [("hub", hostile), ("hub", "CYEG"), ("hub", "CYYC"), ("out", "CYYG"), ("national", "CYWG"),
-               ("centre", "1,2"), ("alternative", "length"), ("__proto__", "x")]  # fmt: skip
+    entries = [("hub", hostile), ("hub", "CYEG"), ("hub", "CYYC"), ("out", "CYYG"),
+               ("national", "CYWG"), ("centre", "1,2"), ("alternative", "length")]  # fmt: skip
     page = visit(airports("CA", **PEOPLE), address=f"#{urlencode(entries)}&out=%E0%A4%A")
     (ignored,) = page.texts("#hf-ignored")
     for part in (

@@ -9,6 +9,8 @@
 // (its cost over the plan's). Its `rank` is 0 for the plan, 1 and up for the alternatives, else null.
 
 const SAME_COST = 1e-9;
+/** So many distances fit into the search for a better centre or national hub. */
+const SEARCH_BUDGET = 3e6;
 const NO_WISH = { forced: [], banned: [], nationals: null, centre: null };
 
 /** What both objectives share. Each adds `answer(wish)`. */

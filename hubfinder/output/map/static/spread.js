@@ -59,22 +59,40 @@ class SpreadPlan extends Plan {
     return row < 0 ? this.locate(place) : this.point(row);
   }
 
-  /** A centre that was moved or pinned stays. Any other follows the hubs, and they it, until both rest. */
-  answer(wish) {
-    const choices = this.choices(wish);
-    const stays = wish.centre || this.pinned.some((row) => !wish.banned.includes(row));
-    let point = wish.centre ? this.pointAt(wish.centre) : this.homePoint;
-    if (!point) return null;
+  /** The hubs for a centre. Unless it `stays`, it follows them, and they it, until both rest. */
+  settled(point, stays, wish, choices) {
     let [hubs, national] = [[], null];
     for (let round = 0; round < 100; round++) {
-      national = this.nearestSite(point, wish);
-      if (this.atAirport) point = this.point(national);
+      if (this.atAirport) point = this.point((national = this.nearestSite(point, wish)));
       const before = hubs;
       hubs = this.hubsFor(point, choices);
       if (stays || round === 99 || hubs.every((row, region) => row === before[region])) break;
       point = this.meanOf(hubs);
     }
     const extra = hubs.reduce((sum, row, region) => sum + (this.term(row, point) - this.baseline[region]), 0);
+    return { hubs, national, point, extra };
+  }
+
+  /** Other centres to set out from, as many as time allows: some way toward each hub. */
+  restarts({ hubs, point }) {
+    const toward = (row, share) => this.point(row).map((end, axis) => point[axis] + share * (end - point[axis]));
+    const starts = [0.08, 0.03, 0.2, 0.4].flatMap((share) => hubs.slice(0, 40).map((row) => toward(row, share)));
+    return starts.slice(0, Math.floor(SEARCH_BUDGET / 10 / this.size));
+  }
+
+  /** A centre that was moved or pinned stays where it is. */
+  answer(wish) {
+    const choices = this.choices(wish);
+    const stays = wish.centre || this.pinned.some((row) => !wish.banned.includes(row));
+    const start = wish.centre ? this.pointAt(wish.centre) : this.homePoint;
+    if (!start) return null;
+    let best = this.settled(start, stays, wish, choices);
+    for (const other of stays ? [] : this.restarts(best)) {
+      const tried = this.settled(other, false, wish, choices);
+      if (tried.extra < best.extra - SAME_COST * this.cost) best = tried;
+    }
+    const { hubs, extra } = best;
+    const national = best.national ?? this.nearestSite(best.point, wish);
     const placeOf = (mean) => (this.plane ? placeInPlane(this.locate, mean, this.place(national)) : placeAbove(mean));
     const barycenter = wish.centre ? null : placeOf(this.meanOf(hubs));
     const centre = this.atAirport ? this.place(national) : (wish.centre ?? barycenter ?? this.place(national));

@@ -2,8 +2,6 @@
 
 /** A distance on the sphere is within this share of the geodesic. */
 const ROUGHNESS = 0.008;
-/** So many rough distances fit into the search for better national hubs. */
-const SEARCH_BUDGET = 3e6;
 
 class TravelPlan extends Plan {
   constructor(data) {

@@ -87,7 +87,7 @@ class View extends L.Evented {
     const room = (pixels) => Math.max(pixels - 2 * margin, 50);
     const zoom = Math.log2(Math.min(room(size.x) / (right - left), room(size.y) / (bottom - top)));
     const middle = this.map.unproject([(left + right) / 2, (top + bottom) / 2], 0);
-    this.map.setView(middle, clamp(zoom, this.map.getMinZoom(), closest), { animate: false });
+    this.map.setView(middle, clamp(Math.floor(20 * zoom) / 20, this.map.getMinZoom(), closest), { animate: false });
   }
 
   frame(box) {
