@@ -1,6 +1,6 @@
 """Remakes the pictures in this folder from the bundled snapshot: `python maps/gallery.py`.
 
-It needs Playwright, Pillow, and a Chromium on PATH or named in HUBFINDER_CHROMIUM.
+It needs Playwright, Pillow, Matplotlib, and a Chromium on PATH or named in HUBFINDER_CHROMIUM.
 """
 
 import io
@@ -25,30 +25,34 @@ QUIET = (
     "--disable-background-networking", "--disable-component-update", "--disable-gpu",
     "--disable-quic", "--disable-sync", "--no-first-run",
 )  # fmt: skip
-POPULATION = Path(__file__).parents[1] / "examples" / "population.csv"
+THREE = {"demand": "population", "national_hubs": 3}
 
 
 @dataclass(frozen=True)
 class Picture:
-    """The keywords of a plan, the size of the screen, and a centre to try."""
+    """The keywords of a plan, the size of the screen or None for a slide, and a what-if."""
 
     plan: dict[str, Any]
-    size: tuple[int, int] = (1280, 800)
-    centre: str | None = None
+    size: tuple[int, int] | None = (1280, 800)
+    address: str = ""
 
 
 PICTURES = {
     "canada-people": Picture({"country": "CA", "demand": "population"}),
-    "brazil": Picture({"country": "BR", "demand": "population", "national_hubs": 3}),
-    "canada": Picture({"country": "CA"}),
+    "india": Picture({"country": "IN", **THREE}),
     "what-if": Picture(
-        {"country": "CA", "candidates": "major", "weights": POPULATION, "fix": "YVR"},
-        centre="52, -99",
+        {"country": "CA", **THREE}, address="#national=CYYZ&national=CYWG&national=CYUL&hub=CYYC"
     ),
-    "united-states": Picture({"country": "US"}),
-    "europe": Picture({"continent": "EU", "group_by": "country"}),
+    "united-states": Picture({"country": "US", **THREE}, size=None),
+    "indonesia": Picture({"country": "ID", **THREE}, size=None),
+    "chile": Picture({"country": "CL", "demand": "population"}),
+    "canada": Picture({"country": "CA"}),
+    "europe": Picture({"continent": "EU", "group_by": "country", **THREE}),
+    "world": Picture(
+        {"world": True, "group_by": "country", **THREE, "national_hubs": 5}, size=None
+    ),
     "fiji": Picture({"country": "FJ"}),
-    "phone": Picture({"country": "DE"}, size=(390, 844)),
+    "phone": Picture({"country": "BR", **THREE}, size=(390, 1000)),
 }
 
 
@@ -83,17 +87,20 @@ def _paletted(picture: Image.Image) -> Image.Image:
 
 def take(browser: Browser, picture: Picture, target: Path) -> None:
     """Solve a plan, open its map and save a picture of it."""
+    plan = hubfinder.find_hubs(offline=True, **picture.plan)
+    if picture.size is None:
+        plan.save(target)
+        with Image.open(target) as slide:
+            small = slide.convert("RGB").resize((1920, 1080), Image.Resampling.BOX)
+        _paletted(small).save(target, optimize=True)
+        return
     width, height = picture.size
     page = browser.new_page(viewport={"width": width, "height": height}, device_scale_factor=1.5)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "map.html")
-        hubfinder.find_hubs(offline=True, **picture.plan).to_map().save(path)
-        page.goto(path.as_uri())
+        plan.to_map().save(path)
+        page.goto(path.as_uri() + picture.address)
     page.wait_for_selector(".hf-label")  # It is there only if the page's script has run.
-    if picture.centre:
-        page.fill("#hf-spot", picture.centre)
-        page.press("#hf-spot", "Enter")
-        page.locator("#hf-spot").blur()
     _paletted(Image.open(io.BytesIO(page.screenshot())).convert("RGB")).save(target, optimize=True)
     page.close()
 

@@ -70,7 +70,7 @@ FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
     "tiles open export spokes",
     "sweep": f"{PROBLEM_FLAGS} fix no-presolve gap time-limit output no-map open export",
-    "compare": "json",
+    "compare": "json output open",
     "check": f"{PROBLEM_FLAGS} hubs",
     "regions": "country data offline refresh json quiet min-runway paved only",
     "data status": "json",

@@ -6,3 +6,5 @@ for (const inert of document.querySelectorAll("script[data-hubfinder]")) {
 document.getElementById("map_div").id = "";
 document.querySelector(".hf .folium-map").id = "map_div";
 for (const part of document.body.children) part.hidden = !part.querySelector(".hf");
+// The host forbids its frame to scroll.
+Object.assign(document.querySelector(".hf").parentNode.style, { height: "100vh", overflowY: "auto" });

@@ -128,7 +128,8 @@ function addHubs(map, plan, view, state) {
       // The national hub's star would hide a mark of the usual size.
       const size = nationals.includes(row) && name !== "hub" ? 10 : radius;
       if (former.changed.has(row)) mark("changed", view.sitePixel(row), null, size);
-      stamp(pen, name, window.at(view.sitePixel(row)), plan.colour(region, scenario), size);
+      if (shown.length > CROWD) mark(name, view.sitePixel(row), plan.colour(region, scenario), size);
+      else stamp(pen, name, window.at(view.sitePixel(row)), plan.colour(region, scenario), size);
     }
     if (plan.spread && plan.atAirport && barycenter) mark("barycenter", view.pixel(barycenter));
   }

@@ -89,7 +89,7 @@ function paintSymbol(canvas, name, size, radius, colour = "#aab4bf") {
 
 const stamps = new Map();
 
-/** Draw a symbol from a picture of it, which is many times quicker. */
+/** Draw a symbol from a picture of it, which is quicker for one with a halo. */
 function stamp(pen, name, [x, y], colour, radius) {
   const density = pen.getTransform().a;
   const half = Math.ceil((1.5 * radius + 2) * density) / density;
