@@ -21,7 +21,7 @@ from playwright.sync_api import sync_playwright
 import hubfinder
 
 RELEASE_1 = "7d97de2"
-ROUNDS = 7
+ROUNDS = 9
 PEOPLE = {"demand": "population", "national_hubs": 3}
 PLANS: dict[str, dict[str, Any]] = {
     "Canada": {"country": "CA"},

@@ -79,7 +79,8 @@ class _Cities:
     """The larger towns of some countries."""
 
     def __init__(self, countries: set[str]) -> None:
-        towns = load_towns(countries).query(f"amount >= {_LEAST_PEOPLE}")
+        towns = load_towns(countries)
+        towns = towns[towns["amount"] >= _LEAST_PEOPLE]
         self._names, self._people = towns["name"].tolist(), towns["amount"].tolist()
         self._points = Spots.of(towns).points
         self._by_x = np.argsort(self._points[:, 0], kind="stable")

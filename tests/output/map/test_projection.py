@@ -78,6 +78,7 @@ def test_a_users_markers_and_shapes_land_rightly_in_both_projections(visit, stre
         assert page.ground(54, -115) == LAND
         assert page.is_painted("hubs", *airports("CA").hubs.iloc[0][["latitude", "longitude"]])
     page.look_at(60, -90, 2.7)
+    page.page.add_style_tag(content="#hf-hubs-sheet, .hf-handle { display: none !important; }")
     screen = page.screen()
 
     def colour(latitude, longitude):
@@ -93,6 +94,8 @@ def test_a_users_markers_and_shapes_land_rightly_in_both_projections(visit, stre
         True,
         False,
     ]
+    page.look_at(66, -45, 4)
+    screen = page.screen()
     for azimuth in range(0, 360, 45):
         for km, is_inside in ((360, True), (440, False)):
             east, north, _ = GEOD.fwd(-45, 66, azimuth, 1000 * km)

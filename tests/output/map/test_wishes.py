@@ -54,7 +54,7 @@ def test_a_national_hub_moves_by_drag_by_key_and_from_a_popup(visit):
     mouse = page.page.mouse
     mouse.move(*page.on_screen(*sites.loc[second, ["latitude", "longitude"]]))
     mouse.down()
-    mouse.move(*page.on_screen(50.2, -97), steps=5)
+    mouse.move(*page.on_screen(49.5, -97.9), steps=5)
     mouse.up()
     assert_shows(page, airports("CA", **PEOPLE, fix_national=(first, "CYWG", third)))
     assert page.texts(".hf-part bdi")[1] == sites.loc["CYWG", "name"]

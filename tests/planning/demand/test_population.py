@@ -45,9 +45,9 @@ def test_the_towns_are_small_and_lack_only_the_countries_that_are_listed():
     assert {*COUNTRIES, "XP"} - set(load_towns()["country"]) == set(UNPEOPLED)
 
 
-def test_a_plain_run_does_not_load_the_towns():
+def test_a_plain_plan_does_not_load_the_towns():
     code = (
-        "import hubfinder; from hubfinder.sources import towns; hubfinder.find_hubs('IS').to_map();"
+        "import hubfinder; from hubfinder.sources import towns; hubfinder.find_hubs('IS').to_text();"
         "assert not towns._stored.cache_info().currsize"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

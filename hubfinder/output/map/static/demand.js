@@ -2,7 +2,7 @@
 
 const DEMAND = { fill: "#d9a03f", opacity: 0.42, cell: 9, largest: 24, ink: 0.035 };
 
-function demandPainter(map, plan, view) {
+function demandLayer(map, plan, view) {
   const { places, stepsPerDegree, roots, unit } = plan.demand;
   const flatten = () => view.flatten(decodeLine(places, stepsPerDegree).map((place) => view.shown(place)));
   let pixels = flatten();
@@ -33,7 +33,7 @@ function demandPainter(map, plan, view) {
     write(byId("demand-size"), `: ${compact(amount)}`);
   }
 
-  return (pen, window) => {
+  function paint(pen, window) {
     const found = discs(window);
     if (!found.length) return;
     const [total, most] = found.reduce(([sum, top], { amount }) => [sum + amount, Math.max(top, amount)], [0, 0]);
@@ -47,5 +47,7 @@ function demandPainter(map, plan, view) {
       pen.fill();
     }
     showKey(areaPerAmount);
-  };
+  }
+
+  return { paint, pixels: () => pixels };
 }

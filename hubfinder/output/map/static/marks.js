@@ -12,7 +12,7 @@ function rowsIn(window, view, rows) {
 
 /** A radius at which `count` marks leave the window mostly clear. */
 const radiusFor = (count, window, share, least, most) =>
-  clamp(share * Math.sqrt((window.size.x * window.size.y) / (count + 1)), least, most);
+  clamp(share * Math.sqrt(window.area / (count + 1)), least, most);
 
 /** A radius at which most of the hubs in a window stand clear of each other. */
 function hubRadius(window, view, rows) {
@@ -29,10 +29,10 @@ function addCandidates(map, plan, view, state) {
   const colours = plan.nationalColours ? plan.hubs.map(() => GREY) : plan.regions.colour;
   const byColour = new Map(colours.map((colour) => [colour, []]));
   plan.regionOf.forEach((region, row) => byColour.get(colours[region]).push(row));
-  const paintDemand = plan.demand && demandPainter(map, plan, view);
+  const demand = plan.demand && demandLayer(map, plan, view);
 
   function paint(pen, window) {
-    if (state.layers.demand) paintDemand(pen, window);
+    if (state.layers.demand) demand.paint(pen, window);
     if (!state.layers.candidates) return;
     const groups = [...byColour].map(([colour, rows]) => [colour, rowsIn(window, view, rows)]);
     const count = groups.reduce((sum, [, rows]) => sum + rows.length, 0);
@@ -59,7 +59,7 @@ function addCandidates(map, plan, view, state) {
     }
   }
 
-  const sheet = new Sheet("candidates", 410, paint).addTo(map);
+  const sheet = new Sheet("candidates", 410, paint, () => boxOf([view.sites, demand?.pixels() ?? []])).addTo(map);
   state.on("layers", sheet.repaintSoon, sheet);
 }
 

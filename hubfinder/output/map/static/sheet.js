@@ -7,6 +7,7 @@ class Window2D {
     this.corner = map.containerPointToLayerPoint(size.multiplyBy(-margin)).round();
     this.origin = this.corner.add(map.getPixelOrigin());
     this.size = size.multiplyBy(1 + 2 * margin).round();
+    this.area = this.size.x * this.size.y;
     this.zoom = map.getZoom();
     this.scale = 2 ** this.zoom;
   }
@@ -15,7 +16,7 @@ class Window2D {
   cropTo([left, top, right, bottom]) {
     const within = ([x, y], round, pad) =>
       L.point(clamp(32 * round((x + pad) / 32), 0, this.size.x), clamp(32 * round((y + pad) / 32), 0, this.size.y));
-    const [from, to] = [within(this.at([left, top]), Math.floor, -18), within(this.at([right, bottom]), Math.ceil, 18)];
+    const [from, to] = [within(this.at([left, top]), Math.floor, -26), within(this.at([right, bottom]), Math.ceil, 26)];
     [this.corner, this.origin] = [this.corner.add(from), this.origin.add(from)];
     this.size = L.point(Math.max(to.x - from.x, 1), Math.max(to.y - from.y, 1));
   }
@@ -109,7 +110,7 @@ const Sheet = L.Layer.extend({
     // At a density of 3, Chromium prints a canvas 2 % too small.
     const density = isPrinting ? 2 : Math.min(window.devicePixelRatio, 2);
     this.window = new Window2D(this.map, isPrinting || this.isTight ? 0 : 0.2);
-    if (this.extent && this.isTight) this.window.cropTo(this.extent());
+    if (this.extent) this.window.cropTo(this.extent());
     L.DomUtil.setPosition(this.canvas, this.window.corner);
     this.paint(blankPen(this.canvas, this.window.size, density), this.window);
   },
