@@ -47,7 +47,8 @@ def test_the_towns_are_small_and_lack_only_the_countries_that_are_listed():
 
 def test_a_plain_plan_does_not_load_the_towns():
     code = (
-        "import hubfinder; from hubfinder.sources import towns; hubfinder.find_hubs('IS').to_text();"
+        "import hubfinder; from hubfinder.sources import towns;"
+        "hubfinder.find_hubs('IS').to_text();"
         "assert not towns._stored.cache_info().currsize"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
