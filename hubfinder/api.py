@@ -59,6 +59,9 @@ def find_hubs(
     latitude_column: str | None = None,
     longitude_column: str | None = None,
     id_column: str | None = None,
+    sites_crs: "str | int | CRS | None" = None,
+    demand_crs: "str | int | CRS | None" = None,
+    weight_column: str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Plan:
     """Choose one hub in each region, and the national hub, at the least cost.
@@ -72,8 +75,8 @@ def find_hubs(
         country: One or several ISO alpha-2 codes or English names.
         continent: One or several continents, alone or to narrow `country`.
         world: Plan for every country.
-        sites: Your own sites instead of airports: a CSV, TSV, xlsx, GeoJSON or GeoPackage file,
-            a DataFrame or a GeoDataFrame.
+        sites: Your own sites instead of airports: a text table, a workbook, a GIS file, a
+            DataFrame or a GeoDataFrame.
         candidates: "scheduled" (the default), "airline" (the default with `demand`), "large",
             "major", "airports" or "all".
         fill_regions: Give a region with no candidate those of the first wider preset.
@@ -110,6 +113,9 @@ def find_hubs(
         latitude_column: That of the latitude.
         longitude_column: That of the longitude.
         id_column: That of the id.
+        sites_crs: The CRS of the coordinates in `sites`, where they are not degrees on WGS 84.
+        demand_crs: The same for `demand`.
+        weight_column: The header of the weight in `weights`.
         progress: Called with what is being done and the fraction done, or None if unknown.
 
     Returns:

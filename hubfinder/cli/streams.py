@@ -1,5 +1,6 @@
 """Standard output for results, standard error for all else, and only text in either."""
 
+import errno
 import io
 import logging
 import os
@@ -30,7 +31,10 @@ def _write(stream: TextIO | None, text: str) -> None:
         # Python flushes once more at exit, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         # A reader that has seen enough, such as `head`, is no failure. Windows calls it EINVAL.
-        if not isinstance(error, BrokenPipeError) and os.name != "nt":
+        if not isinstance(error, BrokenPipeError) and (os.name, error.errno) != (
+            "nt",
+            errno.EINVAL,
+        ):
             raise
 
 

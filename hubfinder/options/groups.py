@@ -98,6 +98,9 @@ class SourceOptions:
     latitude_column: str | None = _column("the latitude")
     longitude_column: str | None = _column("the longitude")
     id_column: str | None = _column("the id")
+    sites_crs: str | None = _option(
+        None, values.crs, "CRS", "The CRS of the coordinates in --sites."
+    )
 
     def __post_init__(self) -> None:
         given = [bool(self.country or self.continent), self.world, self.sites is not None]
@@ -106,6 +109,8 @@ class SourceOptions:
             raise InputError(f"Give {what} of --country (or --continent), --world and --sites.")
         if self.sites is None and self.columns:
             raise InputError(f"--{next(iter(self.columns))}-column goes with --sites only.")
+        if self.sites is None and self.sites_crs is not None:
+            raise InputError("--sites-crs goes with --sites only.")
 
     @property
     def columns(self) -> dict[str, str]:
@@ -146,6 +151,9 @@ class ObjectiveOptions:
     demand_column: str | None = _option(
         None, values.text, "NAME", "The column of --demand that holds the amount."
     )
+    demand_crs: str | None = _option(
+        None, values.crs, "CRS", "The CRS of the coordinates in --demand."
+    )
     objective: str = _option(
         "spread",
         values.one_of(OBJECTIVES),
@@ -167,6 +175,9 @@ class ObjectiveOptions:
     )
     weights: "FilePath | Mapping[Any, Any] | pd.Series | pd.DataFrame | None" = _option(
         None, values.as_given, "FILE", 'A table of region and weight, or JSON: {"CA-ON":15}.'
+    )
+    weight_column: str | None = _option(
+        None, values.text, "NAME", "The column of --weights that holds the weight."
     )
     cost_column: str | None = _option(
         None, values.text, "NAME", "The column of site costs, in the cost's unit."

@@ -93,8 +93,13 @@ class Request:
         demand = self.objective.demand
         if isinstance(demand, str) and demand == DEMAND_FRAME:
             raise InputError("The plan's demand came from a DataFrame; give it again as demand.")
-        if self.objective.demand_column is not None and (demand is None or is_population(demand)):
-            raise InputError("--demand-column goes with --demand FILE only.")
+        for name in ("demand_column", "demand_crs"):
+            if getattr(self.objective, name) is not None and (
+                demand is None or is_population(demand)
+            ):
+                raise InputError(f"{flag_of(name)} goes with --demand FILE only.")
+        if self.objective.weight_column is not None and self.objective.weights is None:
+            raise InputError("--weight-column goes with --weights only.")
 
     def _check_objective(self, given: Mapping[str, object]) -> None:
         options, solving = self.objective, self.solving
@@ -136,6 +141,11 @@ class Request:
         if keywords["objective"] == "travel":
             keywords |= {"hub_at": None, "method": None}
         keywords |= resolved
+        # The weights are resolved, and a plan that needs no CRS is saved as it always was.
+        del keywords["weight_column"]
+        for name in ("sites_crs", "demand_crs"):
+            if keywords[name] is None:
+                del keywords[name]
         defaults = {"objective": "spread", "air_rate": 1, "national_hubs": 1}
         if keywords["candidates"] == "airline" or any(
             keywords[name] and keywords[name] != defaults.get(name) for name in FORMAT_2_OPTIONS

@@ -1,13 +1,14 @@
 """Writing a file so that it is either whole or untouched."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from hubfinder.errors import InputError
+from hubfinder.tables.files import journals_of
 
 
 def check_writable(path: Path) -> None:
@@ -20,6 +21,12 @@ def check_writable(path: Path) -> None:
             cause = f"{folder} is not a folder"
         elif not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             cause = "permission denied"
+        elif journals := journals_of(path):
+            # SQLite would apply the old file's journal to the new one.
+            cause = (
+                f"a program has it open, as {journals[0].name} shows. Close it there, or choose "
+                "another name"
+            )
         else:
             return
     except (OSError, ValueError, StopIteration) as error:
@@ -32,11 +39,14 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path of the same name, and move it to `path` once it is written."""
     check_writable(path)
     target = path.resolve()
+    # A folder, because GeoPackage writers keep a journal beside their file. Not from `mkdtemp`,
+    # whose private permissions would stay with the file on Windows.
+    folder = target.parent / f".hubfinder-{secrets.token_hex(8)}"
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        # A folder, because GeoPackage writers keep a journal beside their file.
-        with tempfile.TemporaryDirectory(prefix=".hubfinder-", dir=target.parent) as folder:
-            scratch = Path(folder) / path.name
+        folder.mkdir(parents=True)
+        with ExitStack() as stack:
+            stack.callback(shutil.rmtree, folder, ignore_errors=True)
+            scratch = folder / path.name
             yield scratch
             with scratch.open("rb+") as written:
                 os.fsync(written.fileno())

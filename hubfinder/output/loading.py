@@ -162,6 +162,7 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
         request=request,
         left_out=dict(document["left_out"]),
         notices=tuple(document["notices"]),
+        columns=tuple(map(str, document.get("columns", ()))),
     )
 
 

@@ -84,6 +84,7 @@ def to_dict(result: Result) -> dict[str, Any]:
         "request": copy.deepcopy(dict(result.request)),
         "left_out": dict(result.left_out),
         "notices": list(result.notices),
+        **({"columns": list(result.columns)} if result.columns else {}),
         "candidate_columns": _by_column(result.sites),
     } | _demand_fields(result.demand)
 

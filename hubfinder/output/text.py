@@ -198,6 +198,7 @@ def _background(result: Result) -> list[tuple[str, str]]:
         ("Solved by", _work(result)),
         ("Data", provenance(result.data, result.request)),
         ("Demand", demand_source(result)),
+        *(("Columns", reading) for reading in result.columns),
     ]
     return [line for line in lines if line[1]]
 

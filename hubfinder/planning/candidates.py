@@ -80,6 +80,8 @@ def select(
     omissions.report_runways(screening, options, left_out, is_fixed | is_pinned, reporter)
     omissions.report_unserved(screening, options, unserved, reporter)
     candidates = candidates.sort_values(["region", "ident"])
+    if scope.by_iso_region:
+        omissions.report_offshore(candidates, reporter)
     omissions.report_filled(candidates[candidates["is_filled"]], reporter)
     named = {"fix": is_fixed, "fix_national": is_pinned, "exclude": is_excluded}
     named["only"] = screening.marks([]) if screening.listed is None else screening.listed

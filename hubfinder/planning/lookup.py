@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from hubfinder.errors import InputError
+from hubfinder.planning import aliases
 from hubfinder.sources.inventory import CODE_COLUMNS
 from hubfinder.text import fold, fold_accents, listing, suggest
 
@@ -97,7 +98,10 @@ class SiteFinder:
 
 
 class RegionFinder:
-    """Finds regions by code ("CA-ON"), name ("Ontario") or the code's local part ("ON")."""
+    """Finds regions by code ("CA-ON"), name ("Ontario") or the code's local part ("ON").
+
+    Failing those it tries their other names, but never a mere likeness.
+    """
 
     def __init__(self, sites: pd.DataFrame) -> None:
         self._sites = sites
@@ -130,22 +134,94 @@ class RegionFinder:
             indexes.append((key, index))
         return indexes
 
-    def matches(self, typed: str) -> list[str]:
-        """Return the codes of the regions that this may mean."""
+    def name(self, code: str) -> str:
+        """Return a region's name."""
+        return self._names[code]
+
+    @staticmethod
+    def _index(
+        pairs: Iterable[tuple[str, str]], key: Callable[[str], str]
+    ) -> Mapping[str, list[str]]:
+        index: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        for code, name in pairs:
+            index[key(name)][code] = None
+        return {spelling: list(codes) for spelling, codes in index.items() if spelling}
+
+    @cached_property
+    def _by_plain_name(self) -> Mapping[str, list[str]]:
+        return self._index(self._names.items(), aliases.plain_key)
+
+    @cached_property
+    def _iso(self) -> list[tuple[str, Any]]:
+        return list(aliases.iso_regions(self._names))
+
+    @cached_property
+    def _other_names(self) -> list[tuple[str, str]]:
+        countries = {
+            code: name for code, name in self._names.items() if len(code) == 2 and code != name
+        }
+        pairs = list(aliases.country_names(countries)) if countries else []
+        return pairs + [
+            (code, name)
+            for code, each in self._iso
+            for name in (each.code, each.code[3:], *aliases.iso_names(each))
+        ]
+
+    @cached_property
+    def _by_other_name(self) -> Mapping[str, list[str]]:
+        return self._index(self._other_names, aliases.plain_key)
+
+    @cached_property
+    def _by_stem(self) -> Mapping[str, list[str]]:
+        return self._index([*self._names.items(), *self._other_names], aliases.stem)
+
+    @cached_property
+    def _by_translation(self) -> Mapping[str, list[str]]:
+        pairs = (
+            (code, into.gettext(each.name))
+            for into in aliases.translators()
+            for code, each in self._iso
+        )
+        return self._index(pairs, aliases.plain_key)
+
+    def exact(self, typed: str) -> list[str]:
+        """Return the codes of the regions that have this code or name in the data."""
         found = (index.get(key(typed)) for key, index in self._indexes)
         return next(filter(None, found), [])
 
+    def matches(self, typed: str) -> list[str]:
+        """Return the codes of the regions that this may mean."""
+        if found := self.exact(typed):
+            return found
+        key, stem = aliases.plain_key(typed), aliases.stem(typed)
+        if found := self._by_plain_name.get(key) or self._by_other_name.get(key, []):
+            return found
+        # Moscow Oblast is not Moscow City: one of the two must be the bare name.
+        found = [
+            code
+            for code in self._by_stem.get(stem, ())
+            if key == stem
+            or aliases.plain_key(self._names[code]) == aliases.stem(self._names[code])
+        ]
+        is_foreign_script = any(letter.isalpha() and ord(letter) > 0x24F for letter in key)
+        return found or (
+            self._by_translation.get(key, []) if is_foreign_script and self._iso else []
+        )
+
     def code(self, typed: str, where: str) -> str:
         """Return the code of the one region meant. `where` leads any error."""
-        codes = self.matches(typed)
-        if not codes:
-            hint = suggest(typed, [*self._names.values(), *self._names])
-            hint = hint or f" The regions are {listing(sorted(self._names))}."
-            raise InputError(f"{where}: unknown region {typed!r}.{hint}")
-        if len(codes) > 1:
-            matches = listing(f"{code} ({self._names[code]})" for code in sorted(codes))
-            raise InputError(f"{where}: the region {typed!r} is ambiguous: {matches}.")
+        if len(codes := self.matches(typed)) != 1:
+            raise InputError(f"{where}: {self.objection(typed)}")
         return codes[0]
+
+    def objection(self, typed: str) -> str:
+        """Say why this names no single region."""
+        if codes := self.matches(typed):
+            matches = listing(f"{code} ({self._names[code]})" for code in sorted(codes))
+            return f"the region {typed!r} is ambiguous: {matches}."
+        hint = suggest(typed, [*self._names.values(), *self._names])
+        hint = hint or f" The regions are {listing(sorted(self._names))}."
+        return f"unknown region {typed!r}.{hint}"
 
     def codes(self, texts: Iterable[str], where: str) -> list[str]:
         """Return the code of each region named, once."""

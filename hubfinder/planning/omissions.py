@@ -126,3 +126,20 @@ def _unplaced(screening: Screening) -> pd.Series:
     if "bad_coordinates" not in screening.reasons:
         return screening.marks([])
     return screening.reasons["bad_coordinates"] & ~screening.reasons["closed"]
+
+
+def report_offshore(candidates: pd.DataFrame, reporter: Reporter) -> None:
+    """OurAirports files platforms and ships under regions of their own, which are no provinces."""
+    regions = candidates.drop_duplicates("region")
+    named = zip(regions["region"].tolist(), regions["region_name"].tolist(), strict=True)
+    if found := [code for code, name in named if code.endswith("-XX") and _is_at_sea(code, name)]:
+        reporter.notice(
+            f"{listing(found)} holds sites at sea, such as platforms, and is no province, but "
+            f"gets a hub. To plan without it, add --skip-region {','.join(found)}"
+        )
+
+
+def _is_at_sea(code: str, name: str) -> bool:
+    # The snapshot has no name for some. CY-XX, the British bases on Cyprus, is land.
+    words = ("offshore", "fpso", "outside territorial")
+    return code != "CY-XX" and (name == code or any(word in name.lower() for word in words))

@@ -52,7 +52,11 @@ def load_inventory(options: SourceOptions, reporter: Reporter) -> Inventory:
     if options.sites is not None:
         group_by = None if options.group_by == "region" else options.group_by
         return sources.load_sites(
-            options.sites, columns=options.columns, group_by=group_by, reporter=reporter
+            options.sites,
+            columns=options.columns,
+            group_by=group_by,
+            crs=options.sites_crs,
+            reporter=reporter,
         )
     inventory = sources.load_airports(
         options.country or None,

@@ -104,6 +104,7 @@ class Result:
         metric: The space in which the barycenter lies, and the objective spread is measured.
         request: The keywords of `find_hubs` that repeat the run.
         left_out: How many of the source's rows are no candidates, by reason.
+        columns: For each of the user's tables, which columns were taken for what.
     """
 
     title: str
@@ -123,6 +124,7 @@ class Result:
     request: Mapping[str, Any]
     left_out: Mapping[str, int]
     notices: tuple[str, ...]
+    columns: tuple[str, ...] = ()
 
     @property
     def hub_sites(self) -> pd.DataFrame:

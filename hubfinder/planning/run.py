@@ -74,7 +74,7 @@ def prepare(
         if absent := [name for code, name in countries.items() if code not in present]:
             reporter.notice(f"No hub for {listing(absent)}: the data has no open site there.")
     read = read or sources.Readings(options, reporter)
-    weights = None if read.weights is None else region_weights(read.weights, scope.sites)
+    weights = region_weights(read, scope.sites, reporter)
     problem = _problem(scope, selection, options, weights, read, reporter)
     resolved = {"country": list(countries), "weights": weights, **selection.constraints}
     return Setting(inventory, selection, choose_objective(problem), request, resolved)
@@ -133,7 +133,7 @@ def answer(setting: Setting, options: SolvingOptions, reporter: Reporter) -> Res
         named = report_detours(result.hub_sites, spare, result.demand.places, reporter)
         hubs = hubs[~hubs["ident"].isin(named)]
     report_strays(hubs, selection, result.demand, reporter)
-    return replace(result, notices=tuple(reporter.notices))
+    return replace(result, notices=tuple(reporter.notices), columns=tuple(reporter.readings))
 
 
 def _result(setting: Setting, solution: Solution) -> Result:

@@ -6,18 +6,18 @@ from hubfinder.sources.ourairports.airports import load_airports
 from hubfinder.sources.ourairports.store import DataStatus, data_status, update_data
 from hubfinder.sources.readings import Readings
 from hubfinder.sources.sites import load_sites
-from hubfinder.sources.weights import Weight, load_weights
+from hubfinder.sources.weights import Weights, weights_in
 
 __all__ = [
     "DataStatus",
     "Places",
     "Readings",
-    "Weight",
+    "Weights",
     "data_status",
     "find_column",
     "load_airports",
     "load_sites",
-    "load_weights",
     "site_costs",
     "update_data",
+    "weights_in",
 ]

@@ -1,6 +1,5 @@
 """A user's own demand: places, such as customers or towns, with an amount each."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +7,13 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.places import find_columns, locate, read_source
+from hubfinder.sources.places import find_columns, locate, read_source, report_columns
 from hubfinder.sources.sites import HEADERS
 from hubfinder.tables.cells import clean, shown, text_column
 from hubfinder.tables.coordinates import decimal_mark
-from hubfinder.tables.headers import Layout, Role, list_headers
+from hubfinder.tables.headers import COUNTRY_HEADERS, Layout, Role, header_words, list_headers
 from hubfinder.tables.numbers import is_number, read_numbers
-from hubfinder.tables.table import Origin, Table
-from hubfinder.text import fold_accents
+from hubfinder.tables.table import Faults, Origin, Table
 
 _ROLES = {
     "latitude": Role("latitude", HEADERS["latitude"]),
@@ -25,7 +23,7 @@ _ROLES = {
 # These only help to place or to recognise a row, so of two that fit, the first will do.
 _LABELS = Layout(
     (
-        Role("country", ("isocountry countrycode", "country countryname pays pais"), False),
+        Role("country", COUNTRY_HEADERS, False),
         Role("name", (*HEADERS["name"], "customer customername client kunde municipality"), False),
         Role("id", (*HEADERS["id"], "customerid clientid"), required=False),
     )
@@ -41,7 +39,7 @@ _AMOUNTS = (
     ),
     "count customers households value total",
 )
-_NO_AMOUNTS = "rank year id code density change growth date name type class per rate status"
+NO_AMOUNTS = "rank year id code density change growth date name type class per rate status"
 
 
 @dataclass(frozen=True)
@@ -60,41 +58,53 @@ class Places:
     origin: Origin
 
 
-def load_demand(source: object, column: str | None, reporter: Reporter) -> Places:
+def load_demand(
+    source: object, column: str | None, reporter: Reporter, crs: str | None = None
+) -> Places:
     """Read demand from a file or a frame. `column` is the header of the amount, if it was named.
 
     Raises:
         InputError: If a coordinate or an amount is missing, unreadable or impossible.
     """
-    table, _ = read_source(source, "demand", Layout(list(_ROLES.values())), reporter)
+    table, _ = read_source(source, "demand", Layout(list(_ROLES.values()), crs=crs), reporter)
     roles = _ROLES | {"amount": Role("amount", (), False, "--demand-column", column)}
-    found, points = find_columns(table, roles, "places")
+    found, positions = find_columns(table, roles, "places", crs, reporter)
     if not len(table):
         raise InputError(f"{table.origin.name} has a header but no places.")
-    origin = replace(table.origin, decimal_mark=decimal_mark(*points))
-    latitudes, longitudes = locate(*points, origin)
-    labels = {role: fits[0] for role, fits in _LABELS.matches(table.headers).items()}
-    at = found["amount"] if column is not None else _guess_amount(table, found | labels, reporter)
+    origin, faults = replace(table.origin, decimal_mark=decimal_mark(*positions.cells)), Faults()
+    with faults:
+        latitudes, longitudes = locate(table, positions.cells, "--demand-crs", reporter)
+    labels = {
+        role: fits[0]
+        for role, fits in _LABELS.matches(table.headers).items()
+        if fits[0] not in positions.columns.values()
+    }
+    with faults:
+        at = (
+            found["amount"]
+            if column is not None
+            else _guess_amount(table, found | labels, reporter)
+        )
+        amounts = np.ones(len(table)) if at is None else _amounts(table, at, origin, reporter)
+    faults.settle()
     texts = {role: i for role, i in (labels | found).items() if i != at}
     rows: dict[str, object] = {
         role: text_column(table.text(texts[role]))
         for role in ("id", "name", "region", "country")
         if role in texts
     }
-    amounts = np.ones(len(table)) if at is None else _amounts(table, at, origin, reporter)
+    report_columns(table, texts | ({} if at is None else {"amount": at}), positions.how, reporter)
     rows |= {"latitude": latitudes, "longitude": longitudes, "amount": amounts}
     return Places(pd.DataFrame(rows), "places" if at is None else table.headers[at], origin)
-
-
-def _words(header: str) -> set[str]:
-    return set(re.findall("[a-z]+", fold_accents(re.sub("(?<=[a-z])(?=[A-Z])", " ", header))))
 
 
 def _guess_amount(table: Table, taken: dict[str, int], reporter: Reporter) -> int | None:
     name, headers = table.origin.name, table.headers
     free = [i for i in range(len(headers)) if i not in taken.values()]
-    likely = [i for i in free if _words(headers[i]).isdisjoint(_NO_AMOUNTS.split())]
-    fits = [[i for i in likely if _words(headers[i]) & set(group.split())] for group in _AMOUNTS]
+    likely = [i for i in free if header_words(headers[i]).isdisjoint(NO_AMOUNTS.split())]
+    fits = [
+        [i for i in likely if header_words(headers[i]) & set(group.split())] for group in _AMOUNTS
+    ]
     best = next(filter(None, fits), [])
     if len(best) > 1:
         raise InputError(
@@ -115,10 +125,10 @@ def _guess_amount(table: Table, taken: dict[str, int], reporter: Reporter) -> in
 def _amounts(table: Table, at: int, origin: Origin, reporter: Reporter) -> np.ndarray:
     cells, what = table.columns[at], f"amount in {shown(table.headers[at])}"
     amounts = read_numbers(cells, what, origin, reporter)
-    for row in np.flatnonzero(amounts < 0)[:1]:
-        raise InputError(
-            f"{origin.where(row)}: the {what} is {clean(cells[row])}, but it cannot be negative."
-        )
+    origin.refuse(
+        (row, f"the {what} is {clean(cells[row])}, but it cannot be negative.")
+        for row in np.flatnonzero(amounts < 0)
+    )
     for row in np.flatnonzero(amounts > 1e100)[:1]:
         raise InputError(f"{origin.where(row)}: the {what} is too large to compute with.")
     if not amounts.any():

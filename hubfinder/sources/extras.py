@@ -138,10 +138,8 @@ def site_costs(
     cells = inventory.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
     what = f"cost in {shown(column)}"
     costs = read_numbers(cells, what, inventory.origin, reporter, rows)
-    for position in np.flatnonzero(costs < 0)[:1]:
-        row = rows[position]
-        raise InputError(
-            f"{inventory.origin.where(row)}: the {what} is {cells[row]}, "
-            "but costs cannot be negative."
-        )
+    inventory.origin.refuse(
+        (rows[at], f"the {what} is {cells[rows[at]]}, but costs cannot be negative.")
+        for at in np.flatnonzero(costs < 0)
+    )
     return costs

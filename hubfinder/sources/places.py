@@ -5,6 +5,8 @@ import json
 import os
 import time
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain, repeat
 
 import numpy as np
 import pandas as pd
@@ -14,13 +16,15 @@ from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import DataInfo, file_info
 from hubfinder.sources.ourairports.archive import open_snapshot
+from hubfinder.sources.positions import AXES, Positions, find_positions, wrap_longitudes
+from hubfinder.tables.cells import garbled_example, shown
 from hubfinder.tables.coordinates import explain_fault, read_coordinates
 from hubfinder.tables.files import day, read_file
 from hubfinder.tables.formats.frames import read_frame
+from hubfinder.tables.geometry import Cells
 from hubfinder.tables.headers import Layout, Role
 from hubfinder.tables.reader import read_table
 from hubfinder.tables.table import Origin, Table
-from hubfinder.text import listing
 
 Degrees = NDArray[np.float64]
 
@@ -30,7 +34,7 @@ def read_source(
 ) -> tuple[Table, DataInfo]:
     """Read the file or the frame that was given for the keyword `what`."""
     if isinstance(source, pd.DataFrame):
-        table = read_frame(source, f"The table of {what}", reporter)
+        table = read_frame(source, f"The table of {what}", reporter, crs=layout.crs)
         content = json.dumps([table.headers, table.columns, table.points]).encode()
         return table, DataInfo("file", day(time.time()), hashlib.sha256(content).hexdigest())
     if not isinstance(source, str | os.PathLike):
@@ -40,35 +44,57 @@ def read_source(
 
 
 def find_columns(
-    table: Table, roles: Mapping[str, Role], what: str
-) -> tuple[dict[str, int], tuple[list[str], list[str]]]:
-    """Return the position of each role's column, and the cells of the latitudes and longitudes.
-
-    A geometry wins over columns of coordinates, unless the user named those.
-    """
+    table: Table, roles: Mapping[str, Role], what: str, crs: str | None, reporter: Reporter
+) -> tuple[dict[str, int], Positions]:
+    """Return the position of each role's column, and the coordinates."""
     if not len(table) and not table.headers:
         raise InputError(f"{table.origin.name} has no {what}.")
-    axes = ("latitude", "longitude")
-    if table.points is not None and all(roles[axis].header is None for axis in axes):
-        others = [role for name, role in roles.items() if name not in axes]
-        return table.find(Layout(others)), table.points
-    found = table.find(Layout(list(roles.values())))
-    if found["latitude"] == found["longitude"]:
-        raise InputError("Latitude and longitude cannot be the same column.")
-    return found, (table.columns[found["latitude"]], table.columns[found["longitude"]])
+    others = Layout([role for name, role in roles.items() if name not in AXES])
+    try:
+        positions = find_positions(table, roles, crs, reporter)
+    except InputError:
+        table.find(others)  # A table that lacks more is first told of its region.
+        raise
+    headers = [
+        "" if at in positions.columns.values() else header
+        for at, header in enumerate(table.headers)
+    ]
+    is_one_cell = "geometry" in positions.columns
+    found = replace(table, headers=headers if is_one_cell else table.headers).find(others)
+    return found | ({} if is_one_cell else positions.columns), positions
 
 
-def locate(north: list[str], east: list[str], origin: Origin) -> tuple[Degrees, Degrees]:
-    """Return the latitudes and longitudes in these cells, or raise for the first bad row."""
+def locate(
+    table: Table, cells: Cells, crs_option: str, reporter: Reporter
+) -> tuple[Degrees, Degrees]:
+    """Return the latitudes and longitudes in these cells, or raise for all the bad rows."""
+    north, east = cells
     latitudes, longitudes = read_coordinates(north, "latitude"), read_coordinates(east, "longitude")
+    if np.isnan(longitudes).any() and not np.isnan(latitudes).any():
+        longitudes = read_coordinates(east := wrap_longitudes(east, table, reporter), "longitude")
     bad = np.flatnonzero(np.isnan(latitudes + longitudes)).tolist()
-    if bad:
-        rest = listing((str(origin.rows[row]) for row in bad[1:]), most=5)
-        raise InputError(
-            f"{origin.where(bad[0])}: {explain_fault(north[bad[0]], east[bad[0]])}"
-            + (f" See also {origin.unit} {rest}." if rest else "")
-        )
+    # Where every row is bad they have one cause.
+    most = 1 if len(bad) == len(table) > 2 else 10
+    causes = [explain_fault(north[row], east[row], crs_option) for row in bad[:most]]
+    if most == 1 and bad:
+        raise InputError(f"{table.origin.where(0)}: {causes[0]} No other row can be read either.")
+    table.origin.refuse(zip(bad, chain(causes, repeat("")), strict=False))
     return latitudes, longitudes
+
+
+def report_columns(table: Table, found: Mapping[str, int], how: str, reporter: Reporter) -> None:
+    """Say which columns were taken for what, and whether their text is garbled."""
+    named = {role: at for role, at in found.items() if role not in AXES}
+    taken = [f"{role} {shown(table.headers[at])}" for role, at in named.items()]
+    reporter.reading(f"{table.origin.name}: {', '.join([*taken, f'place from {how}'])}")
+    texts = (table.columns[at] for at in named.values())
+    if example := garbled_example(
+        chain.from_iterable(t for t in texts if not "".join(t).isascii())
+    ):
+        reporter.notice(
+            f"{table.origin.name}: {shown(example[0])} looks garbled, and may be "
+            f"{shown(example[1])}. It was kept. Get the file again from its source, as UTF-8."
+        )
 
 
 def report_doubts(

@@ -5,7 +5,8 @@ from functools import cached_property
 from hubfinder.options import ObjectiveOptions, is_population
 from hubfinder.reporting import Reporter
 from hubfinder.sources.demand import Places, load_demand
-from hubfinder.sources.weights import Weight, load_weights
+from hubfinder.sources.weights import read_weights
+from hubfinder.tables.table import Table
 
 
 class Readings:
@@ -13,12 +14,13 @@ class Readings:
 
     def __init__(self, options: ObjectiveOptions, reporter: Reporter) -> None:
         self._options, self._reporter = options, reporter
+        self.weight_column = options.weight_column
 
     @cached_property
-    def weights(self) -> list[Weight] | None:
+    def weights(self) -> Table | None:
         """The weights, if there are any."""
         source = self._options.weights
-        return None if source is None else load_weights(source, reporter=self._reporter)
+        return None if source is None else read_weights(source, self.weight_column, self._reporter)
 
     @cached_property
     def places(self) -> Places | None:
@@ -26,4 +28,6 @@ class Readings:
         source = self._options.demand
         if source is None or is_population(source):
             return None
-        return load_demand(source, self._options.demand_column, self._reporter)
+        return load_demand(
+            source, self._options.demand_column, self._reporter, self._options.demand_crs
+        )

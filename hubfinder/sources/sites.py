@@ -1,7 +1,7 @@
 """A user's own sites."""
 
 import os
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,9 +11,16 @@ from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
+from hubfinder.sources import grouping
 from hubfinder.sources.extras import free_names, typed_column
 from hubfinder.sources.inventory import SITE_COLUMNS, Inventory
-from hubfinder.sources.places import find_columns, locate, read_source, report_doubts
+from hubfinder.sources.places import (
+    find_columns,
+    locate,
+    read_source,
+    report_columns,
+    report_doubts,
+)
 from hubfinder.tables.cells import shown, text_column
 from hubfinder.tables.coordinates import decimal_mark
 from hubfinder.tables.headers import (
@@ -24,8 +31,8 @@ from hubfinder.tables.headers import (
     Role,
     header_key,
 )
-from hubfinder.tables.table import Origin, require_unique
-from hubfinder.text import counted, fold, listing, suggest
+from hubfinder.tables.table import Faults, require_unique
+from hubfinder.text import counted, listing, suggest
 
 HEADERS = {
     "region": REGION_HEADERS,
@@ -46,35 +53,53 @@ def load_sites(
     *,
     columns: Mapping[str, str] | None = None,
     group_by: str | None = None,
+    crs: str | None = None,
     reporter: Reporter,
 ) -> Inventory:
     """Read sites from a file, a DataFrame or a GeoDataFrame.
 
     Args:
-        source: The path of a CSV, TSV, xlsx, GeoJSON or GeoPackage file, or a frame.
+        source: The path of a file, or a frame.
         columns: Headers for the roles "region", "name", "latitude", "longitude" and "id".
         group_by: The column that serves as the region.
+        crs: That of the coordinates, where the source does not say.
         reporter: Gets a notice for whatever had to be assumed.
 
     Raises:
         InputError: If anything in the source is broken or in doubt.
     """
     roles = _roles(columns or {}, group_by)
-    table, info = read_source(source, "sites", Layout(list(roles.values())), reporter)
-    found, points = find_columns(table, roles, "sites")
+    table, info = read_source(source, "sites", Layout(list(roles.values()), crs=crs), reporter)
+    # "country,province" groups by both, unless one column has that header.
+    *outer, inner = (roles["region"].header or "").split(",")
+    if outer and "region" not in Layout([roles["region"]]).matches(table.headers):
+        roles["region"] = replace(roles["region"], header=inner)
+    else:
+        outer = []
+    found, positions = find_columns(table, roles, "sites", crs, reporter)
     if "name" not in found and "id" not in found:
         raise table.missing(roles["name"])
     if not len(table):
         raise InputError(f"{table.origin.name} has a header but no sites.")
-    origin = replace(table.origin, decimal_mark=decimal_mark(*points))
-    latitudes, longitudes = locate(*points, origin)
+    origin = replace(table.origin, decimal_mark=decimal_mark(*positions.cells))
+    names, idents, faults = table.text(found.get("name")), table.text(found.get("id")), Faults()
+    with faults:
+        latitudes, longitudes = locate(table, positions.cells, "--sites-crs", reporter)
+    with faults:
+        require_unique(idents, "id", origin)
+    faults.settle()
     report_doubts(latitudes, longitudes, origin, reporter)
-    regions = _regions(
-        table.text(found["region"]), table.headers[found["region"]], origin, reporter
-    )
-    names = table.text(found.get("name"))
-    idents = table.text(found.get("id"))
-    require_unique(idents, "id", origin)
+    within = [
+        table.find(Layout([replace(roles["region"], header=each)]))["region"] for each in outer
+    ]
+    outside = {f"{'outer ' * (len(within) - n)}region": at for n, at in enumerate(within)}
+    report_columns(table, outside | found, positions.how, reporter)
+    regions = grouping.regions_of(table, [*within, found["region"]], reporter)
+    if roles["region"].header is None:
+        grouping.report_rivals(table, found["region"], reporter)
+    if not within:
+        grouping.report_merged(table, found["region"], regions, reporter)
+    grouping.report_scattered(table, regions, latitudes, longitudes, reporter)
     if "id" in found and "" in idents:
         reporter.notice(
             f"{origin.where(idents.index(''))}: the id is missing, so one was made from the name "
@@ -113,33 +138,6 @@ def _roles(columns: Mapping[str, str], group_by: str | None) -> dict[str, Role]:
         role: Role(role, tiers, role not in {"name", "id"}, f"--{role}-column", headers.get(role))
         for role, tiers in HEADERS.items()
     }
-
-
-def _regions(texts: list[str], header: str, origin: Origin, reporter: Reporter) -> list[str]:
-    """Give each region its commonest spelling, whatever the order of the rows."""
-    if "" in texts:
-        raise InputError(
-            f"{origin.where(texts.index(''))}: the region is missing from the column "
-            f"{shown(header)}."
-        )
-    spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    keys = {}
-    for text, count in Counter(texts).items():
-        keys[text] = fold(text)
-        spellings[keys[text]][" ".join(text.split())] += count
-    best = {
-        key: min(counts, key=lambda text: (-counts[text], text.islower(), text.isupper(), text))
-        for key, counts in spellings.items()
-    }
-    alike = defaultdict(list)
-    for region in sorted(best.values()):
-        alike[header_key(region)].append(shown(region))
-    if twins := [" and ".join(group) for group in alike.values() if len(group) > 1]:
-        reporter.notice(
-            f"{origin.name}: {listing(twins, most=4)} differ only in accents or punctuation, but "
-            "count as separate regions. If they are one, spell them alike."
-        )
-    return [best[keys[text]] for text in texts]
 
 
 def _complete_idents(

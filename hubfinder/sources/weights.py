@@ -1,100 +1,99 @@
-"""Weights by region."""
+"""Weights by region, from a table as an office publishes it."""
 
-import math
 import os
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+import re
+import shlex
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.tables.cells import clean, shown, to_cell
+from hubfinder.sources.demand import NO_AMOUNTS
+from hubfinder.tables.cells import clean, is_placeholder, shown, to_cell
 from hubfinder.tables.files import read_file
 from hubfinder.tables.formats.frames import read_frame
-from hubfinder.tables.headers import REGION_HEADERS, Layout, Role, list_headers
+from hubfinder.tables.headers import REGION_HEADERS, Layout, Role, header_words, list_headers
 from hubfinder.tables.numbers import is_number, proven_marks, read_numbers, readings
 from hubfinder.tables.reader import read_table
 from hubfinder.tables.table import Origin, Table
-from hubfinder.text import fold
 
 _REGION = Role(
     "region",
-    (*REGION_HEADERS, "code iso isocode", "countrycode isocountry", "country", "continent", "name"),
+    (
+        *REGION_HEADERS,
+        "code iso isocode",
+        "countrycode isocountry",
+        "country",
+        "continent",
+        "name",
+        "geography geo geographicarea countryname",
+    ),
+    required=False,
 )
 _WEIGHT = Role(
     "weight",
     ("weight", "weights gewicht poids peso", "demand population pop passengers pax volume traffic"),
+    required=False,
+    option="--weight-column",
 )
-_LAYOUT = Layout((_REGION, _WEIGHT), pairs=True)
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
+# The words of a header that name a figure, where no header is one of the above.
+_FIGURES = {"population", "pop", "residents", "inhabitants", "einwohner", "value", "estimate"}
+_NO_FIGURES = {*NO_AMOUNTS.split(), "fips", "geoid", "sumlev", "nr", "time", "period", "jahr"}
+_YEAR = re.compile("(?:19|20)[0-9]{2}")
 
 
-class Weight(NamedTuple):
-    """One region's weight.
+@dataclass(frozen=True)
+class Weights:
+    """A table of weights whose columns are known, and whose rows are not yet judged.
 
     Attributes:
-        region: The region's code or name, as given.
-        weight: A finite, positive number.
-        where: Its place for a message, such as "weights.csv, row 3".
+        regions: Each row's region, as given.
+        is_typed: Whether it came as a mapping, in which every entry is meant.
     """
 
-    region: str
-    weight: float
-    where: str
+    regions: list[str]
+    cells: list[str]
+    origin: Origin
+    is_typed: bool
+
+    def values(self, rows: list[int], reporter: Reporter) -> list[float]:
+        """Return the weights in some rows.
+
+        Raises:
+            InputError: If one is not finite and positive.
+        """
+        found = read_numbers(self.cells, "weight", self.origin, reporter, rows).tolist()
+        advice = "but weights must be positive. Use --skip-region to plan without a region."
+        self.origin.refuse(
+            (row, f"the weight of {shown(self.regions[row])} is {value:g}, {advice}")
+            for row, value in zip(rows, found, strict=True)
+            if value <= 0
+        )
+        return list(found)
 
 
-def load_weights(
+def read_weights(
     source: str | os.PathLike[str] | Mapping[Any, Any] | pd.Series | pd.DataFrame,
-    *,
+    column: str | None,
     reporter: Reporter,
-) -> list[Weight]:
-    """Read weights from a file, a mapping, a Series indexed by region, or a DataFrame.
-
-    Raises:
-        InputError: If a region is missing or repeated, or a weight is not finite and positive.
-    """
-    table = _read(source, reporter)
-    if not len(table):
-        if isinstance(source, str | os.PathLike):
-            raise InputError(f"{table.origin.name} has no weights.")
-        return []
-    region, weight = _columns(table, reporter)
-    others = (column for i, column in enumerate(table.columns) if i != region)
-    marks = proven_marks(readings(cell) for column in others for cell in column[:1000])
-    origin = replace(table.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
-    values = read_numbers(table.columns[weight], "weight", origin, reporter).tolist()
-    regions = table.text(region)
-    named_total = fold(regions[-1]).rstrip(":") in _TOTALS
-    if named_total and math.isclose(values[-1], sum(values[:-1]), rel_tol=0.01):
-        reporter.notice(f"{origin.where(len(values) - 1)}: taken for the total and not read.")
-        del regions[-1], values[-1]
-    first: dict[str, int] = {}
-    for row, (name, value) in enumerate(zip(regions, values, strict=True)):
-        where = origin.where(row)
-        if not name:
-            raise InputError(f"{where}: the region is missing.")
-        if value <= 0:
-            raise InputError(
-                f"{where}: the weight of {shown(name)} is {value:g}, but weights must be positive. "
-                "Use --skip-region to plan without a region."
-            )
-        if first.setdefault(fold(name), row) != row:
-            raise InputError(
-                f"{where}: {shown(name)} already has a weight, in "
-                f"{origin.unit} {origin.rows[first[fold(name)]]}."
-            )
-    return [Weight(name, values[row], origin.where(row)) for row, name in enumerate(regions)]
-
-
-def _read(source: object, reporter: Reporter) -> Table:
+) -> Table:
+    """Read a file, a mapping, a Series indexed by region, or a DataFrame."""
     if isinstance(source, str | os.PathLike):
-        return read_table(read_file(source), _LAYOUT, reporter)
-    if isinstance(source, pd.DataFrame) and source.shape[1] == 1:
+        roles = (_REGION, replace(_WEIGHT, header=column))
+        layout = Layout([replace(role, required=True) for role in roles], pairs=True)
+        table = read_table(read_file(source), layout, reporter)
+        if not len(table):
+            raise InputError(f"{table.origin.name} has no weights.")
+        return table
+    if isinstance(source, pd.DataFrame) and source.shape[1] == 1 and column is None:
         source = source.iloc[:, 0]
     if isinstance(source, pd.DataFrame):
-        return read_frame(source, "weights", reporter)
+        frame = source if source.shape[1] > 1 else source.rename_axis(source.index.name or "region")
+        return read_frame(frame, "weights", reporter)
     if not isinstance(source, Mapping | pd.Series):
         raise InputError(
             "weights must be a path, a mapping, a Series or a DataFrame, "
@@ -106,25 +105,103 @@ def _read(source: object, reporter: Reporter) -> Table:
     return Table(origin, ["region", "weight"], [regions, weights])
 
 
-def _columns(table: Table, reporter: Reporter) -> tuple[int, int]:
-    """Find the two columns by their headers or, where those are unknown, by what they hold."""
-    found = table.find(Layout([replace(role, required=False) for role in _LAYOUT.roles]))
-    rest = [i for i in range(len(table.headers)) if i not in found.values()]
-    numeric = [i for i in rest if all(is_number(cell) for cell in table.columns[i] if clean(cell))]
-    if not found and len(rest) == 2:
-        found = {"region": 1, "weight": 0} if numeric == [0] else {"region": 0, "weight": 1}
-        if table.origin.name != "weights":
-            reporter.notice(
-                f"{table.origin.name}: {list_headers(table.headers)} was taken for the header, "
-                f"and {shown(table.headers[found['weight']])} for the weight."
-            )
-    for role, fitting in ((_REGION, [i for i in rest if i not in numeric]), (_WEIGHT, numeric)):
-        if role.name not in found:
-            options = rest if len(table.headers) == 2 else fitting
-            if len(options) != 1:
-                raise InputError(f"{table.missing(role)} Head one of them {shown(role.name)}.")
-            found[role.name] = options[0]
-            if len(table.headers) > 2:
-                header = shown(table.headers[options[0]])
-                reporter.notice(f"{table.origin.name}: {header} was taken for the {role.name}.")
-    return found["region"], found["weight"]
+def weights_in(
+    table: Table, column: str | None, is_region: Callable[[str], bool], reporter: Reporter
+) -> Weights:
+    """Find the two columns, by what they hold as well as by their headers."""
+    is_typed = table.origin.unit == "entry"
+    if is_typed or not len(table):
+        region, weight = 0, -1
+    else:
+        named = table.find(Layout([replace(_WEIGHT, header=column)])) if column else {}
+        region = _region_column(table, named.get("weight"), cache(is_region))
+        weight = named["weight"] if named else _weight_column(table, region, reporter)
+        taken = (f"region {shown(table.headers[region])}", f"weight {shown(table.headers[weight])}")
+        reporter.reading(f"{table.origin.name}: {', '.join(taken)}")
+    if not len(table):
+        return Weights([], [], table.origin, is_typed)
+    others = (cells for at, cells in enumerate(table.columns) if at != region)
+    marks = proven_marks(readings(cell) for cells in others for cell in cells[:1000])
+    origin = replace(table.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
+    return Weights(table.text(region), table.columns[weight], origin, is_typed)
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    """Say whether a column holds figures, though some may be missing or wrong."""
+    given = [
+        cell for cell in cells[:1000] if not is_placeholder(clean(cell)) and clean(cell) != ":"
+    ]
+    return 2 * sum(map(is_number, given)) >= len(given) > 0
+
+
+def _region_column(table: Table, weight: int | None, is_region: Callable[[str], bool]) -> int:
+    """Return the column whose values name the most regions."""
+    headed = Layout([_REGION, _WEIGHT]).matches(table.headers)
+    taken = [weight] if weight is not None else headed.get("weight", [])
+    free = [at for at in range(len(table.headers)) if at not in taken] or [0]
+    by_header = headed.get("region", [])
+
+    def merit(at: int) -> tuple[float, bool, bool]:
+        is_numeric = _is_numeric(table.columns[at])
+        # Ranks and codes of any kind can pass for the local parts of ISO codes, such as JP-13.
+        if (
+            is_numeric
+            and at not in by_header
+            and not all(_is_numeric(table.columns[i]) for i in free)
+        ):
+            return 0, False, False
+        count = sum(map(is_region, list(dict.fromkeys(table.text(at)))[:5000]))
+        return count / (1 + is_numeric), at in by_header, not is_numeric
+
+    best = max(free, key=merit)
+    rivals = [at for at in by_header if table.headers[at] == table.headers[best]]
+    if len({tuple(table.text(at)) for at in rivals}) > 1:
+        table.find(Layout([_REGION]))
+    return best
+
+
+def _weight_column(table: Table, region: int, reporter: Reporter) -> int:
+    name, headers = table.origin.name, table.headers
+    others = replace(
+        table, headers=["" if at == region else header for at, header in enumerate(headers)]
+    )
+    numeric = [at for at in range(len(headers)) if at != region and _is_numeric(table.columns[at])]
+    likely = [at for at in numeric if not _is_no_figure(table, at, len(numeric) > 1)]
+    if found := others.find(Layout([_WEIGHT])):
+        best = [found["weight"]]
+    elif len(headers) == 2 and not numeric:
+        best = [1 - region]
+    else:
+        best = [at for at in likely if header_words(headers[at]) & _FIGURES] or likely
+    if len(best) != 1:
+        lack = "more than one column that may be the weight" if best else "no weight column"
+        listed = [headers[at] for at in best] or headers
+        example = f", as in --weight-column {shlex.quote(listed[-1])}" * bool(best)
+        raise InputError(
+            f"{name} has {lack}{':' if best else '. Its columns are'} {list_headers(listed)}. "
+            f"Name one with --weight-column{example}."
+        )
+    rivals = [headers[at] for at in likely if at != best[0]]
+    if rivals and "weight" not in header_words(headers[best[0]]):
+        reporter.notice(
+            f"{name}: {shown(headers[best[0]])} was taken for the weight. "
+            f"--weight-column can name {list_headers(rivals)} instead."
+        )
+    return best[0]
+
+
+def _is_no_figure(table: Table, at: int, has_rivals: bool) -> bool:
+    """Say whether a column of numbers holds years, ranks or codes."""
+    texts = [text for text in table.text(at) if text]
+    is_code = has_rivals and "region" in Layout([_REGION]).matches([table.headers[at]])
+    if (
+        is_code
+        or header_words(table.headers[at]) & _NO_FIGURES
+        or table.headers[at] in ("#", "No.")
+    ):
+        return True
+    if any(re.fullmatch("0[0-9]+", text) for text in texts):
+        return True
+    is_rank = set(texts) == {str(rank) for rank in range(1, len(texts) + 1)}
+    is_year = all(map(_YEAR.fullmatch, texts)) and 2 * len(set(texts)) <= len(texts)
+    return is_year or (is_rank and has_rivals)

@@ -5,6 +5,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,12 @@ import pandas as pd
 # Zero-width space, direction marks, word joiner and byte-order mark come along with pasted text.
 _INVISIBLE = "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 _PADDING = "\0" + _INVISIBLE + "".join(c for c in map(chr, range(0x3001)) if c.isspace())
+_PLACEHOLDER = re.compile(
+    r"[-–—_?.*\s]*|\\N|#?N/A|n\.a\.?|null|none|nan|<NA>|unknown|undefined|tbd|\((?:blank|none)\)"
+    r"|#(?:VALUE!|REF!|NAME\?|NULL!|NUM!|DIV/0!)",
+    re.IGNORECASE,
+)
+_TWICE_ENCODED = re.compile("[Â-ÅÐÑâ][^\x00-\x7f]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -45,6 +52,8 @@ def to_cell(value: object) -> str:
         return "" if np.isnan(value) else Number(str(value).removesuffix(".0"))
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
+    if isinstance(value, bytes):
+        return f"({len(value):,} bytes)"
     if isinstance(value, bool | np.bool_):
         return Truth(value)
     if isinstance(value, numbers.Number):
@@ -70,6 +79,20 @@ def clean_all(cells: list[str]) -> list[str]:
     if joined.isascii():
         return list(map(str.strip, cells))
     return [cell.strip() if cell.isascii() else clean(cell) for cell in cells]
+
+
+def is_placeholder(text: str) -> bool:
+    """Say whether a cleaned cell stands for no value. NA does not: it is a real code."""
+    return bool(_PLACEHOLDER.fullmatch(text))
+
+
+def garbled_example(cells: Iterable[str]) -> tuple[str, str] | None:
+    """Return a cell whose UTF-8 was once read in a Western code page, and what it should be."""
+    for cell in filter(_TWICE_ENCODED.search, cells):
+        for page in ("cp1252", "latin-1"):
+            with suppress(UnicodeError):
+                return cell, cell.encode(page).decode()
+    return None
 
 
 def is_text(cells: Iterable[str]) -> bool:

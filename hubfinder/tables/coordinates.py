@@ -44,7 +44,7 @@ _PACKED = {
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 
-def parse_coordinate(cell: str, axis: Axis) -> float:
+def parse_coordinate(cell: str, axis: Axis, bound: int | None = None) -> float:
     """Return the degrees in a cell. The error names the cause but not the place."""
     written = clean(cell)
     if not written:
@@ -53,8 +53,7 @@ def parse_coordinate(cell: str, axis: Axis) -> float:
         degrees = _degrees(written, axis)
     except ValueError as error:
         raise InputError(f"the {axis} {shown(written)} {error}") from None
-    if not abs(degrees) <= _BOUNDS[axis]:
-        bound = _BOUNDS[axis]
+    if not abs(degrees) <= (bound := bound or _BOUNDS[axis]):
         raise InputError(f"the {axis} {shown(written)} is not between -{bound} and {bound}")
     return degrees
 
@@ -90,23 +89,25 @@ def _magnitude(*parts: str | None) -> float:
     return degrees + minutes / 60 + seconds / 3600
 
 
-def read_coordinates(cells: Sequence[str], axis: Axis) -> NDArray[np.float64]:
+def read_coordinates(
+    cells: Sequence[str], axis: Axis, bound: int | None = None
+) -> NDArray[np.float64]:
     """Return a column of degrees, with NaN for each cell that `parse_coordinate` refuses."""
     if not _NOT_PLAIN.search("".join(cells)):
         with suppress(ValueError):
             degrees = np.array([float(cell or "nan") for cell in cells], dtype=np.float64)
-            return np.where(np.abs(degrees) <= _BOUNDS[axis], degrees, np.nan)
-    return np.array([_or_nan(cell, axis) for cell in cells], dtype=np.float64)
+            return np.where(np.abs(degrees) <= (bound or _BOUNDS[axis]), degrees, np.nan)
+    return np.array([_or_nan(cell, axis, bound) for cell in cells], dtype=np.float64)
 
 
-def _or_nan(cell: str, axis: Axis) -> float:
+def _or_nan(cell: str, axis: Axis, bound: int | None = None) -> float:
     try:
-        return parse_coordinate(cell, axis)
+        return parse_coordinate(cell, axis, bound)
     except InputError:
         return np.nan
 
 
-def explain_fault(latitude: str, longitude: str) -> str:
+def explain_fault(latitude: str, longitude: str, crs_option: str = "") -> str:
     """Say what is wrong with a pair of cells of which at least one was refused."""
     try:
         parse_coordinate(latitude, "latitude")
@@ -119,8 +120,8 @@ def explain_fault(latitude: str, longitude: str) -> str:
         return f"{cause} Are latitude and longitude swapped?"
     with suppress(ValueError):
         north, east = _degrees(latitude, "latitude"), _degrees(longitude, "longitude")
-        if min(abs(north), abs(east)) > 1000:
-            return f"{cause} Projected coordinates need a GeoPackage or a GeoDataFrame with a CRS."
+        if min(abs(north), abs(east)) > 1000 and crs_option:
+            return f"{cause} If they are projected, name their CRS, as in {crs_option} EPSG:25830."
         if abs(north) <= 90 and 180 < east <= 360:
             return f"{cause} If it counts east up to 360, write {east - 360:.10g}."
     return cause

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from hubfinder.tables.cells import clean, shown
 from hubfinder.text import fold_accents, listing
 
 # Words that say nothing about which column it is: "Latitude (decimal degrees)", "lon_wgs84".
 _UNITS = re.compile(r"\b(?:in|decimal|dec|degrees?|deg|dd|dms|wgs ?84)\b|(?<=\()[ ]*[ne][ ]*(?=\))")
+# What may stand around a header's own word, tried only where no header fits without it.
+_AFFIXES = re.compile(r"\b(?:north|south|east|west|[nsew]|positive)\b|^addr:")
 _LONGEST_HEADER = 200
 
 REGION_HEADERS = (
@@ -23,11 +26,51 @@ REGION_HEADERS = (
     "statename provincename",
     "county district zone area department departement group",
 )
-LATITUDE_HEADERS = ("latitude", "lat latitud latitudine breite breitengrad", "y ycoord pointy")
+COUNTRY_HEADERS = ("isocountry countrycode", "country countryname pays pais")
+LATITUDE_HEADERS = (
+    "latitude",
+    "lat latitud latitudine breite breitengrad",
+    "y ycoord pointy",
+    "latd latituded northing ycoordinate coordy",
+)
 LONGITUDE_HEADERS = (
     "longitude",
     "lon lng long longitud longitudine lange laenge langengrad laengengrad",
     "x xcoord pointx",
+    "lond longd longituded easting xcoordinate coordx",
+)
+# Those of a column that holds both.
+ONE_CELL_HEADERS = frozenset(
+    [
+        "coordinates",
+        "coordinate",
+        "coords",
+        "coord",
+        "latlon",
+        "latlng",
+        "latlong",
+        "lonlat",
+        "lnglat",
+        "longlat",
+        "xy",
+        "gps",
+        "latitudelongitude",
+        "longitudelatitude",
+        "gpscoordinates",
+        "location",
+        "geolocation",
+        "position",
+        "point",
+        "geopoint",
+        "geopoint2d",
+        "koordinaten",
+        "coordonnees",
+        "coordenadas",
+        "wkt",
+        "geometry",
+        "geom",
+        "thegeom",
+    ]
 )
 
 
@@ -37,9 +80,14 @@ def header_key(header: str) -> str:
     return "".join(c for c in text if c.isalnum()) or text
 
 
-def _bare_key(header: str) -> str:
-    text = fold_accents(header[:_LONGEST_HEADER].replace("°", " ").replace("_", " "))
-    return header_key(_UNITS.sub(" ", text))
+def header_words(header: str) -> set[str]:
+    """Return the words of a header, also where only a capital parts them."""
+    return set(re.findall("[a-z]+", fold_accents(re.sub("(?<=[a-z])(?=[A-Z])", " ", header))))
+
+
+def _bare_keys(header: str) -> tuple[str, str]:
+    text = _UNITS.sub(" ", fold_accents(header.replace("°", " ").replace("_", " ")))
+    return header_key(text), header_key(_AFFIXES.sub(" ", text))
 
 
 def list_headers(headers: Sequence[str]) -> str:
@@ -56,7 +104,8 @@ class Role:
         tiers: Groups of header keys, each separated by spaces. An earlier group wins.
         required: Whether a table must have it.
         option: The option with which a user can name the column.
-        header: The header that the user did name. It replaces `tiers`.
+        header: The header that the user did name. It replaces `tiers`. A number that is no header
+            counts the columns from 1.
     """
 
     name: str
@@ -74,12 +123,14 @@ class Layout:
         roles: Its columns.
         pairs: Whether two columns with any headers, or with none, will do for the first two roles.
         skip_broken: Whether a row with too many cells is left out, with a notice, or refused.
+        crs: That of the coordinates, if the user named one.
     """
 
     roles: Sequence[Role]
     pairs: bool = False
     skip_broken: bool = False
-    _keys: dict[str, tuple[str, str]] = field(default_factory=dict, repr=False, compare=False)
+    crs: str | None = None
+    _keys: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False, compare=False)
 
     def matches(self, headers: Sequence[str]) -> Mapping[str, list[int]]:
         """Return, for each role that any header fits, the positions of those that fit best."""
@@ -90,28 +141,37 @@ class Layout:
                 exact = [i for i, text in enumerate(headers) if clean(text) == clean(role.header)]
                 wanted = header_key(role.header)
                 found[role.name] = exact or [i for i, key in enumerate(keys) if key[0] == wanted]
+                if not found[role.name] and role.header.isdecimal():
+                    found[role.name] = [i for i in [int(role.header[:9]) - 1] if 0 <= i < len(keys)]
         named = {i for positions in found.values() for i in positions}
         for role in self.roles:
-            for tier in role.tiers if role.header is None else ():
+            for most, tier in product((2, 3), role.tiers if role.header is None else ()):
                 words = set(tier.split())
                 if not found.get(role.name):
                     found[role.name] = [
-                        i for i, key in enumerate(keys) if i not in named and words & set(key)
+                        i
+                        for i, key in enumerate(keys)
+                        if i not in named and words & set(key[:most])
                     ]
         return {name: positions for name, positions in found.items() if positions}
 
     def fit(self, headers: Sequence[str]) -> tuple[int, int]:
         """Return how many of the required roles, and of all roles, these headers fill."""
-        found = self.matches(headers)
+        found = dict(self.matches(headers))
+        # One column may hold both coordinates.
+        if any(self._keys_of(header)[0] in ONE_CELL_HEADERS for header in headers):
+            found |= {
+                role.name: [] for role in self.roles if role.name in ("latitude", "longitude")
+            }
         return sum(role.required and role.name in found for role in self.roles), len(found)
 
     def is_complete(self, headers: Sequence[str]) -> bool:
         """Say whether these headers fill every required role."""
         return self.fit(headers)[0] == sum(role.required for role in self.roles)
 
-    def _keys_of(self, header: str) -> tuple[str, str]:
+    def _keys_of(self, header: str) -> tuple[str, ...]:
         if len(header) > _LONGEST_HEADER:
             return "", ""
         if header not in self._keys:
-            self._keys[header] = header_key(header), _bare_key(header)
+            self._keys[header] = header_key(header), *_bare_keys(header)
         return self._keys[header]

@@ -25,6 +25,8 @@ _TYPESET = str.maketrans(
     | {"＋": "+", "．": ".", "，": ",", "٫": ".", "٬": "'", "％": "%"}
 )
 _UNIT = r"(?:(?:US|CA|AU|NZ|[ACR])?\$|[€£¥₹₩₽%]|USD|EUR|GBP|CAD|AUD|CHF|JPY)"
+# Raised digits are no footnote here, as 10² would then be 10.
+_FOOTNOTE = re.compile(r"(?<=\d)(?: ?(?:\[\w[\w ]{0,9}\]|[*†‡]+|\([a-z]\)))+$")
 _DRESSED = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_UNIT})? ?(?P<inner>-?)(?P<digits>[0-9.,][0-9.,' ]*?)"
     rf"(?P<exponent>[eE][-+]?[0-9]+)? ?(?P<after>{_UNIT})?"
@@ -87,7 +89,7 @@ def readings(cell: str) -> Readings | None:
 @lru_cache(maxsize=4096)
 def _text_readings(cell: str) -> Readings | None:
     # A leading apostrophe is how a spreadsheet is told to keep a cell as text.
-    match = _DRESSED.fullmatch(plain(cell).removeprefix("'"))
+    match = _DRESSED.fullmatch(_FOOTNOTE.sub("", plain(cell).removeprefix("'")))
     if not match or (match["before"] and match["after"]) or (match["sign"] and match["inner"]):
         return None
     unit = match["before"] or match["after"] or ""
@@ -133,13 +135,13 @@ def read_numbers(
     if (values := _plain_numbers(cells, origin)) is not None:
         return values if rows is None else values[list(rows)]
     found = [readings(cell) for cell in cells]
-    wanted: dict[int, Readings] = {}
-    for row in range(len(cells)) if rows is None else rows:
-        if (each := found[row]) is None:
-            text = clean(cells[row])
-            cause = f"{shown(text)} is not a finite number" if text else "is missing"
-            raise InputError(f"{origin.where(row)}: the {what} {cause}.")
-        wanted[row] = each
+    asked = range(len(cells)) if rows is None else rows
+    texts = ((row, clean(cells[row])) for row in asked if found[row] is None)
+    origin.refuse(
+        (row, f"the {what} {f'{shown(text)} is not a finite number' if text else 'is missing'}.")
+        for row, text in texts
+    )
+    wanted = {row: each for row in asked if (each := found[row]) is not None}
     _check_units(wanted, cells, what, origin)
     marks = proven_marks(found) or set(origin.decimal_mark)
     mark = marks.pop() if len(marks) == 1 else ""

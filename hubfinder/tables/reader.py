@@ -1,44 +1,114 @@
 """The one reader of site, weight and airport files. It goes by content, not by extension."""
 
+import io
 import re
+import zipfile
+import zlib
+from pathlib import PurePosixPath
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.tables.files import File
+from hubfinder.tables import limits
+from hubfinder.tables.files import SHAPEFILE, SHAPEFILE_PARTS, SQLITE, File
+from hubfinder.tables.formats import gis
 from hubfinder.tables.formats.decoding import decode
 from hubfinder.tables.formats.delimited import read_delimited
-from hubfinder.tables.formats.frames import read_geopackage
 from hubfinder.tables.formats.geojson import is_json, read_json
-from hubfinder.tables.headers import Layout
+from hubfinder.tables.formats.kml import read_kml
+from hubfinder.tables.formats.workbook import read_workbook
+from hubfinder.tables.headers import Layout, list_headers
 from hubfinder.tables.table import Table
 
+_ZIP = b"PK\x03\x04"
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain xlsx or CSV",
-    b"\x00\x00\x27\x0a": "a shapefile. Save it as a GeoPackage or GeoJSON",
-    b"PAR1\x15": "a Parquet file. Save it as CSV, or pass it as a DataFrame",
+    SHAPEFILE: "one part of a shapefile. Name its .shp file, or a zip of all its parts",
     b"%PDF-": "a PDF document. Save its table as CSV or xlsx",
     b"\xfd7zXZ": "packed with xz. Unpack it first",
     b"BZh91AY": "packed with bzip2. Unpack it first",
 }
+# What is looked for in a zip file. An earlier group wins.
+_PACKED = (
+    (".shp", ".gpkg", ".fgb", ".geojson", ".kml"),
+    (".csv", ".tsv", ".parquet"),
+    (".json", ".txt"),
+)
 
 
 def read_table(file: File, layout: Layout, reporter: Reporter) -> Table:
     """Read the table in a file of any supported format."""
-    if file.content.startswith(b"PK\x03\x04"):
-        from hubfinder.tables.formats.workbook import read_workbook
-
-        return read_workbook(file, layout, reporter)
-    if file.content.startswith(b"SQLite format 3\0"):
-        return read_geopackage(file, layout, reporter)
+    name, content = file.name, file.content
+    if content.startswith(_ZIP):
+        return _read_zip(file, layout, reporter)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return read_workbook(file, None, layout, reporter)
+    if content.startswith((SQLITE, b"fgb\x03fgb")):
+        return gis.read_gis(
+            name, {".gpkg" if content.startswith(SQLITE) else ".fgb": content}, layout, reporter
+        )
+    if content.startswith(b"PAR1\x15"):
+        return gis.read_parquet(file, layout, reporter)
     for start, what in _FOREIGN.items():
-        if file.content.startswith(start):
-            raise InputError(f"{file.name} is {what}.")
-    text = decode(file.name, file.content, reporter)
+        if content.startswith(start):
+            raise InputError(f"{name} is {what}.")
+    text = decode(name, content, reporter)
     if text.startswith("```"):
         # A code fence, from a table that was copied out of a chat or a README.
         text = re.sub(r"\A`{3}\w*|`{3}\Z", "", text.rstrip())
     if is_json(text):
-        return read_json(file.name, text, layout)
-    if text[:1000].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<head", "<table")):
-        raise InputError(f"{file.name} is a web page or XML, not a table.")
-    return read_delimited(file.name, text, layout, reporter)
+        return read_json(name, text, layout, reporter)
+    opening = text[:4000].lstrip().lower()
+    if opening.startswith("<") and re.search(r"<(?:\w+:)?kml\b", opening):
+        return read_kml(name, text, layout, reporter)
+    if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<table", "<ogrvrt")):
+        raise InputError(f"{name} is a web page or XML, not a table.")
+    return read_delimited(name, text, layout, reporter)
+
+
+def _read_zip(file: File, layout: Layout, reporter: Reporter) -> Table:
+    """Read a workbook, or the one table in a zip file. Nothing is unpacked by its own name."""
+    name = file.name
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as package:
+            # zipfile reads no more of a member than the size that is declared here.
+            limits.check_bytes(
+                name, sum(each.file_size for each in package.infolist()), unpacked=True
+            )
+            if {"[Content_Types].xml", "content.xml"} & set(package.namelist()):
+                return read_workbook(file, package, layout, reporter)
+            members = {
+                PurePosixPath(each.lower()): each
+                for each in package.namelist()
+                if not re.search(r"(^|/)(__MACOSX/|\._)", each)
+            }
+            main = _main_member(name, members)
+            wanted = SHAPEFILE_PARTS if main.suffix == ".shp" else [main.suffix]
+            parts = {
+                suffix: package.read(members[path])
+                for suffix in wanted
+                if (path := main.with_suffix(suffix)) in members
+            }
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError):
+        raise InputError(
+            f"{name} is a zip file or a workbook that is damaged, cut short or locked."
+        ) from None
+    if main.suffix == ".shp":
+        if lost := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
+            raise InputError(f"{name} lacks the {' and the '.join(lost)} file of its shapefile.")
+        return gis.read_gis(name, parts, layout, reporter)
+    if parts[main.suffix].startswith(_ZIP):
+        raise InputError(f"{name} holds another zip file. Unpack it first.")
+    return read_table(File(name, parts[main.suffix], file.date), layout, reporter)
+
+
+def _main_member(name: str, members: dict[PurePosixPath, str]) -> PurePosixPath:
+    # The World Bank and Statistics Canada put their metadata beside a table.
+    paths = [path for path in members if not re.search("metadata|readme|licen[cs]e", path.name)]
+    found = next(filter(None, ([p for p in paths if p.suffix in group] for group in _PACKED)), [])
+    if len(found) == 1 or PurePosixPath("doc.kml") in found:
+        return min(found, key=lambda path: path.name != "doc.kml")
+    what = (
+        f"several tables: {list_headers([members[path] for path in found])}"
+        if found
+        else "no table"
+    )
+    raise InputError(f"{name} is a zip file with {what}. Unpack it, and name one file.")

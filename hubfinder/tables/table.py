@@ -1,13 +1,18 @@
 """A table as it stands in its source: headers, cells of text, and where each row is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from hubfinder.errors import InputError
 from hubfinder.tables.cells import clean_all, shown
 from hubfinder.tables.headers import Layout, Role, list_headers
-from hubfinder.text import suggest
+from hubfinder.tables.limits import MAX_ROWS
+from hubfinder.text import listing, suggest
+
+_MOST_FAULTS = 9
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,38 @@ class Origin:
     def where(self, row: int) -> str:
         """Return the place of the row at this position, such as "sites.csv, row 3"."""
         return f"{self.name}, {self.unit} {self.rows[row] if self.rows else row + 1}"
+
+    def refuse(self, faults: Iterable[tuple[Any, str]]) -> None:
+        """Raise one error for the rows at these positions, each with its sentence, if any."""
+        found = iter(faults)
+        said = [f"{self.where(row)}: {cause}" for row, cause in islice(found, 1)]
+        if not said:
+            return
+        rows = self.rows or range(1, MAX_ROWS)
+        said += [
+            f"{self.unit.capitalize()} {rows[row]}: {cause}"
+            for row, cause in islice(found, _MOST_FAULTS)
+        ]
+        if rest := [str(rows[row]) for row, _ in found]:
+            said.append(f"See also {self.unit} {listing(rest, 20)}.")
+        raise InputError(" ".join(said))
+
+
+class Faults(AbstractContextManager["Faults"]):
+    """Collects the errors of several checks, each in a `with`, so that one run names them all."""
+
+    def __init__(self) -> None:
+        self._messages: list[str] = []
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        if isinstance(error, InputError):
+            self._messages.append(str(error))
+        return isinstance(error, InputError)
+
+    def settle(self) -> None:
+        """Raise them as one."""
+        if self._messages:
+            raise InputError(" ".join(self._messages))
 
 
 @dataclass(frozen=True)
@@ -88,6 +125,18 @@ class Table:
 
     def missing(self, role: Role) -> InputError:
         """Return the error for a role that no column fills."""
+        if len(self) and all(header == f"column_{i}" for i, header in enumerate(self.headers, 1)):
+            first = listing(
+                (f"{i} {shown(column[0])}" for i, column in enumerate(self.columns, 1)), 25
+            )
+            by_number = (
+                ", or name the columns by number with --region-column, --name-column, "
+                "--latitude-column and --longitude-column"
+            )
+            return InputError(
+                f"{self.origin.name} has no header, and so no {role.name} column. Its first row is "
+                f"{first}. Add a header{by_number if role.option else ''}."
+            )
         if role.header is not None:
             lack, advice = f"no column {shown(role.header)}", suggest(role.header, self.headers)
         else:
@@ -115,9 +164,14 @@ def require_unique(idents: Sequence[str], what: str, origin: Origin) -> None:
     if len(set(idents)) == len(idents):
         return
     first: dict[str, int] = {}
-    for row, ident in enumerate(idents):
-        if ident and first.setdefault(ident, row) != row:
-            raise InputError(
-                f"{origin.where(row)}: the {what} {shown(ident)} is repeated from "
-                f"{origin.unit} {origin.rows[first[ident]]}. Each site needs its own."
-            )
+    rows = [
+        row for row, ident in enumerate(idents) if ident and first.setdefault(ident, row) != row
+    ]
+    origin.refuse(
+        (
+            row,
+            f"the {what} {shown(idents[row])} is repeated from {origin.unit} "
+            f"{origin.rows[first[idents[row]]]}. Each site needs its own.",
+        )
+        for row in rows
+    )

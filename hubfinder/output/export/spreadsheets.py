@@ -10,9 +10,11 @@ from typing import Any
 import pandas as pd
 
 from hubfinder.output import plan_json
+from hubfinder.reporting import logger
 
 # A sheet's rows, less the header. A longer table runs on in further sheets.
 SHEET_ROWS = 1_048_575
+_LONGEST_CELL = 32_767
 # What a spreadsheet takes for the start of a formula, also behind white space and in full width.
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 # What XML cannot hold or would alter, and text that would be mistaken for the escape of such.
@@ -51,7 +53,14 @@ def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
             return value
         if not value:
             return None
-        text = WriteOnlyCell(sheet, _NOT_XML.sub(lambda hit: f"_x{ord(hit[0]):04X}_", value))
+        escaped = _NOT_XML.sub(lambda hit: f"_x{ord(hit[0]):04X}_", value)
+        if len(escaped) > _LONGEST_CELL:
+            logger.warning(
+                "A cell of the sheet %s was cut at Excel's limit of %s characters. "
+                "An export as .csv or .json has it whole.", sheet.title, f"{_LONGEST_CELL:,}",
+            )  # fmt: skip
+            escaped = f"{escaped[: _LONGEST_CELL - 1]}…"
+        text = WriteOnlyCell(sheet, escaped)
         # Left to itself, openpyxl makes a formula of "=1+1" and an error of "#N/A".
         text.data_type = "s"
         text.number_format = "@"

@@ -136,6 +136,7 @@ def origins(series: Series) -> list[tuple[str, str]]:
         for line in (
             ("Data", provenance(first.data, first.request)),
             ("Demand", demand_source(first)),
+            *(("Columns", reading) for reading in first.columns),
         )
         if line[1]
     ]

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -30,7 +31,7 @@ from hubfinder.sources.ourairports.store import choose_data
 from hubfinder.tables.cells import clean_all, shown, text_column
 from hubfinder.tables.coordinates import explain_fault
 from hubfinder.tables.table import Origin, Table, require_unique
-from hubfinder.text import counted
+from hubfinder.text import counted, listing
 
 _RENAMED = {
     "iso_region": "region",
@@ -83,7 +84,8 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
     file = open_airports(path)
     table, info = read_airports(file, reporter), file_info(file)
     del file
-    names = names_beside(path, reporter).over(open_snapshot().names)
+    listed = names_beside(path, reporter)
+    names = listed.over(open_snapshot().names)
     codes = table.column("iso_country")
     asked = _asked(countries, sorted(set(codes)), names)
     if countries is not None:
@@ -91,7 +93,20 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
     require_unique(table.column("ident"), "ident", table.origin)
     _refuse_swapped(table)
     inventory = _inventory(table, info, asked, names, reporter)
+    _report_unlisted(inventory.sites, listed, reporter)
     return _with_runways(inventory, runways_beside(path, reporter))
+
+
+def _report_unlisted(sites: pd.DataFrame, listed: Names, reporter: Reporter) -> None:
+    """A region that the file of regions lacks may be a mistyped code, and would still get a hub."""
+    codes = sites["region"][sites["type"] != "closed"].unique() if listed.regions else ()
+    if lacking := sorted(
+        code for code in codes if code not in listed.regions and not code.endswith("-U-A")
+    ):
+        reporter.notice(
+            f"regions.csv lacks {listing(lacking)}, which some airports lie in. "
+            f"If that is no real region, add --skip-region {shlex.quote(','.join(lacking))}"
+        )
 
 
 def _with_runways(inventory: Inventory, runways: Runways | None) -> Inventory:

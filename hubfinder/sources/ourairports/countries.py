@@ -28,6 +28,27 @@ _EVERYDAY = {
     "TR": ("Turkey", "Türkiye"),
     "VA": ("Vatican", "Holy See"),
 }
+# How Eurostat, the World Bank and the United Nations write some.
+_OFFICES = {
+    "BO": ("Bolivia (Plurinational State of)",),
+    "BS": ("Bahamas, The",),
+    "CD": ("Congo, Dem. Rep.",),
+    "CG": ("Congo, Rep.",),
+    "EG": ("Egypt, Arab Rep.",),
+    "FM": ("Micronesia, Fed. Sts.",),
+    "GM": ("Gambia, The",),
+    "GR": ("EL",),
+    "HK": ("Hong Kong SAR, China",),
+    "IR": ("Iran, Islamic Rep.",),
+    "KP": ("Korea, Dem. People's Rep.",),
+    "KR": ("Korea, Rep.",),
+    "LA": ("Lao PDR",),
+    "MO": ("Macao SAR, China",),
+    "PS": ("West Bank and Gaza",),
+    "VE": ("Venezuela, RB",),
+    "XK": ("XKX",),
+    "YE": ("Yemen, Rep.",),
+}
 _AMBIGUOUS = {"congo": ("CD", "CG"), "korea": ("KP", "KR"), "virgin islands": ("VG", "VI")}
 _MOST_COMMAS_IN_A_NAME = 2
 
@@ -36,6 +57,18 @@ def _key(name: str) -> str:
     text = re.sub(r"[.'’]", "", fold_accents(name)).replace("&", " and ")
     words = ("saint" if word == "st" else word for word in re.findall(r"\w+", text))
     return " ".join(word for word in words if word != "the")
+
+
+def country_spellings(
+    names: Mapping[str, str], aliases: Mapping[str, Iterable[str]]
+) -> dict[str, str]:
+    """Return the code for each name of a country."""
+    return {
+        name: code
+        for source in (aliases, _EVERYDAY, _OFFICES, {code: [name] for code, name in names.items()})
+        for code, spellings in source.items()
+        for name in spellings
+    }
 
 
 def resolve_countries(
@@ -55,12 +88,7 @@ def resolve_countries(
             raise InputError(f"A country is a code or a name, such as 'CA', and not {item!r}.")
     if typed and all(item.upper() in names for item in typed):
         return list(dict.fromkeys(item.upper() for item in typed))
-    spelled = {
-        name: code
-        for source in (aliases, _EVERYDAY, {code: [name] for code, name in names.items()})
-        for code, spellings in source.items()
-        for name in spellings
-    }
+    spelled = country_spellings(names, aliases)
     index = {_key(name): code for name, code in spelled.items() if _key(name) not in _AMBIGUOUS}
     index |= {code.lower(): code for code in names}
     codes = []

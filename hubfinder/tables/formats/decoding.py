@@ -59,14 +59,14 @@ def decode(name: str, data: bytes, reporter: Reporter) -> str:
                 "Retype the row, or save the whole file as UTF-8."
             ) from None
         _require_text(name, data[:_PROBE].decode("latin-1"))
-        text = _decode_code_page(name, data, reporter)
+        text = data.decode(guess_encoding(name, data, reporter))
     _require_text(name, text[:_PROBE])
     return _drop_terminators(name, text.lstrip("\ufeff"))
 
 
 def _require_text(name: str, start: str) -> None:
     if 50 * len(_BINARY.findall(start)) > len(start):
-        raise InputError(f"{name} is not a CSV, TSV, xlsx, GeoJSON or GeoPackage file.")
+        raise InputError(f"{name} is not a text table, a workbook or a GIS file that can be read.")
 
 
 def _drop_terminators(name: str, text: str) -> str:
@@ -109,17 +109,21 @@ def _is_partly_utf8(data: bytes) -> bool:
     return valid > 0 and 4 * valid >= len(words)
 
 
-def _decode_code_page(name: str, data: bytes, reporter: Reporter) -> str:
+def guess_encoding(name: str, data: bytes, reporter: Reporter) -> str:
+    """Return UTF-8 if `data` is that, and else the likeliest code page, with a notice."""
+    with suppress(UnicodeDecodeError):
+        data.decode()
+        return "utf-8"
     words = _sample(data)
     for page in _ranked_pages(words):
         with suppress(UnicodeDecodeError):
-            text = data.decode(page)
+            data.decode(page)
             example = max(words[:20], key=len).decode(page, "replace")
             reporter.notice(
                 f"{name} is not UTF-8, and was read in the code page {page}. "
                 f"If {shown(example)} is misspelt, save the file as UTF-8."
             )
-            return text
+            return page
     raise AssertionError("cp850 decodes every byte")
 
 

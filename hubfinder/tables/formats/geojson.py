@@ -4,14 +4,15 @@ GDAL is not used here: it guesses at the types of properties, and turns codes in
 """
 
 import json
-import math
 import re
 from typing import Any
 
 from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
 from hubfinder.tables.cells import Number, clean, clean_all, is_text, shown, text_column, to_cell
-from hubfinder.tables.formats.frames import check_fields, not_a_point, to_degrees
+from hubfinder.tables.formats.frames import check_fields
+from hubfinder.tables.geometry import points_of
 from hubfinder.tables.headers import Layout
 from hubfinder.tables.table import Origin, Table
 
@@ -29,7 +30,7 @@ def is_json(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def read_json(name: str, text: str, layout: Layout) -> Table:
+def read_json(name: str, text: str, layout: Layout, reporter: Reporter) -> Table:
     """Read the features or records in `text`."""
     documents = _parse(name, text)
     top = documents[0] if len(documents) == 1 else documents
@@ -58,9 +59,10 @@ def read_json(name: str, text: str, layout: Layout) -> Table:
     typed = {i: text_column(clean_all(cells)) for i, cells in enumerate(columns) if is_text(cells)}
     if not any(item.get("geometry") for item in top):
         return Table(origin, headers, columns, None, typed)
-    points = [_point(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
-    x, y = ([point[axis] for point in points] for axis in (0, 1))
-    return Table(origin, headers, columns, to_degrees(x, y, crs, name), typed)
+    shapes = [_shape(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
+    return Table(
+        origin, headers, columns, points_of(shapes, layout.crs or crs, origin, reporter), typed
+    )
 
 
 def _parse(name: str, text: str) -> list[Any]:
@@ -125,20 +127,25 @@ def _crs(name: str, member: Any) -> str | None:
     raise InputError(f"{name} names its CRS by no EPSG code. Save it in EPSG:4326.")
 
 
-def _point(geometry: Any, where: str) -> tuple[float, float]:
+def _shape(geometry: Any, where: str) -> Any:
+    import shapely
+
     if not geometry:
-        return math.nan, math.nan
+        return None
     if not isinstance(geometry, dict):
         raise InputError(f"{where}: its geometry is not a JSON object.")
     kind, position = str(geometry.get("type")), geometry.get("coordinates")
     if kind.lower() == "multipoint" and isinstance(position, list) and len(position) == 1:
         position = position[0]
     elif kind.lower() != "point":
-        raise not_a_point(where, kind)
+        if (shape := shapely.from_geojson(json.dumps(geometry), on_invalid="ignore")) is None:
+            raise InputError(f"{where}: its {shown(kind)} is not a valid geometry.")
+        return shape
     if not position:
-        return math.nan, math.nan
+        return None
     try:
-        x, y, *_ = position if isinstance(position, list) else [position]
-        return float(Number(x)), float(Number(y))
+        x, y, *more = position if isinstance(position, list) else [position]
+        z = [each for each in more[:1] if type(each) in (int, float)]
+        return shapely.Point(*(float(Number(each)) for each in (x, y, *z)))
     except ValueError:
         raise InputError(f"{where}: {shown(_cell(position))} is not a pair of numbers.") from None

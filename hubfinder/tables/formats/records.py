@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from hubfinder.errors import InputError
@@ -17,6 +18,7 @@ Record = tuple[int, list[str]]  # a row's number in its source, and its cells
 
 HEADER_SEARCH = 100  # the rows in which the header is looked for
 _HASHTAG = re.compile(r"#[a-z][\w +]*")
+_NOTES = re.compile(r"(?:(?:foot ?)?notes?|symbol legend|special values?)\W*$", re.IGNORECASE)
 _RULE = re.compile(r":?[-=]{3,}:?")
 
 
@@ -36,24 +38,54 @@ class Header(NamedTuple):
 
 def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
     """Return the row of `top` that fits the layout best, or None if every row is blank."""
-    best = None
-    for row, cells in top:
+    best = first = None
+    # A number counts the columns of any row, and so says nothing of which is the header.
+    if is_numbered := any((role.header or "").isdecimal() for role in layout.roles):
+        layout = replace(
+            layout,
+            roles=[
+                replace(role, header=None) if (role.header or "").isdecimal() else role
+                for role in layout.roles
+            ],
+        )
+    for at, (row, cells) in enumerate(top):
         words = filled(cells[: limits.MAX_COLUMNS])
         if not words:
             continue
+        if first is None and len(words) > 1:
+            first = row, cells
+        is_followed = any(
+            len(below) == len(cells) > 1 and any(map(is_number, below[:50]))
+            for _, below in top[at + 1 : at + 4]
+        )
         required, known = layout.fit(words) if len(words) > 1 else (0, 0)
         if layout.pairs and len(words) == 2 and not known and is_number(words[1]):
             # Data with no header above it.
             names = iter(role.name for role in layout.roles)
-            found = Header((0, 0, 2), row - 1, [clean(cell) and next(names) for cell in cells])
+            found = Header(
+                (0, 0, 2, True), row - 1, [clean(cell) and next(names) for cell in cells]
+            )
         else:
             found = Header(
-                (required, known, min(len(words), 2)), row, [clean(cell) for cell in cells]
+                (required, known, min(len(words), 2), is_followed),
+                row,
+                [clean(cell) for cell in cells],
             )
         if best is None or _beats(found, best):
             best = found
         if layout.is_complete(words):
-            break
+            return best
+    if best and first and not layout.pairs and "latitude" not in layout.matches(best.cells):
+        row, cells = first
+        numbers = [
+            cell
+            for cell in cells
+            if (is_number(cell) and (is_numbered or not cell.strip().isdecimal())) or "°" in cell
+        ]
+        if len(numbers) > 1:
+            return Header(
+                (0, 0, 2, True), row - 1, [f"column_{i}" for i in range(1, len(cells) + 1)]
+            )
     return best
 
 
@@ -78,7 +110,13 @@ def assemble(
     width, cells, rows, first = body.width, body.cells, body.rows, body.first
     for row, record in records:
         # Nearly every row is of the plain kind, and this loop is most of the time of a read.
-        if rows and len(record) == width and record[first] != body.repeat and _two(record, first):
+        if (
+            rows
+            and len(record) == width
+            and record[first] != body.repeat
+            and _two(record, first)
+            and not body.has_ended
+        ):
             cells += record
             rows.append(row)
             if len(cells) > limits.MAX_CELLS:
@@ -114,13 +152,19 @@ class _Body:
         self.notes: list[str] = []
         self.short: list[int] = []
         self.long: list[int] = []
+        self.longest = 0
+        self.has_ended = False
 
     def add(self, row: int, record: list[str]) -> None:
         words = filled(record)
         if row <= self.header.row:
             self._check_title(row, words)
             return
-        if not words or self._is_decoration(words):
+        if not words or self._is_decoration(words) or self.has_ended:
+            return
+        if len(words) == 1 and self.rows and row > self.rows[-1] + 1 and _NOTES.match(words[0]):
+            self.notes.append(f"row {row} ({shown(words[0])}) and all below it")
+            self.has_ended = True
             return
         comment = words[0].startswith("#" if len(words) == 1 else "# ")
         if comment and not any(map(is_number, words)):
@@ -157,14 +201,8 @@ class _Body:
     def _too_long(self, row: int, record: list[str]) -> None:
         if not self.usable:
             return
-        if self.layout.skip_broken:
-            self.long.append(row)
-            return
-        count = max(i for i, cell in enumerate(record, 1) if clean(cell))
-        raise InputError(
-            f"{self.name}, row {row}: {count} cells under a header of {self.width}. "
-            f"Put quotation marks round any value that holds {shown(self.delimiter)}."
-        )
+        self.long.append(row)
+        self.longest = self.longest or max(i for i, cell in enumerate(record, 1) if clean(cell))
 
     def _drop_footer(self) -> None:
         """Lone cells at the end, set off from the table by an empty row, are a footer."""
@@ -188,6 +226,14 @@ class _Body:
         self._drop_footer()
         if not self.usable:
             return
+        if self.long and not self.layout.skip_broken:
+            first, *rest = map(str, self.long)
+            raise InputError(
+                f"{self.name}, row {first}: {self.longest} cells under a header of {self.width}. "
+                f"Put quotation marks round any value that holds {shown(self.delimiter)}."
+                + f" See also row {listing(rest, 20)}."
+                * bool(rest)
+            )
         if self.notes:
             reporter.notice(f"{self.name}: taken for a note and not read: {listing(self.notes)}.")
         if self.long:

@@ -1,0 +1,142 @@
+"""The regions of a user's own sites: one spelling each, and doubts about the column."""
+
+import re
+import shlex
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.sources.places import Degrees
+from hubfinder.tables.cells import is_placeholder, shown
+from hubfinder.tables.headers import (
+    COUNTRY_HEADERS,
+    REGION_HEADERS,
+    Layout,
+    Role,
+    header_key,
+    header_words,
+    list_headers,
+)
+from hubfinder.tables.numbers import is_number
+from hubfinder.tables.table import Table
+from hubfinder.text import fold, listing
+
+# The words that name a region as large as a state, and those that name a smaller one.
+_LARGE, _SMALL = " ".join(REGION_HEADERS[:-1]).split(), REGION_HEADERS[-1].split()
+_COUNTRY = Layout([Role("country", COUNTRY_HEADERS)])
+
+
+def regions_of(table: Table, columns: list[int], reporter: Reporter) -> list[str]:
+    """Return each row's region, or "" for none. Several columns are joined."""
+    parts = [_spelt_alike(table.text(at), table.origin.name, reporter) for at in columns]
+    regions = (
+        parts[0]
+        if len(parts) == 1
+        else [" / ".join(filter(None, row)) if row[-1] else "" for row in zip(*parts, strict=True)]
+    )
+    if not any(regions):
+        raise InputError(
+            f"{table.origin.name}: the region is missing from every row of the column "
+            f"{shown(table.headers[columns[-1]])}. Name another with --region-column."
+        )
+    return regions
+
+
+def _spelt_alike(texts: list[str], name: str, reporter: Reporter) -> list[str]:
+    """Give each region its commonest spelling, whatever the order of the rows."""
+    spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    keys = {}
+    for text, count in Counter(texts).items():
+        keys[text] = "" if is_placeholder(text) else fold(text)
+        spellings[keys[text]][keys[text] and " ".join(text.split())] += count
+    best = {
+        key: min(counts, key=lambda text: (-counts[text], text.islower(), text.isupper(), text))
+        for key, counts in spellings.items()
+    }
+    alike = defaultdict(list)
+    for region in sorted(best.values()):
+        alike[header_key(region)].append(shown(region))
+    if twins := [" and ".join(group) for group in alike.values() if len(group) > 1]:
+        reporter.notice(
+            f"{name}: {listing(twins, most=4)} differ only in accents or punctuation, but "
+            "count as separate regions. If they are one, spell them alike."
+        )
+    return [best[keys[text]] for text in texts]
+
+
+def report_rivals(table: Table, at: int, reporter: Reporter) -> None:
+    """Name the columns that are as likely to be the region as the one that was taken."""
+    own = table.text(at)
+    is_weak = header_key(table.headers[at]) in _SMALL or all(map(is_number, filter(None, set(own))))
+    if not is_weak and header_key(table.headers[at]) == "region":
+        return
+
+    def groups_otherwise(other: int) -> bool:
+        texts = table.text(other)
+        return any(texts) and len(set(zip(own, texts, strict=True))) > min(
+            len(set(own)), len(set(texts))
+        )
+
+    words = {*_LARGE, *(("st", *_SMALL) if is_weak else ())}
+    rivals = [
+        i
+        for i, header in enumerate(table.headers)
+        if i != at and header_words(header) & words and groups_otherwise(i)
+    ]
+    rivals.sort(key=lambda i: any(map(is_number, table.columns[i][:20])))
+    if rivals:
+        headers = [table.headers[i] for i in rivals]
+        reporter.notice(
+            f"{table.origin.name}: {shown(table.headers[at])} was taken for the region, but "
+            f"it may be {list_headers(headers)}. To group by the first, "
+            f"add --region-column {shlex.quote(headers[0])}"
+        )
+
+
+def report_merged(table: Table, at: int, regions: list[str], reporter: Reporter) -> None:
+    """Name the regions whose sites lie in several countries, where most have one."""
+    column = next(iter(_COUNTRY.matches(table.headers).get("country", ())), at)
+    if column == at:
+        return
+    pairs = {
+        (region, fold(country))
+        for region, country in set(zip(regions, table.text(column), strict=True))
+        if region and not is_placeholder(country)
+    }
+    merged = sorted(
+        region for region, count in Counter(region for region, _ in pairs).items() if count > 1
+    )
+    if merged:
+        both = shlex.quote(f"{table.headers[column]},{table.headers[at]}")
+        reporter.notice(
+            f"{table.origin.name}: {listing(map(shown, merged))} has sites in several countries, "
+            f"but gets one hub. If these are regions of the same name, add --group-by {both}"
+        )
+
+
+def report_scattered(
+    table: Table, regions: list[str], north: Degrees, east: Degrees, reporter: Reporter
+) -> None:
+    """NA is Namibia, Naples or North America, but if its sites lie far apart it means none."""
+    is_na = (
+        np.array([bool(re.fullmatch("[Nn][Aa]", region)) for region in regions])
+        if {"NA", "na", "Na"} & set(regions)
+        else None
+    )
+    if is_na is None or is_na.all():
+        return
+    up, across = np.radians(north), np.radians(east)
+    points = np.column_stack([np.cos(up) * np.cos(across), np.cos(up) * np.sin(across), np.sin(up)])
+    group = np.unique(regions, return_inverse=True)[1]
+    middles = (
+        np.column_stack([np.bincount(group, axis) for axis in points.T])
+        / np.bincount(group)[:, None]
+    )
+    off = np.linalg.norm(points - middles[group], axis=1)
+    if np.median(off[is_na]) > max(3 * np.median(off[~is_na]), 0.02):
+        reporter.notice(
+            f"{table.origin.name}: the sites of the region 'NA' lie scattered. "
+            "If it means that they have no region, add --skip-region NA"
+        )

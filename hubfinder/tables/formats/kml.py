@@ -1,0 +1,81 @@
+"""KML's placemarks.
+
+GDAL is not used here: we want no link followed, and the placemarks of all folders in one table.
+"""
+
+from typing import Any
+from xml.etree import ElementTree
+
+from hubfinder.errors import InputError
+from hubfinder.reporting import Reporter
+from hubfinder.tables import limits
+from hubfinder.tables.cells import clean
+from hubfinder.tables.formats.frames import check_fields
+from hubfinder.tables.geometry import points_of
+from hubfinder.tables.headers import Layout
+from hubfinder.tables.table import Origin, Table
+
+
+def read_kml(name: str, text: str, layout: Layout, reporter: Reporter) -> Table:
+    """Read every placemark, with its name, its data and the name of its folder."""
+    if "<!ENTITY" in text:
+        raise InputError(f"{name} declares XML entities, which KML has no use for. Save it anew.")
+    limits.check_shape(name, text.count("<") // limits.MAX_COLUMNS * 5, limits.MAX_COLUMNS)
+    try:
+        root = ElementTree.fromstring(text.lstrip())
+    except ElementTree.ParseError as error:
+        raise InputError(f"{name}, line {error.position[0]}: this is not valid KML.") from None
+    if root.find(".//{*}NetworkLink") is not None:
+        reporter.notice(f"{name}: its links to other files were not followed.")
+    folders = {
+        mark: folder.findtext("{*}name", "")
+        for folder in root.iterfind(".//{*}Folder")
+        for mark in folder.iterfind("{*}Placemark")
+    }
+    marks = root.findall(".//{*}Placemark")
+    origin = Origin(name, range(1, len(marks) + 1), "placemark")
+    records = [_record(mark, folders.get(mark, "")) for mark in marks]
+    headers = list(dict.fromkeys(key for record in records for key in record))
+    limits.check_shape(name, len(records), len(headers))
+    columns = [[record.get(key, "") for record in records] for key in headers]
+    check_fields(origin, columns)
+    shapes = [_shape(mark, origin.where(at)) for at, mark in enumerate(marks)]
+    return Table(origin, headers, columns, points_of(shapes, layout.crs, origin, reporter))
+
+
+def _record(mark: ElementTree.Element, folder: str) -> dict[str, str]:
+    own = {key: mark.findtext(f"{{*}}{key}", "") for key in ("name", "description")}
+    data = {
+        each.get("name", ""): each.findtext("{*}value", "") for each in mark.iterfind(".//{*}Data")
+    }
+    data |= {each.get("name", ""): each.text or "" for each in mark.iterfind(".//{*}SimpleData")}
+    stated = {key.lower() for key in data}
+    own = {
+        key: text for key, text in (own | {"folder": folder}).items() if text and key not in stated
+    }
+    return own | {clean(key): text for key, text in data.items() if clean(key)}
+
+
+def _shape(mark: ElementTree.Element, where: str) -> Any:
+    import shapely
+
+    def places(path: str, within: ElementTree.Element) -> list[list[list[float]]]:
+        texts = (
+            " ".join((each.text or "").split()).replace(", ", ",") for each in within.iterfind(path)
+        )
+        return [
+            [[float(part) for part in place.split(",")[:2]] for place in text.split()]
+            for text in texts
+        ]
+
+    try:
+        if points := [
+            place for each in places(".//{*}Point/{*}coordinates", mark) for place in each
+        ]:
+            return shapely.MultiPoint(points)
+        rings = [places(".//{*}coordinates", each) for each in mark.iterfind(".//{*}Polygon")]
+        if rings:
+            return shapely.MultiPolygon([(outer, holes) for outer, *holes in rings])
+        return shapely.MultiLineString(places(".//{*}coordinates", mark))
+    except (ValueError, shapely.errors.ShapelyError):
+        raise InputError(f"{where}: its coordinates are not pairs of numbers.") from None

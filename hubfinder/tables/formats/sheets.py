@@ -1,0 +1,91 @@
+"""What must be read from a workbook's XML itself: the size of its sheets, and zeros in front."""
+
+import html
+import re
+import zipfile
+from collections.abc import Iterator
+
+from hubfinder.tables import limits
+
+_WIDE_CELL = re.compile(rb"""r=["']([A-Za-z]{2,})[0-9]+["'][^>/]*>(?!</)""")
+_LOW_CELL = re.compile(rb"""r=["'][A-Za-z]+([0-9]{5,})["'][^>/]*>(?!</)""")
+_ATTRIBUTE = re.compile(rb"""([\w:]+)=(["'])(.*?)\2""")
+_ODS_ROW = re.compile(
+    rb"<table:table-row\b([^>]*)>(.*?)</table:table-row>|<table:table\b", re.DOTALL
+)
+_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^>]*)>")
+_REPEATED = re.compile(rb'-repeated="([0-9]{1,18})')
+
+
+def _tags(content: bytes, name: str) -> Iterator[dict[str, str]]:
+    """Yield the attributes, without their prefixes, of each element of a name."""
+    for tag in re.finditer(rb"<(?:\w+:)?%b\b([^>]*)>" % name.encode(), content):
+        found = _ATTRIBUTE.findall(tag[1])
+        yield {
+            key.decode().rpartition(":")[2]: html.unescape(text.decode()) for key, _, text in found
+        }
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters.upper()[:9])))
+
+
+def checked_parts(name: str, package: zipfile.ZipFile) -> dict[str, str]:
+    """Refuse a workbook with a sheet that is too large. Return the member of each sheet of xlsx."""
+    members = package.namelist()
+    if "content.xml" in members:
+        _check_ods(name, package.read("content.xml"))
+    for member in members:
+        if member.lower().endswith(".xml") and b"sheetData" in (content := package.read(member)):
+            rows = max(map(int, _LOW_CELL.findall(content)), default=0)
+            columns = max(map(_column, set(_WIDE_CELL.findall(content))), default=1)
+            limits.check_shape(name, rows - 1, columns)
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(members):
+        return {}
+    links = {
+        each["Id"]: each["Target"]
+        for each in _tags(package.read("xl/_rels/workbook.xml.rels"), "Relationship")
+    }
+    targets = {
+        each["name"]: links[each["id"]] for each in _tags(package.read("xl/workbook.xml"), "sheet")
+    }
+    return {
+        title: path[1:] if path.startswith("/") else f"xl/{path}" for title, path in targets.items()
+    }
+
+
+def _check_ods(name: str, content: bytes) -> None:
+    """A row or a cell of ods can be said to repeat any number of times."""
+
+    def times(attributes: bytes) -> int:
+        return int(found[1]) if (found := _REPEATED.search(attributes)) else 1
+
+    rows = widest = 0
+    for row in _ODS_ROW.finditer(content):
+        if row[1] is None:
+            rows = widest = 0
+            continue
+        rows, column = rows + times(row[1]), 0
+        for cell in _ODS_CELL.findall(row[2]):
+            column += times(cell)
+            if b"value-type" in cell:
+                widest = max(widest, column)
+        if b"value-type" in row[2]:
+            limits.check_shape(name, rows - 1, widest)
+
+
+def padded_cells(package: zipfile.ZipFile, member: str) -> Iterator[tuple[int, int, int]]:
+    """Yield the row, the column and the digits of each cell in a format such as 000."""
+    styles = package.read("xl/styles.xml") if "xl/styles.xml" in package.namelist() else b""
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in _tags(styles, "numFmt")}
+    used = re.search(rb"cellXfs\b.*cellXfs>", styles, re.DOTALL)
+    formats = [
+        codes.get(each.get("numFmtId"), "") for each in _tags(used[0] if used else b"", "xf")
+    ]
+    digits = {str(at): len(code) for at, code in enumerate(formats) if re.fullmatch("00+", code)}
+    content = package.read(member) if digits else b""
+    for cell in _tags(re.sub(rb"<(?:\w+:)?c\b[^>]*(?:/>|></(?:\w+:)?c>)", b"", content), "c"):
+        if cell.get("s") in digits and (
+            place := re.fullmatch("([A-Z]+)([0-9]+)", cell.get("r", ""))
+        ):
+            yield int(place[2]) - 1, _column(place[1].encode()) - 1, digits[cell["s"]]
