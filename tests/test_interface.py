@@ -22,7 +22,7 @@ SIGNATURES = {
         "fix=None, exclude=None, skip_region=None, hub_at=None, alternatives=0, "
         f"method=None, presolve=True, gap=1e-09, time_limit=None, {DATA}, "
         "region_column=None, name_column=None, latitude_column=None, longitude_column=None, "
-        "id_column=None, progress=None"
+        "id_column=None, sites_crs=None, demand_crs=None, weight_column=None, progress=None"
     ),
     hubfinder.list_regions: f"country, *, {RULES}, {DATA}, progress=None",
     hubfinder.sweep: "country=None, *, progress=None, **options",
@@ -64,7 +64,8 @@ PROBLEM_FLAGS = (
     "country continent world sites candidates fill-regions group-by crs weights cost-column "
     "exclude skip-region hub-at method data offline refresh region-column name-column "
     "latitude-column longitude-column id-column json quiet min-runway paved only fix-national "
-    "demand demand-column objective air-rate national-hubs max-leg"
+    "demand demand-column objective air-rate national-hubs max-leg sites-crs demand-crs "
+    "weight-column"
 )
 FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
@@ -202,7 +203,7 @@ def test_json_fields(cli, cases):
     keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
     assert set(plan["request"]) == keywords - names(
         "progress min_runway paved only fix_national demand demand_column objective air_rate "
-        "national_hubs max_leg"
+        "national_hubs max_leg sites_crs demand_crs weight_column"
     )
 
 
@@ -244,4 +245,4 @@ def test_json_fields_with_demand(cli):
         assert set(found) == names(fields)
     assert (plain["format_version"], plan["format_version"]) == (1, 2)
     keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
-    assert set(plan["request"]) == keywords - {"progress"}
+    assert set(plan["request"]) == keywords - names("progress sites_crs demand_crs weight_column")

@@ -34,14 +34,16 @@ def region_weights(
     )
     origin, typed, faults = table.origin, table.regions, Faults()
     found = [finder.matches(text) if text else [] for text in typed]
-    # A row that has the data's own name wins over one such as "Washington County" or "Kyiv City".
-    exact = {codes[0] for text in typed if len(codes := finder.exact(text)) == 1}
     if not table.is_typed:
+        # Beside Washington itself, the row "Washington County" is another place.
+        is_bare = [
+            bool(finder.exact(text)) or aliases.stem(text) == aliases.plain_key(text)
+            for text in typed
+        ]
+        named = [codes for codes, bare in zip(found, is_bare, strict=True) if bare]
         found = [
-            codes
-            if finder.exact(text) or aliases.stem(text) == aliases.plain_key(text)
-            else [c for c in codes if c not in exact]
-            for text, codes in zip(typed, found, strict=True)
+            codes if bare or codes not in named else []
+            for codes, bare in zip(found, is_bare, strict=True)
         ]
     rows = [row for row, codes in enumerate(found) if len(codes) == 1]
     lacking = {
@@ -84,7 +86,7 @@ def _faults(
                     ),
                 )
         elif not text:
-            if table.is_typed or (lacking and is_number(table.cells[row])):
+            if table.is_typed or ((lacking or is_foreign) and is_number(table.cells[row])):
                 yield row, "the region is missing."
         elif (
             codes

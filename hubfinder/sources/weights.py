@@ -182,11 +182,16 @@ def _weight_column(table: Table, region: int, reporter: Reporter) -> int:
             f"Name one with --weight-column{example}."
         )
     rivals = [headers[at] for at in likely if at != best[0]]
-    if rivals and "weight" not in header_words(headers[best[0]]):
-        reporter.notice(
-            f"{name}: {shown(headers[best[0]])} was taken for the weight. "
-            f"--weight-column can name {list_headers(rivals)} instead."
-        )
+    taken = shown(headers[best[0]])
+    if len(headers) == 2 and not Layout([_REGION, _WEIGHT]).matches(headers):
+        if name != "weights":
+            reporter.notice(
+                f"{name}: {list_headers(headers)} was taken for the header, "
+                f"and {taken} for the weight."
+            )
+    elif (len(headers) > 2 and not found) or (rivals and "weight" not in header_words(taken)):
+        advice = f" --weight-column can name {list_headers(rivals)} instead." * bool(rivals)
+        reporter.notice(f"{name}: {taken} was taken for the weight.{advice}")
     return best[0]
 
 
@@ -204,4 +209,6 @@ def _is_no_figure(table: Table, at: int, has_rivals: bool) -> bool:
         return True
     is_rank = set(texts) == {str(rank) for rank in range(1, len(texts) + 1)}
     is_year = all(map(_YEAR.fullmatch, texts)) and 2 * len(set(texts)) <= len(texts)
-    return is_year or (is_rank and has_rivals)
+    return is_year or (
+        is_rank and has_rivals and len(texts) > 2 and not _YEAR.search(table.headers[at])
+    )

@@ -122,6 +122,7 @@ def explain_fault(latitude: str, longitude: str, crs_option: str = "") -> str:
         north, east = _degrees(latitude, "latitude"), _degrees(longitude, "longitude")
         if min(abs(north), abs(east)) > 1000 and crs_option:
             return f"{cause} If they are projected, name their CRS, as in {crs_option} EPSG:25830."
+        # Beside a negative longitude, it was not taken to count so.
         if abs(north) <= 90 and 180 < east <= 360:
             return f"{cause} If it counts east up to 360, write {east - 360:.10g}."
     return cause

@@ -53,8 +53,10 @@ def points_of(shapes: Any, crs: Any, origin: Origin, reporter: Reporter) -> Cell
     origin.refuse(
         (
             row,
-            f"the geometry is a {shown(shapes[row].geom_type)}, but a site is one point "
-            "or an area. Replace it with a point.",
+            (
+                f"the geometry is a {shown(shapes[row].geom_type)}, but a site is one point "
+                "or an area. Replace it with a point."
+            ),
         )
         for row in np.flatnonzero(present & (shapely.get_num_coordinates(shapes) != 1))
     )

@@ -89,7 +89,7 @@ def _read_zip(file: File, layout: Layout, reporter: Reporter) -> Table:
             }
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError):
         raise InputError(
-            f"{name} is a zip file or a workbook that is damaged, cut short or locked."
+            f"{name} is a zip file or a workbook that is damaged or cut short, or locked."
         ) from None
     if main.suffix == ".shp":
         if lost := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:

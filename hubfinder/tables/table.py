@@ -170,8 +170,10 @@ def require_unique(idents: Sequence[str], what: str, origin: Origin) -> None:
     origin.refuse(
         (
             row,
-            f"the {what} {shown(idents[row])} is repeated from {origin.unit} "
-            f"{origin.rows[first[idents[row]]]}. Each site needs its own.",
+            (
+                f"the {what} {shown(idents[row])} is repeated from {origin.unit} "
+                f"{origin.rows[first[idents[row]]]}. Each site needs its own."
+            ),
         )
         for row in rows
     )

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hubfinder.errors import InputError
-from hubfinder.sources import Weight, load_weights
+from tests.sources.weighing import Weight, load_weights
 
 
 @pytest.fixture
@@ -25,10 +25,11 @@ def column(cells, delimiter):
 
 def test_each_weight_knows_its_place(write, reporter):
     path = write("Demand\n\nregion,weight\nNA,2\n007,0.5\n", "weights.csv")
-    assert load_weights(path, reporter=reporter) == [
-        Weight("NA", 2, "weights.csv, row 4"),
-        Weight("007", 0.5, "weights.csv, row 5"),
-    ]
+    assert load_weights(path, reporter=reporter) == [Weight("NA", 2), Weight("007", 0.5)]
+    with pytest.raises(InputError, match=r"weights\.csv, row 5: the weight 'x'"):
+        load_weights(
+            write("Demand\n\nregion,weight\nNA,2\n007,x\n", "weights.csv"), reporter=reporter
+        )
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,10 @@ def test_layouts(content, load, reporter):
     [
         ("Gebiet;Einwohner\nA;1,5\nB;2\n", "'Gebiet', 'Einwohner' was taken for the header"),
         ("region,note,sales\nA,x,1.5\nB,y,2\n", "'sales' was taken for the weight"),
-        ("region,weight\nA,1.5\nB,2\nTotal,3.5\n", "row 4: taken for the total"),
+        (
+            "region,weight\nA,1.5\nB,2\nTotal,3.5\n",
+            "not used, as no region here has that name: 'Total'",
+        ),
     ],
 )
 def test_a_guess_gets_a_notice(content, words, load, reporter):
@@ -157,7 +161,7 @@ def test_numbers_that_only_the_delimiter_decides_get_a_notice(
         ("region,weight\nQuébec,1\nQUÉBEC,2\n", "row 3: 'QUÉBEC' already has a weight, in row 2"),
         ("region,weight\n,1\n", "row 2: the region is missing"),
         ("region,weight\n", "has no weights"),
-        ("region,2023,2024\nA,1,2\n", "no weight column"),
+        ("region,2023,2024\nA,1,2\n", "'2023', '2024'. Name one with --weight-column"),
         ("region,population,demand\nA,1,2\n", "more than one weight column"),
         ("A,1\nTerritory,2\nB,3\n", "row 1: this looks like data"),
     ],

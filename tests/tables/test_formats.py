@@ -13,7 +13,8 @@ import shapely
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources import load_sites, load_weights, site_costs
+from hubfinder.sources import load_sites, site_costs
+from tests.sources.weighing import load_weights
 
 HEADER = ["region", "id", "name", "latitude", "longitude"]
 
@@ -125,7 +126,10 @@ def test_a_workbook_s_and_json_s_types_ride_along(write, reporter):
 
 def test_a_frame_s_faults_name_the_label_of_the_row(geoframe, reporter):
     geoframe.index += 100
-    for geometry, words in ((None, "latitude is missing"), (shapely.box(0, 0, 1, 1), "'Polygon'")):
+    for geometry, words in (
+        (None, "latitude is missing"),
+        (shapely.LineString([(0, 0), (1, 1)]), "'LineString'"),
+    ):
         geoframe.loc[103, "geometry"] = geometry
         with pytest.raises(InputError, match=f"row 103: .*{words}"):
             load_sites(geoframe, reporter=reporter)
@@ -200,6 +204,7 @@ def test_refusals(content, words, write, reporter):
 def test_a_zip_file_that_is_no_workbook(tmp_path, reporter):
     with zipfile.ZipFile(tmp_path / "sites.zip", "w") as archive:
         archive.writestr("sites.csv", "")
+        archive.writestr("more.csv", "")
     with pytest.raises(InputError, match="Unpack it"):
         load_sites(tmp_path / "sites.zip", reporter=reporter)
 

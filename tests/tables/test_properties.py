@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 
 from hubfinder.errors import HubfinderError
 from hubfinder.reporting import Reporter
-from hubfinder.sources import load_airports, load_sites, load_weights, site_costs
+from hubfinder.sources import load_airports, load_sites, site_costs
 from hubfinder.tables.cells import clean
 from hubfinder.tables.coordinates import parse_coordinate, read_coordinates
 from tests.sources.ourairports.server import airports
+from tests.sources.weighing import load_weights
 from tests.tables.test_formats import HEADER, saved, workbook
 
 SITES = 'region,id,name,latitude,longitude,cost\nQuébec,1,"A, b",45.5,-73.5,1\nB,2,C,46,-74,2.5\n'

@@ -173,8 +173,8 @@ def test_awkward_names_stay_as_written(cases):
         ((HEADER + ROW).encode("utf-16")[:-1], "row 2: this is not UTF-16"),
         (HEADER + ROW * 200 + "A,2,T\0\0\0wo,1,2\n", "row 202: zero bytes"),
         (gzip.compress((HEADER + ROW).encode())[:-5], "damaged or cut short"),
-        (bytes(range(256)) * 4, "is not a CSV"),
-        (b"\xd0\xcf\x11\xe0" + bytes(50), "old or password-protected Excel file"),
+        (bytes(range(256)) * 4, "is not a text table"),
+        (b"\xd0\xcf\x11\xe0" + bytes(50), "or has a password"),
         ("<html><body>Sign in</body></html>", "a web page"),
     ],
 )

@@ -16,14 +16,16 @@ from urllib3.util import Retry
 
 from hubfinder.errors import DataError
 from hubfinder.reporting import Reporter
+from hubfinder.sources.ourairports.connecting import RacingAdapter
 from hubfinder.tables import limits
 from hubfinder.tables.files import day
 
 CONNECT_SECONDS = 3.0
-ANSWER_SECONDS = 6.0  # for the look-up, the connection, any redirects and the headers
-STALL_SECONDS = 10.0  # in which at least STALL_BYTES must arrive
+REACH_SECONDS = 6.0  # for the look-up and the connection: all that a run with no network waits
+ANSWER_SECONDS = 20.0  # for those, any redirects and the headers
+STALL_SECONDS = 30.0  # in which at least STALL_BYTES must arrive
 STALL_BYTES = 100_000
-TOTAL_SECONDS = 300.0  # for all files and attempts together
+TOTAL_SECONDS = 900.0  # for all files and attempts together
 RETRIES = 2
 BACKOFF_SECONDS = 0.5
 MAX_RETRY_AFTER = 10.0
@@ -80,7 +82,7 @@ class _Transfer(threading.Thread):
     def __init__(self, url: str, etag: str) -> None:
         super().__init__(daemon=True)
         self.url, self.etag = url, etag
-        self.answered = self.abandoned = False
+        self.reached = self.answered = self.abandoned = False
         self.received = 0
         self.fraction: float | None = None
         self.outcome: Fetched | Exception | None = None
@@ -96,6 +98,8 @@ class _Transfer(threading.Thread):
                 now = time.monotonic()
                 if not self.answered or self.received >= mark_bytes + STALL_BYTES:
                     mark_time, mark_bytes = now, self.received
+                if not self.reached and now > started + REACH_SECONDS:
+                    raise DataError("the server could not be reached")
                 if not self.answered and now > started + ANSWER_SECONDS:
                     raise DataError(f"the server did not answer in {ANSWER_SECONDS:g} seconds")
                 if now > mark_time + STALL_SECONDS:
@@ -117,6 +121,8 @@ class _Transfer(threading.Thread):
         try:
             with requests.Session() as session:
                 session.max_redirects = MAX_REDIRECTS
+                for scheme in ("http://", "https://"):
+                    session.mount(scheme, RacingAdapter(lambda: setattr(self, "reached", True)))
                 with session.get(
                     self.url,
                     headers=headers,
@@ -183,6 +189,10 @@ def _explain(error: Exception, answered: bool) -> DataError:
     """Put a library's error in a few words. Its own text is long, and may hold a password."""
     if isinstance(error, DataError):
         return error
+    if "SOCKS" in str(error) and isinstance(error, requests.exceptions.InvalidSchema):
+        return DataError("the proxy speaks SOCKS, which needs: pip install PySocks")
+    if type(error) is OSError and "CA certificate bundle" in str(error):
+        return DataError("the file that REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE names does not exist")
     dropped = urllib3.exceptions.ProtocolError
     if isinstance(error, dropped) or (error.args and isinstance(error.args[0], dropped)):
         return _PassingError("the connection was dropped")

@@ -36,7 +36,9 @@ def checked_parts(name: str, package: zipfile.ZipFile) -> dict[str, str]:
     if "content.xml" in members:
         _check_ods(name, package.read("content.xml"))
     for member in members:
-        if member.lower().endswith(".xml") and b"sheetData" in (content := package.read(member)):
+        if member.lower().endswith(".xml") and b"row" in (content := package.read(member)):
+            # Cells need not say where they stand.
+            limits.check_shape(name, 1, content.count(b"<c/>") // (content.count(b"</row>") + 1))
             rows = max(map(int, _LOW_CELL.findall(content)), default=0)
             columns = max(map(_column, set(_WIDE_CELL.findall(content))), default=1)
             limits.check_shape(name, rows - 1, columns)

@@ -44,7 +44,7 @@ def read_workbook(
         raise
     except BaseException as error:  # A damaged workbook can make calamine panic.
         raise InputError(
-            f"{file.name} is a workbook that is damaged, cut short or locked with a password."
+            f"{file.name} is a workbook that is damaged or cut short, or has a password."
         ) from error
     return assemble(name, _records(name, rows), header, layout, reporter)
 
