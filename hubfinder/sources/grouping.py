@@ -1,6 +1,5 @@
 """The regions of a user's own sites: one spelling each, and doubts about the column."""
 
-import re
 import shlex
 from collections import Counter, defaultdict
 
@@ -120,12 +119,8 @@ def report_scattered(
     table: Table, regions: list[str], north: Degrees, east: Degrees, reporter: Reporter
 ) -> None:
     """NA is Namibia, Naples or North America, but if its sites lie far apart it means none."""
-    is_na = (
-        np.array([bool(re.fullmatch("[Nn][Aa]", region)) for region in regions])
-        if {"NA", "na", "Na"} & set(regions)
-        else None
-    )
-    if is_na is None or is_na.all():
+    spellings = {region for region in set(regions) if region.upper() == "NA"}
+    if not spellings or (is_na := np.array([region in spellings for region in regions])).all():
         return
     up, across = np.radians(north), np.radians(east)
     points = np.column_stack([np.cos(up) * np.cos(across), np.cos(up) * np.sin(across), np.sin(up)])

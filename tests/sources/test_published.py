@@ -14,6 +14,7 @@ import shapely
 import xlwt
 
 from hubfinder import InputError, find_hubs, load_plan
+from hubfinder.sources import load_airports
 
 PLAIN = pd.DataFrame(
     {
@@ -290,3 +291,12 @@ def test_a_region_at_sea_or_not_in_the_list_gets_a_notice(cli, tmp_path):
     assert len(plan.hubs) == 3
     left = [set(regions) - set(follow(cli, each, *words).hubs["region"]) for each in plan.notices]
     assert left == [{"NO-O3"}, {"NO-XX"}]
+
+
+def test_airports_that_are_read_again_are_no_ones_to_alter(reporter):
+    first = load_airports(["FJ"], offline=True, reporter=reporter)
+    before = first.sites.copy()
+    first.sites.loc[:, "latitude"] = 0.0
+    pd.testing.assert_frame_equal(
+        load_airports(["FJ"], offline=True, reporter=reporter).sites, before
+    )

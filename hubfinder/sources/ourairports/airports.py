@@ -42,6 +42,8 @@ _RENAMED = {
 }
 _YES = {"yes", "y", "1", "1.0", "true", "t", "x", "ja", "oui", "wahr", "vrai"}
 _NO = {"no", "n", "0", "0.0", "false", "f", "", "nein", "non", "falsch", "faux"}
+# What was last read from an archive, which serves again while the archive's bytes are the same.
+_LAST: dict[str, tuple[object, Inventory, Reporter]] = {}
 
 
 def load_airports(
@@ -72,8 +74,16 @@ def load_airports(
     if notice:
         reporter.notice(notice)
     info = DataInfo(source, archive.manifest.date, archive.manifest.sha256)
-    inventory = _inventory(archive.airports(asked), info, asked, names, reporter)
-    return _with_runways(inventory, archive.runways(asked))
+    key = (archive.content, source, *asked.items())
+    if (kept := _LAST.get("read")) is None or kept[0] != key:
+        remarks = Reporter(reporter.on_progress)
+        inventory = _inventory(archive.airports(asked), info, asked, names, remarks)
+        kept = _LAST["read"] = key, _with_runways(inventory, archive.runways(asked)), remarks
+    _, inventory, remarks = kept
+    reporter.notices += remarks.notices
+    # Copies, so that no plan can alter another's.
+    runways = None if inventory.runways is None else inventory.runways.copy()
+    return replace(inventory, sites=inventory.sites.copy(), runways=runways)
 
 
 def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter) -> Inventory:
