@@ -30,6 +30,8 @@ def inert(text: str) -> str:
 
 def fold(text: str) -> str:
     """Return the key under which spellings that differ in case, spacing or typography agree."""
+    if text.isascii():
+        return " ".join(text.replace("`", "'").lower().split())
     return " ".join(unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY)).casefold().split())
 
 

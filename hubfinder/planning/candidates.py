@@ -1,7 +1,7 @@
 """Choosing the candidates: the screening, then the planner's own constraints."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,8 @@ class Selection:
     Attributes:
         sites: The candidates, sorted by region and ident, under their row numbers in the
             inventory, with the columns `is_fixed` and `is_filled`.
-        open_sites: Every site that could be a candidate under some request.
+        all_sites: Every site of the scope.
+        is_open: Marks those that could be a candidate under some request.
         spare: The row numbers of those that pass the runway rules and are not excluded, but are
             no candidates.
         sole: The row numbers of the candidates that could not be excluded, for want of another.
@@ -35,12 +36,22 @@ class Selection:
     """
 
     sites: pd.DataFrame
-    open_sites: pd.DataFrame
+    all_sites: pd.DataFrame
+    is_open: pd.Series
     spare: pd.Index
     sole: pd.Index
     unserved: tuple[UnservedRegion, ...]
     left_out: dict[str, int]
     constraints: dict[str, list[str]]
+
+    @cached_property
+    def open_sites(self) -> pd.DataFrame:
+        """The sites that are open."""
+        return self.all_sites[self.is_open]
+
+    def open_columns(self, *names: str) -> pd.DataFrame:
+        """Return those of these columns that the open sites have, sparing a copy of the rest."""
+        return self.all_sites[[name for name in names if name in self.all_sites]][self.is_open]
 
 
 def select(
@@ -69,17 +80,18 @@ def select(
         admitted = admitted | screening.fill(usable, admitted)
     is_fixed, is_pinned = screening.marks(fixed), screening.marks(pinned)
     chosen = chosen | is_filled | is_fixed | is_pinned
-    _check_excluded(sites, is_excluded & admitted, chosen)
+    is_served = screening.sharing("region", chosen)
+    _check_excluded(sites[is_excluded & admitted & ~is_served])
     if not chosen.any():
         raise InputError(omissions.nothing_left(screening, usable, options))
 
-    candidates = sites[chosen].assign(is_fixed=is_fixed[chosen], is_filled=is_filled[chosen])
-    empty = usable & ~sites["region"].isin(candidates["region"].unique())
     left_out = screening.left_out(preset, chosen)
-    unserved = _unserved(sites[empty])
+    unserved = _unserved(sites[usable & ~is_served])
     omissions.report_runways(screening, options, left_out, is_fixed | is_pinned, reporter)
     omissions.report_unserved(screening, options, unserved, reporter)
-    candidates = candidates.sort_values(["region", "ident"])
+    order = _sorted_rows(sites, np.flatnonzero(chosen))
+    candidates = sites.take(order)
+    candidates["is_fixed"], candidates["is_filled"] = is_fixed.iloc[order], is_filled.iloc[order]
     if scope.by_iso_region:
         omissions.report_offshore(candidates, reporter)
     omissions.report_filled(candidates[candidates["is_filled"]], reporter)
@@ -89,7 +101,8 @@ def select(
     eligible = sites["region"][chosen | (spare & (admitted | options.fill_regions))]
     return Selection(
         sites=candidates,
-        open_sites=sites[screening.is_open],
+        all_sites=sites,
+        is_open=screening.is_open,
         spare=sites.index[spare],
         sole=eligible.drop_duplicates(keep=False).index,
         unserved=unserved,
@@ -97,6 +110,14 @@ def select(
         constraints={name: sites["ident"][rows].tolist() for name, rows in named.items()}
         | {"skip_region": skipped},
     )
+
+
+def _sorted_rows(sites: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
+    """Sort positions by region and ident. Python's sort is quick on idents that come in order."""
+    idents = sites["ident"].take(rows).tolist()
+    rows = rows[sorted(range(len(rows)), key=idents.__getitem__)]
+    regions = sites["region"].take(rows).factorize(sort=True)[0]
+    return rows[np.argsort(regions, kind="stable")]
 
 
 def count_candidates(scope: Scope, options: CandidateOptions) -> pd.DataFrame:
@@ -150,8 +171,7 @@ def _check_one_a_region(sites: pd.DataFrame, fixed: list[int], option: str) -> N
             )
 
 
-def _check_excluded(sites: pd.DataFrame, removed: pd.Series, chosen: pd.Series) -> None:
-    emptying = sites[removed & ~sites["region"].isin(sites["region"][chosen].unique())]
+def _check_excluded(emptying: pd.DataFrame) -> None:
     if not emptying.empty:
         region = emptying["region"].iloc[0]
         idents = listing(emptying["ident"][emptying["region"] == region])

@@ -1,5 +1,6 @@
 """The metric space in which the cost is measured, and distances on the ellipsoid."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,7 @@ GEOCENTRIC = "EPSG:4978"
 WGS84 = Geod(ellps="WGS84")
 # Hubs spread over a third of the globe's surface have their mean about this deep.
 _DEEP_KM = 2000
+_MANY = 20_000  # geodesics that are worth a second thread
 
 
 def _axis(values: ArrayLike) -> Any:
@@ -53,7 +55,8 @@ class Metric:
         axes = [_axis(longitude), _axis(latitude)]
         if self.is_geocentric:
             axes.append(_axis(np.zeros(len(axes[0]))))
-        points: Floats = np.column_stack(self._transformer.transform(*axes)) * self._km_per_unit
+        points: Floats = np.column_stack(self._transformer.transform(*axes))
+        points *= self._km_per_unit
         return points
 
     def locate(self, point: Floats) -> tuple[float, float]:
@@ -115,4 +118,9 @@ def geodesic_km(
 ) -> Floats:
     """Return the km on the ellipsoid from each place to a (latitude, longitude), or to its own."""
     axes = np.broadcast_arrays(longitude, latitude, to[1], to[0])
-    return np.asarray(np.divide(WGS84.inv(*map(_axis, axes))[2], 1000), dtype=float)
+    if axes[0].size < _MANY:
+        return np.asarray(np.divide(WGS84.inv(*map(_axis, axes))[2], 1000), dtype=float)
+    # PROJ lets go of the interpreter's lock.
+    with ThreadPoolExecutor(2) as pool:
+        halves = pool.map(WGS84.inv, *(np.array_split(_axis(axis), 2) for axis in axes))
+        return np.asarray(np.concatenate([half[2] for half in halves]) / 1000)

@@ -130,7 +130,7 @@ def _unplaced(screening: Screening) -> pd.Series:
 
 def report_offshore(candidates: pd.DataFrame, reporter: Reporter) -> None:
     """OurAirports files platforms and ships under regions of their own, which are no provinces."""
-    regions = candidates.drop_duplicates("region")
+    regions = candidates[["region", "region_name"]].drop_duplicates("region")
     named = zip(regions["region"].tolist(), regions["region_name"].tolist(), strict=True)
     if found := [code for code, name in named if code.endswith("-XX") and _is_at_sea(code, name)]:
         reporter.notice(

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 CLOSED_TYPES = ("closed", "closed_airport")
@@ -18,10 +19,13 @@ _TYPES = {
 
 def unusable(airports: pd.DataFrame) -> dict[str, pd.Series]:
     """Mark the rows that are always left out, by reason. A row may have several."""
-    flagged = [FLAGGED_NAME.search(name) is not None for name in airports["name"].tolist()]
+    flagged = [
+        ("(" in name or "[" in name) and FLAGGED_NAME.search(name) is not None
+        for name in airports["name"].tolist()
+    ]
     return {
         "closed": airports["type"].isin(CLOSED_TYPES),
-        "flagged_name": pd.Series(flagged, index=airports.index, dtype=bool),
+        "flagged_name": pd.Series(np.array(flagged, dtype=bool), index=airports.index),
         "bad_coordinates": airports["latitude"].isna() | airports["longitude"].isna(),
     }
 
@@ -49,5 +53,7 @@ def largest(airports: pd.DataFrame, among: pd.Series) -> pd.Series:
 
 def unassigned(airports: pd.DataFrame) -> pd.Series:
     """Mark the rows that OurAirports has put in no region."""
-    codes = [code for code in airports["region"].unique() if code.endswith(UNASSIGNED_SUFFIX)]
+    codes = [
+        code for code in airports["region"].unique().tolist() if code.endswith(UNASSIGNED_SUFFIX)
+    ]
     return airports["region"].isin(codes)

@@ -70,7 +70,7 @@ def prepare(
     selection = select(scope, request.candidates, reporter, fix_option)
     countries = inventory.countries if request.source.country else {}
     if countries:
-        present = set(selection.open_sites["country"].unique())
+        present = set(selection.open_columns("country")["country"].unique())
         if absent := [name for code, name in countries.items() if code not in present]:
             reporter.notice(f"No hub for {listing(absent)}: the data has no open site there.")
     read = read or sources.Readings(options, reporter)
@@ -89,8 +89,9 @@ def _problem(
     reporter: Reporter,
 ) -> Problem:
     sites, demand = selection.sites, None
+    numbers, regions = sites["region"].factorize()
     if options.demand is None:
-        totals = weights_alone(list(sites["region"].unique()), weights, reporter)
+        totals = weights_alone(regions.tolist(), weights, reporter)
     else:
         reporter.progress("Reading the demand")
         demand, totals = build_demand(scope, selection, read.places, weights, reporter)
@@ -98,7 +99,7 @@ def _problem(
     if options.cost_column is not None:
         rows = sites.index.tolist()
         costs = sources.site_costs(scope.inventory, options.cost_column, rows, reporter=reporter)
-    weight = sites["region"].map(totals).astype(float)
+    weight = regions.map(totals).to_numpy(dtype=float)[numbers]
     sites = sites.assign(weight=weight, site_cost=costs).reset_index(drop=True)
     pinned = np.flatnonzero(sites["ident"].isin(selection.constraints["fix_national"]))
     return Problem(sites, demand, pinned, spread_metric(sites, options.crs, reporter), options)
@@ -129,7 +130,7 @@ def answer(setting: Setting, options: SolvingOptions, reporter: Reporter) -> Res
     result = _result(setting, solution)
     hubs = selection.sites.iloc[solution.network.hubs]
     if result.demand is not None:
-        spare = selection.open_sites.loc[selection.spare]
+        spare = selection.all_sites.loc[selection.spare]
         named = report_detours(result.hub_sites, spare, result.demand.places, reporter)
         hubs = hubs[~hubs["ident"].isin(named)]
     report_strays(hubs, selection, result.demand, reporter)

@@ -1,5 +1,6 @@
 """The rules that make a site a candidate, and the reason for each site that is none."""
 
+import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
@@ -39,10 +40,13 @@ class Screening:
         self.runway_faults = _runway_faults(scope, options)
         self.can_be_flown = self._none_of(self.runway_faults)
         self.listed: pd.Series | None = None
+        self._numbers: dict[str, np.ndarray] = {}
+        self._wanted: dict[str, pd.Series] = {}
 
     def marks(self, rows: list[int]) -> pd.Series:
         """Mark the rows with these numbers."""
-        return pd.Series(self.sites.index.isin(rows), index=self.sites.index)
+        marked = self.sites.index.isin(rows) if rows else np.zeros(len(self.sites), dtype=bool)
+        return pd.Series(marked, index=self.sites.index)
 
     def _none_of(self, faults: dict[str, pd.Series]) -> pd.Series:
         rows = pd.Series(True, index=self.sites.index)
@@ -50,15 +54,22 @@ class Screening:
             rows &= ~barred
         return rows
 
-    def _sharing(self, column: str, rows: pd.Series) -> pd.Series:
+    def sharing(self, column: str, rows: pd.Series) -> pd.Series:
         """Mark the rows that share their value in `column` with one of `rows`."""
-        return self.sites[column].isin(self.sites[column][rows].unique())
+        if column not in self._numbers:
+            self._numbers[column] = self.sites[column].factorize()[0]
+        numbers = self._numbers[column]
+        shared = np.bincount(numbers[rows.to_numpy()], minlength=len(numbers)) > 0
+        return pd.Series(shared[numbers], index=self.sites.index)
 
     def wanted(self, preset: str) -> pd.Series:
         """Mark the rows that `--only` names or else the preset admits, whatever bars them."""
         if self.listed is not None:
             return self.listed
-        return presets.admitted(self.sites, preset if self.scope.are_airports else "all")
+        if preset not in self._wanted:
+            applied = preset if self.scope.are_airports else "all"
+            self._wanted[preset] = presets.admitted(self.sites, applied)
+        return self._wanted[preset]
 
     def admit(self, preset: str) -> tuple[pd.Series, pd.Series]:
         """Return the rows that belong to a region of the plan, and those that the rules admit."""
@@ -69,8 +80,8 @@ class Screening:
             loose = presets.unassigned(self.sites)
             # The unassigned rows form a region only where the country has nothing else: no other
             # candidate, or, when they are no candidates either, no other open site.
-            others = self._sharing("country", admitted & ~loose) | (
-                ~self._sharing("country", admitted) & self._sharing("country", usable & ~loose)
+            others = self.sharing("country", admitted & ~loose) | (
+                ~self.sharing("country", admitted) & self.sharing("country", usable & ~loose)
             )
             self.reasons["unassigned"] = loose & others
             usable &= ~self.reasons["unassigned"]
@@ -85,7 +96,7 @@ class Screening:
         """Mark the rows of the first wider preset that has some, in each empty region."""
         filled = self.marks([])
         for preset in presets.WIDENING:
-            empty = ~self._sharing("region", chosen | filled)
+            empty = ~self.sharing("region", chosen | filled)
             filled |= usable & empty & presets.admitted(self.sites, preset) & self.can_be_flown
         return filled
 

@@ -29,23 +29,35 @@ def implausible_gap(place: Floats, others: Floats) -> float | None:
     distances = np.sort(np.linalg.norm(others - place, axis=1))
     # In a well-filled region, two rows that are misplaced together must not vouch for each other.
     gap = float(distances[1 if count >= 20 else 0])
-    if gap <= SHORTEST_GAP_KM:
+    allowance = 1 + 6 / count
+    if gap <= SHORTEST_GAP_KM * allowance:
         return None
     radius = np.median(np.linalg.norm(others - np.median(others, axis=0), axis=1))
-    return gap if gap > max(SHORTEST_GAP_KM, 1.5 * radius) * (1 + 6 / count) else None
+    return gap if gap > 1.5 * radius * allowance else None
 
 
 def find_strays(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, int]]:
     """Return the gap and the row of each hub that lies apart from its region, widest first."""
     regions = open_sites.get("iso_region", open_sites["region"])
-    members = regions.groupby(regions).indices
+    numbers, codes = regions.factorize(use_na_sentinel=False)
     points = Metric().project(open_sites["latitude"], open_sites["longitude"])
+    places = open_sites.index.get_indexer(hubs)
+    # A hub with two other sites nearby is no stray. Of a region's hubs, one is tested so.
+    tested = np.zeros(len(codes), dtype=np.intp)
+    tested[numbers[places]] = places
+    steps = points[tested][numbers]
+    steps -= points
+    is_near = np.einsum("nt,nt->n", steps, steps) < SHORTEST_GAP_KM**2
+    sizes, near = np.bincount(numbers), np.bincount(numbers, is_near)
+    order, ends = np.argsort(numbers, kind="stable"), np.cumsum(sizes)
+    doubted = (sizes[numbers[places]] > 2) & (
+        (tested[numbers[places]] != places) | (near[numbers[places]] <= 2)
+    )
     strays = []
-    for row, at, region in zip(
-        hubs, open_sites.index.get_indexer(hubs), regions[hubs], strict=True
-    ):
-        if region in members and not str(region).endswith(UNASSIGNED_SUFFIX):
-            others = members[region][members[region] != at]
+    for row, at in zip(hubs[doubted], places[doubted], strict=True):
+        if not str(codes[number := numbers[at]]).endswith(UNASSIGNED_SUFFIX):
+            members = order[ends[number] - sizes[number] : ends[number]]
+            others = members[members != at]
             if gap := implausible_gap(points[at], points[others]):
                 strays.append((gap, row))
     return sorted(strays, reverse=True)
@@ -62,7 +74,8 @@ def report_strays(
         near = (places["amount"] * (places["ground_km"] <= SHORTEST_GAP_KM)).groupby(places["hub"])
         is_near = 2 * near.sum() > places["amount"].groupby(places["hub"]).sum()
         doubted &= ~hubs["ident"].isin(is_near.index[is_near])
-    strays = find_strays(hubs.index[doubted], selection.open_sites)
+    sites = selection.open_columns("iso_region", "region", "latitude", "longitude")
+    strays = find_strays(hubs.index[doubted], sites)
     for gap, row in strays[:MOST_NOTICES]:
         only = ", and is its only candidate" if row in selection.sole else ""
         reporter.notice(

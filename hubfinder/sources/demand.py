@@ -9,7 +9,8 @@ from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.places import find_columns, locate, read_source, report_columns
 from hubfinder.sources.sites import HEADERS
-from hubfinder.tables.cells import clean, shown, text_column
+from hubfinder.tables.cells import clean, shown
+from hubfinder.tables.columns import text_column
 from hubfinder.tables.coordinates import decimal_mark
 from hubfinder.tables.headers import COUNTRY_HEADERS, Layout, Role, header_words, list_headers
 from hubfinder.tables.numbers import is_number, read_numbers
@@ -127,7 +128,7 @@ def _amounts(table: Table, at: int, origin: Origin, reporter: Reporter) -> np.nd
     amounts = read_numbers(cells, what, origin, reporter)
     origin.refuse(
         (row, f"the {what} is {clean(cells[row])}, but it cannot be negative.")
-        for row in np.flatnonzero(amounts < 0)
+        for row in np.flatnonzero(amounts < 0).tolist()
     )
     for row in np.flatnonzero(amounts > 1e100)[:1]:
         raise InputError(f"{origin.where(row)}: the {what} is too large to compute with.")

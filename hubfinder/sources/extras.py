@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import RESULT_COLUMNS, Inventory
-from hubfinder.tables.cells import Moment, Number, clean_all, shown, text_column, to_cell
+from hubfinder.tables.cells import Moment, Number, shown, to_cell
+from hubfinder.tables.columns import Cleaned, clean_all, text_column, to_floats
 from hubfinder.tables.headers import header_key, list_headers
 from hubfinder.tables.numbers import plain, proven_marks, read_numbers, readings
 from hubfinder.tables.table import Origin
@@ -21,8 +22,8 @@ from hubfinder.text import suggest
 # What a number would not keep: a leading zero or plus, a unit, spaces, or the spelling 1E2.
 _QUANTITY = re.compile(r"-?(?:0|[1-9][0-9]*)(?:[.,][0-9]+)*(?:[eE][-+][0-9]+)?")
 _GROUPING = re.compile("(?<=[0-9])[\xa0\u2009\u202f'’](?=[0-9]{3})")
-_PLAIN_INTEGER = re.compile("(?:0|-?[1-9][0-9]{0,14})?")
-_PLAIN_DECIMAL = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?)?")
+_PLAIN_INTEGERS = re.compile(r"(?:(?:0|-?[1-9][0-9]{0,14})?\n)*+")
+_PLAIN_DECIMALS = re.compile(r"(?:(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?)?\n)*+")
 _EXACT_INTEGERS = 2**53
 
 
@@ -44,14 +45,15 @@ def free_names(headers: Iterable[str], taken: Iterable[str]) -> list[str]:
     return names
 
 
-def typed_column(cells: list[str], origin: Origin) -> Any:
+def typed_column(cells: Sequence[str], origin: Origin) -> Any:
     """Return a column as numbers, booleans or times where that loses nothing, and else as text."""
     texts = clean_all(cells)
-    sample = next(filter(None, texts), "")
+    sample = next(filter(None, texts[:1000]), "") or next(filter(None, texts), "")
+    is_typed = not isinstance(cells, Cleaned)
     if sample in {"True", "False"} and set(texts) <= {"True", "False", ""}:
         truths = [text == "True" if text else None for text in texts]
         return pd.Series(truths, dtype=bool if all(texts) else "boolean")
-    if sample and all(isinstance(cell, Moment) for cell in cells if cell):
+    if sample and is_typed and all(isinstance(cell, Moment) for cell in cells if cell):
         with suppress(ValueError):
             return pd.to_datetime(pd.Series([text or None for text in texts]), format="ISO8601")
     values = _quantities(cells, texts, origin) if sample[-1:].isdigit() else None
@@ -65,14 +67,18 @@ def typed_column(cells: list[str], origin: Origin) -> Any:
     return values.astype(np.int64) if len(known) == len(values) else values
 
 
-def _quantities(cells: list[str], texts: list[str], origin: Origin) -> NDArray[np.float64] | None:
+def _quantities(
+    cells: Sequence[str], texts: Sequence[str], origin: Origin
+) -> NDArray[np.float64] | None:
     """Return the numbers, with NaN for a blank, if every cell is surely one."""
-    stored = set(map(type, filter(None, cells))) == {Number}
-    pattern = _PLAIN_DECIMAL if origin.decimal_mark == "." else _PLAIN_INTEGER
-    if stored or all(map(pattern.fullmatch, texts)):
+    stored = not isinstance(cells, Cleaned) and all(type(cell) is Number for cell in cells if cell)
+    pattern = _PLAIN_DECIMALS if origin.decimal_mark == "." else _PLAIN_INTEGERS
+    lines = "" if stored else "\n".join(texts) + "\n"
+    if stored or pattern.fullmatch(lines):
         with suppress(ValueError):
-            values = np.array([float(text or "nan") for text in texts])
-            apart = stored or len(np.unique(values)) == len(set(texts))
+            values = to_floats(texts)
+            are_whole = "." not in lines and "-0\n" not in lines
+            apart = are_whole or len(np.unique(values)) == len(set(texts))
             return values if apart and not np.isinf(values).any() else None
     distinct = {text: cell for text, cell in zip(texts, cells, strict=True) if text}
     if not all(map(_is_quantity, distinct.values())):

@@ -2,6 +2,7 @@
 
 import shlex
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def regions_of(table: Table, columns: list[int], reporter: Reporter) -> list[str
     return regions
 
 
-def _spelt_alike(texts: list[str], name: str, reporter: Reporter) -> list[str]:
+def _spelt_alike(texts: Sequence[str], name: str, reporter: Reporter) -> list[str]:
     """Give each region its commonest spelling, whatever the order of the rows."""
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
     keys = {}

@@ -1,7 +1,7 @@
 """Finding where a table keeps its coordinates: in a geometry, in one column, or in several."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +93,7 @@ def _in_one_column(
         return None
     first, second = ([pair[half] for pair in map(_halves, table.text(at))] for half in (0, 1))
 
-    def valid(north: list[str], east: list[str]) -> int:
+    def valid(north: Sequence[str], east: Sequence[str]) -> int:
         return int(
             (
                 ~np.isnan(read_coordinates(north, "latitude") + read_coordinates(east, "longitude"))
@@ -115,7 +115,7 @@ def _halves(cell: str) -> list[str]:
     )
 
 
-def _axis(table: Table, axis: Axis, columns: Mapping[str, int]) -> tuple[list[str], str]:
+def _axis(table: Table, axis: Axis, columns: Mapping[str, int]) -> tuple[Sequence[str], str]:
     """Join a column of degrees with those of its minutes, seconds and hemisphere."""
     at = columns[axis]
     cells, used, stem = table.columns[at], [at], _STEMS[axis]
@@ -193,7 +193,7 @@ def _holds_sides(table: Table, at: int, axis: Axis) -> bool:
     return bool(words & {*_SIDES[axis], *(side[0] for side in _SIDES[axis])})
 
 
-def wrap_longitudes(cells: list[str], table: Table, reporter: Reporter) -> list[str]:
+def wrap_longitudes(cells: Sequence[str], table: Table, reporter: Reporter) -> Sequence[str]:
     """Bring longitudes that count east up to 360, and so are never negative, into range."""
     degrees = read_coordinates(cells, "longitude", bound=360)
     if not (beyond := degrees > 180).any() or (degrees < 0).any():

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,8 @@ from hubfinder.sources.places import (
     report_columns,
     report_doubts,
 )
-from hubfinder.tables.cells import shown, text_column
+from hubfinder.tables.cells import shown
+from hubfinder.tables.columns import text_column
 from hubfinder.tables.coordinates import decimal_mark
 from hubfinder.tables.headers import (
     LATITUDE_HEADERS,
@@ -141,21 +142,25 @@ def _roles(columns: Mapping[str, str], group_by: str | None) -> dict[str, Role]:
 
 
 def _complete_idents(
-    idents: list[str],
-    names: list[str],
+    idents: Sequence[str],
+    names: Sequence[str],
     regions: list[str],
     latitudes: NDArray[np.float64],
     longitudes: NDArray[np.float64],
 ) -> list[str]:
     """Make the missing ids from the names, so that sorting the rows changes none of them."""
+    if all(idents):
+        return list(idents)
     # An id has no comma, since options take lists with commas.
     stems = {
         row: " ".join((names[row] or regions[row]).replace(",", " ").split()) or "site"
         for row, ident in enumerate(idents)
         if not ident
     }
-    taken = {ident.casefold() for ident in idents}
-    uses = Counter(stem.casefold() for stem in stems.values())
+    taken = set(map(str.casefold, idents))
+    uses = Counter(map(str.casefold, stems.values()))
+    if len(uses) == len(stems) and taken.isdisjoint(uses):
+        return list(map(stems.get, range(len(idents)), idents))
     numbers: Counter[str] = Counter()
     complete = list(idents)
     north, east = latitudes.tolist(), longitudes.tolist()

@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -55,8 +55,8 @@ class Weights:
         is_typed: Whether it came as a mapping, in which every entry is meant.
     """
 
-    regions: list[str]
-    cells: list[str]
+    regions: Sequence[str]
+    cells: Sequence[str]
     origin: Origin
     is_typed: bool
 
@@ -126,7 +126,7 @@ def weights_in(
     return Weights(table.text(region), table.columns[weight], origin, is_typed)
 
 
-def _is_numeric(cells: list[str]) -> bool:
+def _is_numeric(cells: Sequence[str]) -> bool:
     """Say whether a column holds figures, though some may be missing or wrong."""
     given = [
         cell for cell in cells[:1000] if not is_placeholder(clean(cell)) and clean(cell) != ":"

@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,16 +70,6 @@ def clean(cell: str) -> str:
     return text
 
 
-def clean_all(cells: list[str]) -> list[str]:
-    """Return `clean` of each cell, quickly where that is only a matter of stripping."""
-    joined = "".join(cells)
-    if '="' in joined:
-        return list(map(clean, cells))
-    if joined.isascii():
-        return list(map(str.strip, cells))
-    return [cell.strip() if cell.isascii() else clean(cell) for cell in cells]
-
-
 def is_placeholder(text: str) -> bool:
     """Say whether a cleaned cell stands for no value. NA does not: it is a real code."""
     return bool(_PLACEHOLDER.fullmatch(text))
@@ -98,11 +87,6 @@ def garbled_example(cells: Iterable[str]) -> tuple[str, str] | None:
 def is_text(cells: Iterable[str]) -> bool:
     """Say whether the source stored all of these cells as text."""
     return all(type(cell) is str for cell in cells)
-
-
-def text_column(texts: Iterable[str]) -> Any:
-    """Return a column of text that has the same type whether or not it is empty."""
-    return pd.Series(texts, dtype=str)
 
 
 def filled(cells: Iterable[str]) -> list[str]:

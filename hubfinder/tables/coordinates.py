@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.tables.cells import clean, shown
+from hubfinder.tables.columns import Decimals, holds_only, to_floats
 from hubfinder.tables.numbers import LONGEST_NUMBER, plain
 
 Axis = Literal["latitude", "longitude"]
@@ -41,7 +42,6 @@ _PACKED = {
     )
     for axis, width in (("latitude", 2), ("longitude", 3))
 }
-_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 
 def parse_coordinate(cell: str, axis: Axis, bound: int | None = None) -> float:
@@ -93,9 +93,9 @@ def read_coordinates(
     cells: Sequence[str], axis: Axis, bound: int | None = None
 ) -> NDArray[np.float64]:
     """Return a column of degrees, with NaN for each cell that `parse_coordinate` refuses."""
-    if not _NOT_PLAIN.search("".join(cells)):
+    if isinstance(cells, Decimals) or holds_only(cells, b"0123456789.eE+-"):
         with suppress(ValueError):
-            degrees = np.array([float(cell or "nan") for cell in cells], dtype=np.float64)
+            degrees = to_floats(cells)
             return np.where(np.abs(degrees) <= (bound or _BOUNDS[axis]), degrees, np.nan)
     return np.array([_or_nan(cell, axis, bound) for cell in cells], dtype=np.float64)
 

@@ -62,7 +62,9 @@ def read_file(source: str | os.PathLike[str]) -> File:
         with path.open("rb") as stream:
             status = os.fstat(stream.fileno())
             limits.check_bytes(name, status.st_size)
-            content = _read_within_limit(name, stream, unpacked=False)
+            content = stream.read(status.st_size)
+            # A pipe has no size.
+            content += _read_within_limit(name, stream, unpacked=False)
         if content.startswith(SHAPEFILE):
             content = _with_parts(name, path)
         elif content.startswith(SQLITE) and journals_of(path):

@@ -1,6 +1,7 @@
 """From shapes in any CRS to cells of latitude and longitude."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,10 @@ from hubfinder.tables.cells import Number, shown
 from hubfinder.tables.table import Origin
 from hubfinder.text import counted
 
-Cells = tuple[list[str], list[str]]
+Cells = tuple[Sequence[str], Sequence[str]]
 
 
-def read_wkt(texts: list[str], crs: str | None, origin: Origin, reporter: Reporter) -> Cells:
+def read_wkt(texts: Sequence[str], crs: str | None, origin: Origin, reporter: Reporter) -> Cells:
     """Return the points of well-known text, which may begin with its SRID."""
     import shapely
 
@@ -32,7 +33,7 @@ def read_wkt(texts: list[str], crs: str | None, origin: Origin, reporter: Report
         )
     origin.refuse(
         (row, f"{shown(texts[row])} is not a geometry such as POINT (-73.57 45.51).")
-        for row in np.flatnonzero(shapely.is_missing(shapes))
+        for row in np.flatnonzero(shapely.is_missing(shapes)).tolist()
         if texts[row]
     )
     return points_of(shapes, crs or next(iter(codes), None), origin, reporter)

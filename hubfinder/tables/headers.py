@@ -124,18 +124,21 @@ class Layout:
         pairs: Whether two columns with any headers, or with none, will do for the first two roles.
         skip_broken: Whether a row with too many cells is left out, with a notice, or refused.
         crs: That of the coordinates, if the user named one.
+        numeric: The roles whose cells matter only as numbers, however those are spelt.
     """
 
     roles: Sequence[Role]
     pairs: bool = False
     skip_broken: bool = False
     crs: str | None = None
+    numeric: Sequence[str] = ()
     _keys: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False, compare=False)
 
     def matches(self, headers: Sequence[str]) -> Mapping[str, list[int]]:
         """Return, for each role that any header fits, the positions of those that fit best."""
         keys = [self._keys_of(header) for header in headers]
         found: dict[str, list[int]] = {}
+        present = {each for key in keys for each in key}
         for role in self.roles:
             if role.header is not None:
                 exact = [i for i, text in enumerate(headers) if clean(text) == clean(role.header)]
@@ -146,8 +149,7 @@ class Layout:
         named = {i for positions in found.values() for i in positions}
         for role in self.roles:
             for most, tier in product((2, 3), role.tiers if role.header is None else ()):
-                words = set(tier.split())
-                if not found.get(role.name):
+                if not found.get(role.name) and (words := present.intersection(tier.split())):
                     found[role.name] = [
                         i
                         for i, key in enumerate(keys)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.tables.cells import Number, clean, shown
+from hubfinder.tables.columns import holds_only
 from hubfinder.tables.table import Origin
 
 LONGEST_NUMBER = 100
@@ -155,7 +156,7 @@ def read_numbers(
 def _plain_numbers(cells: Sequence[str], origin: Origin) -> NDArray[np.float64] | None:
     """Read a column at once, if it holds only digits, and dots that are surely decimal points."""
     dots = origin.decimal_mark == "." or set(map(type, cells)) == {Number}
-    if not re.fullmatch("[0-9.]*" if dots else "[0-9]*", "".join(cells)):
+    if not holds_only(cells, b"0123456789" + b"." * dots):
         return None
     try:
         values = np.array(list(map(float, cells)), dtype=np.float64)

@@ -11,7 +11,7 @@ from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
 from hubfinder.tables.files import SHAPEFILE, SHAPEFILE_PARTS, SQLITE, File
 from hubfinder.tables.formats import gis
-from hubfinder.tables.formats.decoding import decode
+from hubfinder.tables.formats.decoding import to_utf8
 from hubfinder.tables.formats.delimited import read_delimited
 from hubfinder.tables.formats.geojson import is_json, read_json
 from hubfinder.tables.formats.kml import read_kml
@@ -20,6 +20,7 @@ from hubfinder.tables.headers import Layout, list_headers
 from hubfinder.tables.table import Table
 
 _ZIP = b"PK\x03\x04"
+_OPENING = 20_000  # the bytes of a text that tell its format
 _FOREIGN = {
     SHAPEFILE: "one part of a shapefile. Name its .shp file, or a zip of all its parts",
     b"%PDF-": "a PDF document. Save its table as CSV or xlsx",
@@ -50,18 +51,19 @@ def read_table(file: File, layout: Layout, reporter: Reporter) -> Table:
     for start, what in _FOREIGN.items():
         if content.startswith(start):
             raise InputError(f"{name} is {what}.")
-    text = decode(name, content, reporter)
-    if text.startswith("```"):
+    content = to_utf8(name, content, reporter)
+    if content.startswith(b"```"):
         # A code fence, from a table that was copied out of a chat or a README.
-        text = re.sub(r"\A`{3}\w*|`{3}\Z", "", text.rstrip())
-    if is_json(text):
-        return read_json(name, text, layout, reporter)
-    opening = text[:4000].lstrip().lower()
+        content = re.sub(rb"\A`{3}\w*|`{3}\Z", b"", content.rstrip())
+    opening = content[:_OPENING].decode(errors="ignore")
+    if is_json(opening):
+        return read_json(name, content.decode(), layout, reporter)
+    opening = opening.lstrip().lower()
     if opening.startswith("<") and re.search(r"<(?:\w+:)?kml\b", opening):
-        return read_kml(name, text, layout, reporter)
+        return read_kml(name, content.decode(), layout, reporter)
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<table", "<ogrvrt")):
         raise InputError(f"{name} is a web page or XML, not a table.")
-    return read_delimited(name, text, layout, reporter)
+    return read_delimited(name, content, layout, reporter)
 
 
 def _read_zip(file: File, layout: Layout, reporter: Reporter) -> Table:

@@ -7,7 +7,8 @@ from itertools import islice
 from typing import Any
 
 from hubfinder.errors import InputError
-from hubfinder.tables.cells import clean_all, shown
+from hubfinder.tables.cells import shown
+from hubfinder.tables.columns import clean_all, take
 from hubfinder.tables.headers import Layout, Role, list_headers
 from hubfinder.tables.limits import MAX_ROWS
 from hubfinder.text import listing, suggest
@@ -88,27 +89,27 @@ class Table:
 
     origin: Origin
     headers: Sequence[str]
-    columns: Sequence[list[str]]
-    points: tuple[list[str], list[str]] | None = None
+    columns: Sequence[Sequence[str]]
+    points: tuple[Sequence[str], Sequence[str]] | None = None
     typed: Mapping[int, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.origin.rows)
 
-    def column(self, header: str) -> list[str]:
+    def column(self, header: str) -> Sequence[str]:
         """Return the cells under the first header that is exactly `header`, as they stand."""
         return self.columns[self.headers.index(header)]
 
-    def text(self, column: int | None) -> list[str]:
+    def text(self, column: int | None) -> Sequence[str]:
         """Return a column's cells, cleaned. A column that is not there is blank."""
         return [""] * len(self) if column is None else clean_all(self.columns[column])
 
     def take(self, rows: Sequence[int]) -> "Table":
         """Return the rows at these positions, as text only."""
         return Table(
-            replace(self.origin, rows=[self.origin.rows[i] for i in rows]),
+            replace(self.origin, rows=list(map(self.origin.rows.__getitem__, rows))),
             self.headers,
-            [[column[i] for i in rows] for column in self.columns],
+            [take(column, rows) for column in self.columns],
             self.points and ([self.points[0][i] for i in rows], [self.points[1][i] for i in rows]),
         )
 
@@ -148,7 +149,7 @@ class Table:
 
     def _only(self, role: Role, positions: list[int]) -> int:
         first, *others = positions
-        if any(self.text(other) != self.text(first) for other in others):
+        if any(list(self.text(other)) != list(self.text(first)) for other in others):
             rivals = [self.headers[i] for i in positions]
             can_name = role.option and len(set(rivals)) == len(rivals)
             advice = f"Name one with {role.option}." if can_name else "Rename all but one."

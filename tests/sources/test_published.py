@@ -14,7 +14,6 @@ import shapely
 import xlwt
 
 from hubfinder import InputError, find_hubs, load_plan
-from hubfinder.sources import load_airports
 
 PLAIN = pd.DataFrame(
     {
@@ -293,10 +292,12 @@ def test_a_region_at_sea_or_not_in_the_list_gets_a_notice(cli, tmp_path):
     assert left == [{"NO-O3"}, {"NO-XX"}]
 
 
-def test_airports_that_are_read_again_are_no_ones_to_alter(reporter):
-    first = load_airports(["FJ"], offline=True, reporter=reporter)
-    before = first.sites.copy()
-    first.sites.loc[:, "latitude"] = 0.0
-    pd.testing.assert_frame_equal(
-        load_airports(["FJ"], offline=True, reporter=reporter).sites, before
-    )
+def test_airports_that_are_read_again_are_no_ones_to_alter():
+    first = find_hubs("FJ", candidates="all", offline=True)
+    before = first.candidates.copy()
+    for frame in (first.candidates, first.hubs, first._result.sites):
+        frame.loc[:, "latitude"] = 0.0
+        frame.loc[:, "name"] = "Altered"
+    again = find_hubs("FJ", candidates="all", offline=True)
+    pd.testing.assert_frame_equal(again.candidates, before)
+    assert again.notices == first.notices

@@ -16,7 +16,7 @@ from hubfinder.planning.result import Demand
 from hubfinder.reporting import Reporter
 from hubfinder.sources import Places
 from hubfinder.sources.towns import CREDIT
-from hubfinder.tables.cells import text_column
+from hubfinder.tables.columns import text_column
 from hubfinder.text import counted, listing
 
 

@@ -3,9 +3,10 @@
 import os
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,8 @@ from hubfinder.sources.ourairports.files import (
 )
 from hubfinder.sources.ourairports.runways import Runways, summarise
 from hubfinder.sources.ourairports.store import choose_data
-from hubfinder.tables.cells import clean_all, shown, text_column
+from hubfinder.tables.cells import clean, shown
+from hubfinder.tables.columns import Cleaned, clean_all, converted, text_column
 from hubfinder.tables.coordinates import explain_fault
 from hubfinder.tables.table import Origin, Table, require_unique
 from hubfinder.text import counted, listing
@@ -43,6 +45,7 @@ _RENAMED = {
 _YES = {"yes", "y", "1", "1.0", "true", "t", "x", "ja", "oui", "wahr", "vrai"}
 _NO = {"no", "n", "0", "0.0", "false", "f", "", "nein", "non", "falsch", "faux"}
 # What was last read from an archive, which serves again while the archive's bytes are the same.
+# A plan holds copies of the rows that it uses, so none can alter this.
 _LAST: dict[str, tuple[object, Inventory, Reporter]] = {}
 
 
@@ -80,10 +83,9 @@ def load_airports(
         inventory = _inventory(archive.airports(asked), info, asked, names, remarks)
         kept = _LAST["read"] = key, _with_runways(inventory, archive.runways(asked)), remarks
     _, inventory, remarks = kept
-    reporter.notices += remarks.notices
-    # Copies, so that no plan can alter another's.
-    runways = None if inventory.runways is None else inventory.runways.copy()
-    return replace(inventory, sites=inventory.sites.copy(), runways=runways)
+    for remark in remarks.notices:
+        reporter.notice(remark)
+    return inventory
 
 
 def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter) -> Inventory:
@@ -96,14 +98,15 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
     del file
     listed = names_beside(path, reporter)
     names = listed.over(open_snapshot().names)
-    codes = table.column("iso_country")
-    asked = _asked(countries, sorted(set(codes)), names)
+    codes = text_column(table.column("iso_country"))
+    asked = _asked(countries, sorted(codes.unique()), names)
     if countries is not None:
-        table = table.take([row for row, code in enumerate(codes) if code in asked])
+        table = table.take(np.flatnonzero(codes.isin(asked)).tolist())
     require_unique(table.column("ident"), "ident", table.origin)
-    _refuse_swapped(table)
     inventory = _inventory(table, info, asked, names, reporter)
+    _refuse_swapped(table, inventory.sites["latitude"])
     _report_unlisted(inventory.sites, listed, reporter)
+    del table
     return _with_runways(inventory, runways_beside(path, reporter))
 
 
@@ -136,10 +139,10 @@ def _asked(countries: Sequence[str] | None, present: list[str], names: Names) ->
     return {code: known[code] for code in codes}
 
 
-def _refuse_swapped(table: Table) -> None:
+def _refuse_swapped(table: Table, latitudes: pd.Series) -> None:
     """Leaving out the impossible rows of swapped columns would keep the rest, in wrong places."""
     north, east = table.column("latitude_deg"), table.column("longitude_deg")
-    as_given = np.isnan(locate_airports(north, east)[0])
+    as_given = latitudes.isna().to_numpy()
     if 5 * as_given.sum() < len(table):
         return
     swapped = np.isnan(locate_airports(east, north)[0])
@@ -152,50 +155,53 @@ def _refuse_swapped(table: Table) -> None:
 def _inventory(
     table: Table, info: DataInfo, asked: dict[str, str], names: Names, reporter: Reporter
 ) -> Inventory:
-    cells = dict.fromkeys(AIRPORT_HEADERS, [""] * len(table))
+    blank = Cleaned(text_column([""]).repeat(len(table)).reset_index(drop=True))
+    cells: dict[str, Sequence[str]] = dict.fromkeys(AIRPORT_HEADERS, blank)
     cells |= zip(table.headers, table.columns, strict=True)
-    countries = cells["iso_country"]
-    regions = [
-        region or f"{country}-U-A"
-        for region, country in zip(keywords(cells["iso_region"], str.upper), countries, strict=True)
-    ]
-    continents = [
-        continent or names.continents.get(country, "")
-        for continent, country in zip(
-            keywords(cells["continent"], str.upper), countries, strict=True
-        )
-    ]
+
+    def text(header: str) -> pd.Series:
+        return text_column(clean_all(cells[header]))
+
+    idents, countries = text_column(cells["ident"]), text_column(cells["iso_country"])
+    regions = _or_else(keywords(cells["iso_region"], str.upper), countries, "{}-U-A".format)
+    continents = keywords(cells["continent"], str.upper)
     # Files for one country carry the names of their regions in a column.
-    own_names = dict(zip(regions, clean_all(cells.get("source_region_name", [])), strict=False))
-    region_names = {r: own_names.get(r) or names.regions.get(r, r) for r in set(regions)}
+    own = {}
+    if "source_region_name" in cells:
+        own = dict(zip(regions.tolist(), clean_all(cells["source_region_name"]), strict=True))
     latitudes, longitudes = locate_airports(cells["latitude_deg"], cells["longitude_deg"])
-    named = zip(clean_all(cells["name"]), cells["ident"], strict=True)
-    sites = {
-        "region": text_column(regions),
-        "region_name": text_column([region_names[region] for region in regions]),
-        "ident": text_column(cells["ident"]),
-        "name": text_column([name or ident for name, ident in named]),
+    sites: dict[str, Any] = {
+        "region": regions,
+        "region_name": converted(regions, lambda r: own.get(r) or names.regions.get(r, r)),
+        "ident": idents,
+        "name": _or_else(text("name"), idents, str),
         "latitude": latitudes,
         "longitude": longitudes,
-        "town": text_column(clean_all(cells["municipality"])),
-        "type": text_column(keywords(cells["type"], lambda text: re.sub(r"[\s-]+", "_", text))),
+        "town": text("municipality"),
+        "type": keywords(cells["type"], lambda text: re.sub(r"[\s-]+", "_", text)),
         "scheduled_service": _scheduled(cells["scheduled_service"], table.origin, reporter),
-        "country": text_column(countries),
-        "continent": text_column(continents),
-        **{column: text_column(clean_all(cells[column])) for column in CODE_COLUMNS},
+        "country": countries,
+        "continent": _or_else(continents, countries, lambda code: names.continents.get(code, "")),
+        **{column: text(column) for column in CODE_COLUMNS},
     }
     others = {header: cells[header] for header in cells if header not in AIRPORT_HEADERS}
     sites |= {header: typed_column(column, table.origin) for header, column in others.items()}
-    origin = replace(table.origin, renamed={**table.origin.renamed, **_RENAMED}, cells=others)
-    return Inventory(pd.DataFrame(sites), info, asked, origin)
+    texts = {header: others[header] for header in others if sites[header].dtype.kind != "i"}
+    origin = replace(table.origin, renamed={**table.origin.renamed, **_RENAMED}, cells=texts)
+    return Inventory(pd.DataFrame(sites, copy=False), info, asked, origin)
 
 
-def _scheduled(cells: list[str], origin: Origin, reporter: Reporter) -> pd.Series:
+def _or_else(texts: pd.Series, others: pd.Series, make: Callable[[str], str]) -> pd.Series:
+    """Fill each blank cell from the one beside it in `others`."""
+    is_blank = texts.isin([""])
+    return texts.mask(is_blank, converted(others[is_blank], make)) if is_blank.any() else texts
+
+
+def _scheduled(cells: Sequence[str], origin: Origin, reporter: Reporter) -> pd.Series:
     answers = keywords(cells)
-    if odd := set(answers) - _YES - _NO:
-        rows = [row for row, answer in enumerate(answers) if answer in odd]
+    if rows := np.flatnonzero(~answers.isin(_YES | _NO)).tolist():
         reporter.notice(
-            f"{origin.where(rows[0])}: scheduled_service is {shown(cells[rows[0]])}, neither yes "
+            f"{origin.where(rows[0])}: scheduled_service is {shown(clean(cells[rows[0]]))}, neither yes "
             f"nor no, and was read as no ({counted(len(rows), 'row')} in all)."
         )
-    return pd.Series([answer in _YES for answer in answers], dtype=bool)
+    return answers.isin(_YES)

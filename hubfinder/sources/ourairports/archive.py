@@ -25,6 +25,7 @@ from hubfinder.tables.table import Origin, Table
 FORMAT = 1
 SNAPSHOT = resources.files("hubfinder_data") / "snapshot.zip"
 _SEAL = 8
+_OPENED: dict[str, "Archive"] = {}
 
 
 class NewerFormatError(DataError):
@@ -171,9 +172,19 @@ def _runway_members(runways: Runways, airports: Table) -> dict[str, Runways]:
     }
 
 
+def open_archive(content: bytes, place: str) -> Archive:
+    """Return the archive of these bytes, which are unpacked only once while they stay the same."""
+    kept = _OPENED.get(place)
+    if kept is None or kept.content != content:
+        if len(_OPENED) > 2:
+            _OPENED.clear()
+        kept = _OPENED[place] = Archive(content, place)
+    return kept
+
+
 def open_snapshot() -> Archive:
     """Open the archive that ships with hubfinder."""
     try:
-        return Archive(SNAPSHOT.read_bytes(), str(SNAPSHOT))
+        return open_archive(SNAPSHOT.read_bytes(), str(SNAPSHOT))
     except (OSError, DataError) as error:
         raise DataError(f"{SNAPSHOT} is missing or damaged. Install hubfinder again.") from error

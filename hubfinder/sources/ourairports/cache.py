@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hubfinder.errors import DataError
-from hubfinder.sources.ourairports.archive import Archive, NewerFormatError
+from hubfinder.sources.ourairports.archive import Archive, NewerFormatError, open_archive
 
 PAUSE_SECONDS = 3600  # after a failed download, before a run tries again unasked
 _ABANDONED_SECONDS = 3600
@@ -32,7 +32,7 @@ def read_cache() -> Archive | None:
     """Return the cached archive, or None if there is none. One that is unusable is a DataError."""
     path = cache_path()
     try:
-        return Archive(path.read_bytes(), str(path))
+        return open_archive(path.read_bytes(), str(path))
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:

@@ -1,10 +1,11 @@
 """Reading OurAirports' airports and names, old or new, into columns under their usual headers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
@@ -13,6 +14,7 @@ from hubfinder.sources.extras import free_names
 from hubfinder.sources.inventory import AIRPORT_COLUMNS
 from hubfinder.sources.ourairports.runways import Runways, read_runways
 from hubfinder.tables.cells import clean, shown
+from hubfinder.tables.columns import Cleaned, converted, text_column
 from hubfinder.tables.coordinates import decimal_mark, read_coordinates
 from hubfinder.tables.files import File, read_file
 from hubfinder.tables.headers import LATITUDE_HEADERS, LONGITUDE_HEADERS, Layout, Role
@@ -38,6 +40,7 @@ _AIRPORTS = Layout(
         Role("local_code", ("localcode",), required=False),
     ),
     skip_broken=True,
+    numeric=("latitude_deg", "longitude_deg"),
 )
 _NAMES = Layout(
     (Role("code", ("code",)), Role("name", ("name",)), Role("continent", ("continent",), False)),
@@ -68,10 +71,9 @@ class Names:
         return Names(**{key: {**vars(other)[key], **own} for key, own in vars(self).items()})
 
 
-def keywords(cells: list[str], convert: Callable[[str], str] = str) -> list[str]:
+def keywords(cells: Sequence[str], convert: Callable[[str], str] = str) -> pd.Series:
     """Convert a column of few distinct words, however they were typed, from lower case."""
-    converted = {cell: convert(fold(clean(cell)).rstrip(".")) for cell in set(cells)}
-    return [converted[cell] for cell in cells]
+    return converted(text_column(cells), lambda cell: convert(fold(clean(cell)).rstrip(".")))
 
 
 def read_airports(file: File, reporter: Reporter) -> Table:
@@ -89,12 +91,12 @@ def read_airports(file: File, reporter: Reporter) -> Table:
     columns |= {label: table.columns[i] for i, label in zip(others, labels, strict=True)}
 
     idents = columns["ident"] = table.text(found["ident"])
-    countries = columns["iso_country"] = keywords(columns["iso_country"], str.upper)
-    if "" in countries:
+    codes = keywords(columns["iso_country"], str.upper)
+    if "" in codes.unique():
         # A file that went through pandas has lost Namibia's NA, but its regions still show it.
-        for row, region in enumerate(table.text(found["iso_region"])):
-            if not countries[row] and region[2:3] == "-":
-                countries[row] = region[:2].upper()
+        regions = text_column(table.text(found["iso_region"]))
+        codes = codes.mask((codes == "") & (regions.str[2:3] == "-"), regions.str[:2].str.upper())
+    countries = columns["iso_country"] = Cleaned(codes)
     origin = replace(
         table.origin,
         decimal_mark=decimal_mark(columns["latitude_deg"], columns["longitude_deg"]),
@@ -103,7 +105,7 @@ def read_airports(file: File, reporter: Reporter) -> Table:
     table = Table(origin, list(columns), list(columns.values()))
     odd = {
         code
-        for code in set(countries)
+        for code in codes.unique().tolist()
         if not (len(code) == 2 and code.isascii() and code.isalpha())
     }
     if not odd and "" not in idents:
@@ -182,7 +184,7 @@ def runways_beside(path: Path, reporter: Reporter) -> Runways | None:
 
 
 def locate_airports(
-    north: list[str], east: list[str]
+    north: Sequence[str], east: Sequence[str]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Return latitudes and longitudes, both NaN where they are missing, impossible or (0, 0)."""
     latitudes, longitudes = read_coordinates(north, "latitude"), read_coordinates(east, "longitude")

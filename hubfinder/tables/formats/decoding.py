@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections import deque
 from contextlib import suppress
 from itertools import islice, pairwise
 
@@ -44,8 +45,26 @@ _TERMINATORS = re.compile('\0(?<!\0\0)\0{0,254}+(?=[ ,;|"\t\r\n]|\\Z)')
 _HIGH = re.compile(rb"[\x80-\xff]")
 
 
-def decode(name: str, data: bytes, reporter: Reporter) -> str:
-    """Return the text in `data`. A code page can only be guessed, so that gets a notice."""
+def to_utf8(name: str, data: bytes, reporter: Reporter) -> bytes:
+    """Return the text in `data` as UTF-8. A code page is only a guess, and gets a notice."""
+    if b"\0" in data or not _is_utf8(data):
+        return _decode(name, data, reporter).encode()
+    start = data[:_PROBE].decode(errors="ignore")
+    _require_text(name, start)
+    return data[len(codecs.BOM_UTF8) * (len(start) - len(start.lstrip("\ufeff"))) :]
+
+
+def _is_utf8(data: bytes) -> bool:
+    """In pieces, since one rare character makes a whole string four times as large."""
+    pieces = (data[at : at + 16 * _PROBE] for at in range(0, len(data), 16 * _PROBE))
+    try:
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _decode(name: str, data: bytes, reporter: Reporter) -> str:
     mark, encoding = next(((m, e) for m, e in _MARKS if data.startswith(m)), (b"", ""))
     encoding = encoding or _unmarked(data[:_PROBE])
     data = data[len(mark) :]
@@ -111,8 +130,7 @@ def _is_partly_utf8(data: bytes) -> bool:
 
 def guess_encoding(name: str, data: bytes, reporter: Reporter) -> str:
     """Return UTF-8 if `data` is that, and else the likeliest code page, with a notice."""
-    with suppress(UnicodeDecodeError):
-        data.decode()
+    if _is_utf8(data):
         return "utf-8"
     words = _sample(data)
     for page in _ranked_pages(words):

@@ -8,26 +8,76 @@ from contextlib import suppress
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
-from hubfinder.tables.formats.records import HEADER_SEARCH, Header, Record, assemble, find_header
+from hubfinder.tables.formats.records import (
+    HEADER_SEARCH,
+    Header,
+    Record,
+    assemble,
+    assemble_columns,
+    find_header,
+)
+from hubfinder.tables.formats.regular import split_regular
 from hubfinder.tables.headers import Layout
 from hubfinder.tables.numbers import is_number
 from hubfinder.tables.table import Table
 
 # Where two fit equally well the earlier wins, since a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
+_LARGE = 200_000  # bytes, below which pandas gains little
 _DECLARATION = re.compile(r'\s*"?sep=([^\w"])"?[\s,;]*', re.IGNORECASE)
 
 
-def read_delimited(name: str, text: str, layout: Layout, reporter: Reporter) -> Table:
-    """Read the table in `text`, with the delimiter that makes most sense of its header."""
-    lines = _split_lines(name, text)
+def read_delimited(name: str, content: bytes, layout: Layout, reporter: Reporter) -> Table:
+    """Read the table in UTF-8 text, with the delimiter that makes most sense of its header."""
+    content = _with_newlines(content).rstrip(b"\x1a")  # the end-of-file mark of DOS
+    cut = content.find(b"\n", _LARGE)
+    if cut > 0 and (table := _read_large(name, content, cut, layout, reporter)) is not None:
+        return table
+    limits.check_shape(name, content.count(b"\n") - 1)
+    lines = _split_lines(name, content)
+    header, delimiter, records = _begin(name, lines, layout)
+    return assemble(name, records, header, layout, reporter, delimiter)
+
+
+def _read_large(
+    name: str, content: bytes, cut: int, layout: Layout, reporter: Reporter
+) -> Table | None:
+    """Find the header in the lines before `cut`, and read the body at once if it is regular."""
+    try:
+        lines = _split_lines(name, content[:cut])
+        header, delimiter, records = _begin(name, lines, layout)
+        top = []
+        for record in records:
+            if record[0] > header.row:
+                break
+            top.append(record)
+        else:
+            return None
+    except InputError:
+        return None
+    if len(lines) - record[0] < HEADER_SEARCH:
+        return None
+    start = cut - len("\n".join(lines[record[0] - 1 :]).encode())
+    matches = layout.matches(header.cells)
+    numeric = {at for role in layout.numeric for at in matches.get(role, ())}
+    columns = split_regular(name, content, start, delimiter, len(header.cells), numeric)
+    if columns is None:
+        return None
+    return assemble_columns(name, top, record[0], columns, header, layout, reporter, delimiter)
+
+
+def _begin(name: str, lines: list[str], layout: Layout) -> tuple[Header, str, Iterator[Record]]:
+    """Return the header, the delimiter, and the rows from the top."""
     delimiters = _DELIMITERS
     if declared := _DECLARATION.fullmatch(lines[0]):
         # Spreadsheets keep the line when they save with another delimiter, so it is only a hint.
         delimiters, lines[0] = declared[1] + _DELIMITERS, ""
     start = next((i for i, line in enumerate(lines) if line.strip(" \t,;|")), len(lines))
     best: tuple[Header, str] | None = None
-    for delimiter in delimiters:
+    # A delimiter that is nowhere gives the same rows as any other such, and the first would win.
+    top = "".join(lines[start : start + HEADER_SEARCH])
+    absent = [delimiter for delimiter in delimiters if delimiter not in top]
+    for delimiter in (each for each in delimiters if each not in absent[1:]):
         header = find_header(_top(lines, start, delimiter), layout)
         if header is not None and (best is None or header.score > best[0].score):
             best = header, delimiter
@@ -35,19 +85,20 @@ def read_delimited(name: str, text: str, layout: Layout, reporter: Reporter) -> 
         next(_records(name, lines, start, ",", None), None)  # raises if the first row is broken
         raise InputError(f"{name} is empty.")
     header, delimiter = best
-    records = _records(name, lines, start, delimiter, len(header.cells))
-    return assemble(name, records, header, layout, reporter, delimiter)
+    return header, delimiter, _records(name, lines, start, delimiter, len(header.cells))
 
 
-def _split_lines(name: str, text: str) -> list[str]:
-    if "\r" in text:
+def _with_newlines(content: bytes) -> bytes:
+    if b"\r" in content:
         # CR CR LF is what Python's csv module writes on Windows to a file opened as text.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if "\n" not in text:
-        text = re.sub("[\x85\u2028\u2029]", "\n", text)
-    limits.check_shape(name, text.count("\n") - 1)
-    lines = text.split("\n")
-    lines[-1] = lines[-1].rstrip("\x1a")  # the end-of-file mark of DOS
+        return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\n" not in content:
+        return re.sub("\x85|\u2028|\u2029".encode(), b"\n", content)
+    return content
+
+
+def _split_lines(name: str, content: bytes) -> list[str]:
+    lines = content.decode().split("\n")
     if max(map(len, lines)) > limits.MAX_LINE:
         row = next(i for i, line in enumerate(lines, 1) if len(line) > limits.MAX_LINE)
         raise InputError(

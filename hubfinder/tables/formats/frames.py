@@ -7,7 +7,8 @@ import pandas as pd
 
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
-from hubfinder.tables.cells import clean, clean_all, is_text, text_column, to_cell
+from hubfinder.tables.cells import clean, is_text, to_cell
+from hubfinder.tables.columns import clean_all, text_column
 from hubfinder.tables.geometry import Cells, points_of
 from hubfinder.tables.table import Origin, Table
 

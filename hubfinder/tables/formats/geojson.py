@@ -10,7 +10,8 @@ from typing import Any
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
-from hubfinder.tables.cells import Number, clean, clean_all, is_text, shown, text_column, to_cell
+from hubfinder.tables.cells import Number, clean, is_text, shown, to_cell
+from hubfinder.tables.columns import clean_all, text_column
 from hubfinder.tables.formats.frames import check_fields
 from hubfinder.tables.geometry import points_of
 from hubfinder.tables.headers import Layout

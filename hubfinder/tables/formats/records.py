@@ -9,6 +9,7 @@ from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
 from hubfinder.tables.cells import clean, filled, shown
+from hubfinder.tables.columns import Cleaned, take, text_column
 from hubfinder.tables.headers import Layout, header_key
 from hubfinder.tables.numbers import is_number
 from hubfinder.tables.table import Origin, Table
@@ -123,15 +124,39 @@ def assemble(
                 limits.check_shape(name, len(rows), width)
         else:
             body.add(row, record)
-    body.report(reporter)
-    return body.table(reporter)
+    body.drop_footer()
+    return body.table([cells[i::width] for i in range(width)], rows, reporter)
+
+
+def assemble_columns(
+    name: str,
+    top: Iterable[Record],
+    first_row: int,
+    columns: Sequence[Cleaned],
+    header: Header,
+    layout: Layout,
+    reporter: Reporter,
+    delimiter: str,
+) -> Table | None:
+    """Do as `assemble` with the rows down to the header, and columns that are all data."""
+    body = _Body(name, header, layout, delimiter)
+    for row, record in top:
+        body.add(row, record)
+    # A row that is blank, a note or the header again shows it in its first cell.
+    firsts = text_column(columns[body.first])
+    is_doubtful = (firsts < "0") | (firsts == body.repeat)
+    doubtful = sorted({0, *firsts.index[is_doubtful]})
+    records = zip(*(take(column, doubtful) for column in columns), strict=True)
+    for at, cells in zip(doubtful, records, strict=True):
+        body.add(first_row + at, list(cells))
+    if len(body.rows) < len(doubtful):
+        return None
+    return body.table(columns, range(first_row, first_row + len(firsts)), reporter)
 
 
 def _two(record: list[str], first: int) -> bool:
     """Say quickly whether a row plainly has two values, and so is neither blank nor a note."""
-    return (
-        record[first].strip()[:1].isalnum() and "".join(record[first + 1 : first + 3]).strip() > ""
-    )
+    return record[first][:1].isalnum() and "".join(record[first + 1 : first + 3]).strip() > ""
 
 
 class _Body:
@@ -204,7 +229,7 @@ class _Body:
         self.long.append(row)
         self.longest = self.longest or max(i for i, cell in enumerate(record, 1) if clean(cell))
 
-    def _drop_footer(self) -> None:
+    def drop_footer(self) -> None:
         """Lone cells at the end, set off from the table by an empty row, are a footer."""
         start = len(self.rows)
         footer = None
@@ -222,8 +247,7 @@ class _Body:
     def _words(self, position: int) -> list[str]:
         return filled(self.cells[position * self.width : (position + 1) * self.width])
 
-    def report(self, reporter: Reporter) -> None:
-        self._drop_footer()
+    def _report(self, reporter: Reporter) -> None:
         if not self.usable:
             return
         if self.long and not self.layout.skip_broken:
@@ -247,19 +271,21 @@ class _Body:
                 "The last columns were taken to be the empty ones."
             )
 
-    def table(self, reporter: Reporter) -> Table:
+    def table(
+        self, found: Sequence[Sequence[str]], rows: Sequence[int], reporter: Reporter
+    ) -> Table:
+        self._report(reporter)
         headers, columns = [], []
-        for i, header in enumerate(self.header.cells):
-            column = self.cells[i :: self.width]
+        for i, (header, column) in enumerate(zip(self.header.cells, found, strict=True)):
             if not header:
                 used = next((n for n, cell in enumerate(column) if cell and clean(cell)), None)
                 if used is None:
                     continue
                 if self.delimiter and i > self.last:
                     reporter.notice(
-                        f"{self.name}, row {self.rows[used]}: {shown(column[used])} stands under "
+                        f"{self.name}, row {rows[used]}: {shown(column[used])} stands under "
                         f"no header. Check that no stray {shown(self.delimiter)} has moved it."
                     )
             headers.append(header or f"column_{i + 1}")
             columns.append(column)
-        return Table(Origin(self.name, self.rows, delimiter=self.delimiter), headers, columns)
+        return Table(Origin(self.name, rows, delimiter=self.delimiter), headers, columns)

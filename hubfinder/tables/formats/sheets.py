@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from hubfinder.tables import limits
 
 _WIDE_CELL = re.compile(rb"""r=["']([A-Za-z]{2,})[0-9]+["'][^>/]*>(?!</)""")
-_LOW_CELL = re.compile(rb"""r=["'][A-Za-z]+([0-9]{5,})["'][^>/]*>(?!</)""")
+_LOW_CELL = rb"""r=["'][A-Za-z]++([0-9]{%d,}+)["'][^>/]*>(?!</)"""
 _ATTRIBUTE = re.compile(rb"""([\w:]+)=(["'])(.*?)\2""")
 _ODS_ROW = re.compile(
     rb"<table:table-row\b([^>]*)>(.*?)</table:table-row>|<table:table\b", re.DOTALL
@@ -39,8 +39,9 @@ def checked_parts(name: str, package: zipfile.ZipFile) -> dict[str, str]:
         if member.lower().endswith(".xml") and b"row" in (content := package.read(member)):
             # Cells need not say where they stand.
             limits.check_shape(name, 1, content.count(b"<c/>") // (content.count(b"</row>") + 1))
-            rows = max(map(int, _LOW_CELL.findall(content)), default=0)
             columns = max(map(_column, set(_WIDE_CELL.findall(content))), default=1)
+            digits = len(str(min(limits.MAX_ROWS, limits.MAX_CELLS // columns)))
+            rows = max(map(int, re.findall(_LOW_CELL % digits, content)), default=0)
             limits.check_shape(name, rows - 1, columns)
     if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(members):
         return {}
