@@ -301,3 +301,26 @@ def test_airports_that_are_read_again_are_no_ones_to_alter():
     again = find_hubs("FJ", candidates="all", offline=True)
     pd.testing.assert_frame_equal(again.candidates, before)
     assert again.notices == first.notices
+
+
+@pytest.mark.parametrize("total", ["Total", "GRAND TOTAL:", "Insgesamt", "North subtotal"])
+def test_units_and_totals_are_no_places(tmp_path, total):
+    path = tmp_path / "towns.csv"
+    rows = ["region,name,lat,lon,population", ",,degrees_north,degrees_east,people"]
+    rows += ["A,Total,45,-73,10", f"{total},,,,10", "B,Ely,46,-72,30"]
+    path.write_text("\n".join(rows))
+    plan = find_hubs(sites=path, demand=path)
+    assert plan.hubs[["name", "weight"]].to_numpy().tolist() == [["Total", 10], ["Ely", 30]]
+    assert "row 2 (units), row 4 (a total)" in plan.notices[0]
+    path.write_text("\n".join([*rows, "B,Totalville,,,5"]))
+    with pytest.raises(InputError, match="row 6: the latitude is missing"):
+        find_hubs(sites=path)
+
+
+def test_renamed_columns_of_airports_are_named(tmp_path):
+    path = tmp_path / "fields.csv"
+    header = "ident,type,name,Lat,longitude_deg,iso_country,Region code,scheduled_service"
+    path.write_text(f"{header}\nX1,large_airport,One,45,-73,CA,CA-QC,yes")
+    assert find_hubs("CA", data=path).to_dict()["columns"] == [
+        "fields.csv: latitude_deg 'Lat', iso_region 'Region code'"
+    ]

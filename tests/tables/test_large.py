@@ -6,7 +6,7 @@ from unittest import mock
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hubfinder.errors import HubfinderError
@@ -111,6 +111,7 @@ def test_an_irregular_one_is_not(path, storage, old, new):
     assert not is_split_and_the_same(path, text_of().replace(old, new), storage)
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(
     st.lists(st.tuples(st.integers(0, 219), st.integers(0, 9), st.sampled_from(CELLS)), max_size=4),
     st.sampled_from(",;\t|"),

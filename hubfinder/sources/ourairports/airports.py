@@ -200,8 +200,9 @@ def _or_else(texts: pd.Series, others: pd.Series, make: Callable[[str], str]) ->
 def _scheduled(cells: Sequence[str], origin: Origin, reporter: Reporter) -> pd.Series:
     answers = keywords(cells)
     if rows := np.flatnonzero(~answers.isin(_YES | _NO)).tolist():
+        first = shown(clean(cells[rows[0]]))
         reporter.notice(
-            f"{origin.where(rows[0])}: scheduled_service is {shown(clean(cells[rows[0]]))}, neither yes "
+            f"{origin.where(rows[0])}: scheduled_service is {first}, neither yes "
             f"nor no, and was read as no ({counted(len(rows), 'row')} in all)."
         )
     return answers.isin(_YES)

@@ -85,6 +85,9 @@ def read_airports(file: File, reporter: Reporter) -> Table:
     found = table.find(_AIRPORTS)
     if not len(table):
         raise InputError(f"{file.name} has a header but no airports.")
+    named = {header: table.headers[i] for header, i in found.items()}
+    if taken := [f"{own} {shown(header)}" for own, header in named.items() if header != own]:
+        reporter.reading(f"{file.name}: {', '.join(taken)}")
     columns = {header: table.columns[i] for header, i in found.items()}
     others = [i for i in range(len(table.headers)) if i not in found.values()]
     labels = free_names((table.headers[i] for i in others), AIRPORT_COLUMNS + AIRPORT_HEADERS)

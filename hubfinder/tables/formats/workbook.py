@@ -98,7 +98,7 @@ def _records(name: str, rows: list[list[Any]]) -> Iterator[Record]:
                     Number(repr(value).removesuffix(".0"))
                     if type(value) is float
                     else value
-                    if type(value) is str and len(value) < 1000 and "_x0" not in value
+                    if type(value) is str and len(value) <= limits.MAX_FIELD and "_x0" not in value
                     else _cell(name, number, value)
                     for value in row
                 ],
