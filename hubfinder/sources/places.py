@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import re
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,7 +17,8 @@ from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import DataInfo, file_info
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.sources.positions import AXES, Positions, find_positions, wrap_longitudes
-from hubfinder.tables.cells import clean, garbled_example, shown
+from hubfinder.sources.summaries import only_places
+from hubfinder.tables.cells import garbled_example, shown
 from hubfinder.tables.coordinates import explain_fault, read_coordinates
 from hubfinder.tables.files import day, read_file
 from hubfinder.tables.formats.frames import read_frame
@@ -26,20 +26,8 @@ from hubfinder.tables.geometry import Cells
 from hubfinder.tables.headers import Layout, Role
 from hubfinder.tables.reader import read_table
 from hubfinder.tables.table import Origin, Table
-from hubfinder.text import listing
 
 Degrees = NDArray[np.float64]
-
-_UNIT = re.compile(
-    r"[(\[]?(?:°|(?:decimal |dec\.? ?)?deg(?:rees?)?|dd|wgs ?84|m|metres|meters)"
-    r"[ _]?(?:north|east|[ne])?[)\]]?",
-    re.IGNORECASE,
-)
-_TOTAL = re.compile(
-    r"(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|insgesamt|ensemble|razem|"
-    r"итого|всего|合計|合计|总计)\W*|\w[\w ]* (?:sub)?total",
-    re.IGNORECASE,
-)
 
 
 def read_source(
@@ -55,25 +43,7 @@ def read_source(
         table, info = read_table(file, layout, reporter), file_info(file)
     else:
         raise InputError(f"{what} must be a path or a DataFrame, not {type(source).__name__}.")
-    return _only_places(table, layout, reporter), info
-
-
-def _only_places(table: Table, layout: Layout, reporter: Reporter) -> Table:
-    """Set aside a row of units under the header, and totals that have no coordinates."""
-    matches = layout.matches(table.headers)
-    if table.points is not None or len(table) < 2 or not all(axis in matches for axis in AXES):
-        return table
-    north, east = (table.text(matches[axis][0]) for axis in AXES)
-    aside = {0: "units"} if all(_UNIT.fullmatch(cells[:1][0]) for cells in (north, east)) else {}
-    for row in range(len(table)) if "" in east else ():
-        if not east[row] and any(_TOTAL.fullmatch(clean(each[row])) for each in table.columns):
-            aside |= {} if re.search(r"\d", north[row]) else {row: "a total"}
-    if not aside:
-        return table
-    origin = table.origin
-    rows = listing(f"{origin.unit} {origin.rows[row]} ({kind})" for row, kind in aside.items())
-    reporter.notice(f"{origin.name}: taken for no place and not read: {rows}.")
-    return table.take([row for row in range(len(table)) if row not in aside])
+    return only_places(table, layout, reporter), info
 
 
 def find_columns(

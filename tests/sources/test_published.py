@@ -14,6 +14,8 @@ import shapely
 import xlwt
 
 from hubfinder import InputError, find_hubs, load_plan
+from hubfinder.reporting import Reporter
+from hubfinder.sources.demand import load_demand
 
 PLAIN = pd.DataFrame(
     {
@@ -324,3 +326,12 @@ def test_renamed_columns_of_airports_are_named(tmp_path):
     assert find_hubs("CA", data=path).to_dict()["columns"] == [
         "fields.csv: latitude_deg 'Lat', iso_region 'Region code'"
     ]
+
+
+@pytest.mark.parametrize(
+    ("last", "count"), [("Total,3.5,63,40", 2), ("Total,1.75,31.5,40", 2), ("Total,3,33,40", 3)]
+)
+def test_a_total_of_the_coordinates_is_no_place(tmp_path, last, count):
+    path = tmp_path / "towns.csv"
+    path.write_text(f"name,lat,lon,population\n-,-,-,kg\nA,1,31,10\nB,2.5,32,30\n{last}")
+    assert len(load_demand(path, None, Reporter()).rows) == count
