@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import logging
 import statistics
+import sys
 import tempfile
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +44,11 @@ def questions(report: Report, data: Path | None, quick: bool) -> None:
 
 
 def ten_worlds(report: Report, data: Path | None, quick: bool) -> None:
-    """Read, solve and draw the world with all types, and a file with ten of each airport."""
+    """Large files beside pandas' read of them, with pyarrow and without."""
     import pandas as pd
 
-    columns = ("File", "Candidates", "`find_hubs`", "Its solve", "Memory", "Map", "With the map")
-    report.table("Ten times the world, all types", *columns)
+    columns = ("Work", "pyarrow", "`find_hubs`", "pandas' read", "Ratio", "Memory", "Target")
+    report.table("Reading", *columns)
     if data is None:
         report.row("needs --data", *[""] * 6)
         return
@@ -58,27 +60,50 @@ def ten_worlds(report: Report, data: Path | None, quick: bool) -> None:
         for column, most in (("latitude_deg", 90), ("longitude_deg", 180)):
             moved = world[column].astype(float) + generator.uniform(-0.1, 0.1, len(world))
             copies[-1][column] = moved.clip(-most, most).round(6)
+    large = pd.concat(copies)
+    sites = large[["iso_region", "ident", "name", "latitude_deg", "longitude_deg"]][:100_000]
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "airports.csv")
-        for table in (world, pd.concat(copies)):
-            table.to_csv(path, index=False)
-            name = f"{len(table):,} rows, {path.stat().st_size / 1e6:.0f} MB"
-            cells = in_child(partial(_plan_the_world, path), 600)
-            report.require(name, not isinstance(cells, str))
-            report.row(name, *([cells] if isinstance(cells, str) else cells))
+        one, ten, book = (Path(folder, name) for name in ("one.csv", "ten.csv", "sites.xlsx"))
+        world.to_csv(one, index=False)
+        large.to_csv(ten, index=False)
+        sites.astype({"latitude_deg": float, "longitude_deg": float}).to_excel(book, index=False)
+        everything = {"world": True, "candidates": "all"}
+        works: list[tuple[str, dict[str, Any], Path, int, float]] = [
+            ("The world, all types", everything | {"data": one}, one, 7, 2.5),
+            ("The US again", {"country": "US", "offline": True}, one, 15, 0.2),
+            ("Ten times the world", everything | {"data": ten}, ten, 3, 3),
+            ("100,000 sites in xlsx", {"sites": book}, book, 3, 2),
+        ]
+        for (name, keywords, path, repeats, most), arrow in product(works, (False, True)):
+            work = partial(_beside_pandas, keywords, path, 2 if quick else repeats, arrow)
+            found = in_child(work, 600)
+            report.require(name, not isinstance(found, str))
+            if not isinstance(found, str):
+                ours, theirs, peak = found
+                label, is_met = "yes" if arrow else "no", ours <= most * theirs and peak < 1000
+                verdict = report.verdict(f"{name}, pyarrow {label}", is_met, f"{most:g}, 1 GB")
+                times = duration(ours), duration(theirs), f"{ours / theirs:.2f}"
+                report.row(name, label, *times, f"{peak:,.0f} MB", verdict)
 
 
-def _plan_the_world(path: Path) -> list[str] | str:
+def _beside_pandas(
+    keywords: dict[str, Any], path: Path, repeats: int, arrow: bool
+) -> tuple[float, float, float] | str:
+    """Return the median times of a plan and of pandas' read, and the first plan's memory."""
+    if not arrow:
+        sys.modules["pyarrow"] = None  # type: ignore[assignment]
+    import pandas as pd
+
     from hubfinder import find_hubs
 
-    def memory() -> str:
-        return f"{peak:,.0f} MB" if (peak := peak_memory()) else ""
-
     logging.disable(logging.WARNING)
-    seconds, plan = timed(partial(find_hubs, world=True, candidates="all", data=path), 1)
-    if plan.status != "optimal":
-        return plan.status
-    solved = [f"{plan.solver.candidates:,}", duration(seconds), duration(plan.solver.seconds)]
-    solved.append(memory())
-    drawing = timed(lambda: plan.to_map().save(path.with_suffix(".html")), 1)[0]
-    return [*solved, duration(drawing), memory()]
+    if (status := find_hubs(**keywords).status) != "optimal":
+        return status
+    peak = peak_memory() or 0
+    read = partial(pd.read_excel, engine="calamine") if path.suffix == ".xlsx" else pd.read_csv
+    rounds = [
+        (timed(partial(find_hubs, **keywords), 1)[0], timed(partial(read, path), 1)[0])
+        for _ in range(repeats)
+    ]
+    ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+    return ours, theirs, peak

@@ -177,7 +177,7 @@ class ObjectiveOptions:
         None, values.as_given, "FILE", 'A table of region and weight, or JSON: {"CA-ON":15}.'
     )
     weight_column: str | None = _option(
-        None, values.text, "NAME", "The column of --weights that holds the weight."
+        None, values.text, "NAME", "The column of --weights that holds the weight, or its period."
     )
     cost_column: str | None = _option(
         None, values.text, "NAME", "The column of site costs, in the cost's unit."

@@ -3,8 +3,9 @@
 import hashlib
 import json
 import os
+import re
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, repeat
 
@@ -23,7 +24,8 @@ from hubfinder.tables.coordinates import explain_fault, read_coordinates
 from hubfinder.tables.files import day, read_file
 from hubfinder.tables.formats.frames import read_frame
 from hubfinder.tables.geometry import Cells
-from hubfinder.tables.headers import Layout, Role
+from hubfinder.tables.headers import Layout, Role, header_key
+from hubfinder.tables.numbers import is_number
 from hubfinder.tables.reader import read_table
 from hubfinder.tables.table import Origin, Table
 
@@ -63,8 +65,21 @@ def find_columns(
         for at, header in enumerate(table.headers)
     ]
     is_one_cell = "geometry" in positions.columns
-    found = replace(table, headers=headers if is_one_cell else table.headers).find(others)
+    headers = headers if is_one_cell else list(table.headers)
+    for at in others.matches(headers).get("region", ()):
+        if roles["region"].header is None and _is_extent(headers[at], table.text(at)[:1000]):
+            headers[at] += " (a size)"
+    found = replace(table, headers=headers).find(others)
     return found | ({} if is_one_cell else positions.columns), positions
+
+
+def _is_extent(header: str, texts: Sequence[str]) -> bool:
+    """Say whether a column called "area" measures one, and so names no region."""
+    given = list(filter(None, texts))
+    if header_key(header) != "area" or not all(map(is_number, given)):
+        return False
+    is_each_its_own = len(set(given)) == len(given) > 2 and max(map(len, given)) > 3
+    return is_each_its_own or any(re.search(r"[.,]\d\d", text) for text in given)
 
 
 def locate(

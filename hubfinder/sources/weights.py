@@ -12,6 +12,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
+from hubfinder.sources import periods
 from hubfinder.sources.demand import NO_AMOUNTS
 from hubfinder.tables.cells import clean, is_placeholder, shown, to_cell
 from hubfinder.tables.files import read_file
@@ -113,11 +114,13 @@ def weights_in(
     if is_typed or not len(table):
         region, weight = 0, -1
     else:
+        table, column, period = periods.chosen(table, column)
         named = table.find(Layout([replace(_WEIGHT, header=column)])) if column else {}
         region = _region_column(table, named.get("weight"), cache(is_region))
+        periods.require_one(table, region, column)
         weight = named["weight"] if named else _weight_column(table, region, reporter)
         taken = (f"region {shown(table.headers[region])}", f"weight {shown(table.headers[weight])}")
-        reporter.reading(f"{table.origin.name}: {', '.join(taken)}")
+        reporter.reading(f"{table.origin.name}: {', '.join(taken)}{period}")
     if not len(table):
         return Weights([], [], table.origin, is_typed)
     others = (cells for at, cells in enumerate(table.columns) if at != region)

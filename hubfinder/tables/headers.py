@@ -12,6 +12,7 @@ from hubfinder.text import fold_accents, listing
 _UNITS = re.compile(r"\b(?:in|decimal|dec|degrees?|deg|dd|dms|wgs ?84)\b|(?<=\()[ ]*[ne][ ]*(?=\))")
 # What may stand around a header's own word, tried only where no header fits without it.
 _AFFIXES = re.compile(r"\b(?:north|south|east|west|[nsew]|positive)\b|^addr:")
+_AXIS_WORD = re.compile(r"(?:(?:[a-z]+[ .-]+){1,2}|intpt)(lat|latitude|lon|lng|long|longitude)")
 _LONGEST_HEADER = 200
 
 REGION_HEADERS = (
@@ -26,7 +27,7 @@ REGION_HEADERS = (
     "statename provincename",
     "county district zone area department departement group",
 )
-COUNTRY_HEADERS = ("isocountry countrycode", "country countryname pays pais")
+COUNTRY_HEADERS = ("isocountry countrycode", "country countryname pays pais", "cc")
 LATITUDE_HEADERS = (
     "latitude",
     "lat latitud latitudine breite breitengrad",
@@ -87,7 +88,8 @@ def header_words(header: str) -> set[str]:
 
 def _bare_keys(header: str) -> tuple[str, str]:
     text = _UNITS.sub(" ", fold_accents(header.replace("°", " ").replace("_", " ")))
-    return header_key(text), header_key(_AFFIXES.sub(" ", text))
+    axis = _AXIS_WORD.fullmatch(text.strip())
+    return header_key(text), axis[1] if axis else header_key(_AFFIXES.sub(" ", text))
 
 
 def list_headers(headers: Sequence[str]) -> str:

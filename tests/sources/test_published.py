@@ -335,3 +335,40 @@ def test_a_total_of_the_coordinates_is_no_place(tmp_path, last, count):
     path = tmp_path / "towns.csv"
     path.write_text(f"name,lat,lon,population\n-,-,-,kg\nA,1,31,10\nB,2.5,32,30\n{last}")
     assert len(load_demand(path, None, Reporter()).rows) == count
+
+
+@pytest.mark.parametrize("sizes", [(0.114, 0.061, 0.114), (1200, 88000, 5100)])
+def test_the_size_of_an_area_is_no_region(sizes):
+    sites = pd.DataFrame({"AREA": sizes, "name": list("abc"), "lat": 45, "lon": [1, 2, 3]})
+    with pytest.raises(InputError, match="no region column"):
+        find_hubs(sites=sites)
+    assert len(find_hubs(sites=sites, region_column="AREA").hubs) == len(set(sizes))
+    assert len(find_hubs(sites=sites.assign(AREA=[1, 1, 2])).hubs) == 2
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        ("centroid_lat", "centroid_lon"),
+        ("INTPTLAT", "INTPTLONG"),
+        ("PRIM_LAT_DEC", "PRIM_LONG_DEC"),
+    ],
+)
+def test_coordinates_under_headers_with_a_prefix(headers):
+    frame = pd.DataFrame([[45.5, -73.5, "Long Lake"]], columns=[*headers, "Long name"])
+    rows = load_demand(frame, None, Reporter()).rows
+    assert rows[["latitude", "longitude"]].to_numpy().tolist() == [[45.5, -73.5]]
+
+
+@pytest.mark.parametrize(("column", "due"), [(None, [30, 40]), ("gdp", [7, 8])])
+def test_periods_that_run_down_a_column(tmp_path, column, due):
+    sites, weights = tmp_path / "sites.csv", tmp_path / "weights.csv"
+    sites.write_text("region,name,lat,lon\nA,a,45,1\nB,b,46,2")
+    rows = ["A,2021,30,7", "A,2011,10,5", "B,2011,20,6", "B,2021,40,8"]
+    weights.write_text("\n".join(["Entity,Year,Population,gdp", *rows]))
+    with pytest.raises(InputError, match="several periods") as refusal:
+        find_hubs(sites=sites, weights=weights, weight_column=column)
+    advice = str(refusal.value).rpartition("--weight-column ")[2]
+    plan = find_hubs(sites=sites, weights=weights, weight_column=advice)
+    assert plan.hubs["weight"].tolist() == due
+    assert "'Year' 2021" in plan.to_dict()["columns"][1]
