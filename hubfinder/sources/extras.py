@@ -13,7 +13,7 @@ from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import RESULT_COLUMNS, Inventory
 from hubfinder.tables.cells import Moment, Number, shown, to_cell
-from hubfinder.tables.columns import Cleaned, clean_all, text_column, to_floats
+from hubfinder.tables.columns import Cleaned, Decimals, clean_all, text_column, to_floats
 from hubfinder.tables.headers import header_key, list_headers
 from hubfinder.tables.numbers import plain, proven_marks, read_numbers, readings
 from hubfinder.tables.table import Origin
@@ -71,6 +71,8 @@ def _quantities(
     cells: Sequence[str], texts: Sequence[str], origin: Origin
 ) -> NDArray[np.float64] | None:
     """Return the numbers, with NaN for a blank, if every cell is surely one."""
+    if isinstance(cells, Decimals):
+        return to_floats(cells)
     stored = not isinstance(cells, Cleaned) and all(type(cell) is Number for cell in cells if cell)
     pattern = _PLAIN_DECIMALS if origin.decimal_mark == "." else _PLAIN_INTEGERS
     lines = "" if stored else "\n".join(texts) + "\n"

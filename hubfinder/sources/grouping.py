@@ -111,8 +111,8 @@ def report_merged(table: Table, at: int, regions: list[str], reporter: Reporter)
     if merged:
         both = shlex.quote(f"{table.headers[column]},{table.headers[at]}")
         reporter.notice(
-            f"{table.origin.name}: {listing(map(shown, merged))} has sites in several countries, "
-            f"but gets one hub. If these are regions of the same name, add --group-by {both}"
+            f"{table.origin.name}: one hub each serves {listing(map(shown, merged))}, with sites "
+            f"in several countries. If these are regions of the same name, add --group-by {both}"
         )
 
 

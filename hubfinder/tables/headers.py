@@ -126,7 +126,7 @@ class Layout:
         pairs: Whether two columns with any headers, or with none, will do for the first two roles.
         skip_broken: Whether a row with too many cells is left out, with a notice, or refused.
         crs: That of the coordinates, if the user named one.
-        numeric: The roles whose cells matter only as numbers, however those are spelt.
+        numeric: The roles and headers whose cells matter only as numbers, however those are spelt.
     """
 
     roles: Sequence[Role]

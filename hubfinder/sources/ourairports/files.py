@@ -40,7 +40,7 @@ _AIRPORTS = Layout(
         Role("local_code", ("localcode",), required=False),
     ),
     skip_broken=True,
-    numeric=("latitude_deg", "longitude_deg"),
+    numeric=("latitude_deg", "longitude_deg", "id", "elevation_ft"),
 )
 _NAMES = Layout(
     (Role("code", ("code",)), Role("name", ("name",)), Role("continent", ("continent",), False)),

@@ -60,6 +60,7 @@ def _read_large(
     start = cut - len("\n".join(lines[record[0] - 1 :]).encode())
     matches = layout.matches(header.cells)
     numeric = {at for role in layout.numeric for at in matches.get(role, ())}
+    numeric |= {at for at, cell in enumerate(header.cells) if cell in layout.numeric}
     columns = split_regular(name, content, start, delimiter, len(header.cells), numeric)
     if columns is None:
         return None

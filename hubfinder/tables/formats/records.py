@@ -9,7 +9,7 @@ from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
 from hubfinder.tables.cells import clean, filled, shown
-from hubfinder.tables.columns import Cleaned, take, text_column
+from hubfinder.tables.columns import Cleaned, Decimals, take
 from hubfinder.tables.headers import Layout, header_key
 from hubfinder.tables.numbers import is_number
 from hubfinder.tables.table import Origin, Table
@@ -143,8 +143,11 @@ def assemble_columns(
     for row, record in top:
         body.add(row, record)
     # A row that is blank, a note or the header again shows it in its first cell.
-    firsts = text_column(columns[body.first])
-    is_doubtful = (firsts < "0") | (firsts == body.repeat)
+    firsts = columns[body.first].series
+    if isinstance(columns[body.first], Decimals):
+        is_doubtful = firsts.isna()
+    else:
+        is_doubtful = (firsts < "0") | (firsts == body.repeat)
     doubtful = sorted({0, *firsts.index[is_doubtful]})
     records = zip(*(take(column, doubtful) for column in columns), strict=True)
     for at, cells in zip(doubtful, records, strict=True):

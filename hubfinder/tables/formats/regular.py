@@ -20,7 +20,7 @@ from hubfinder.tables.columns import Cleaned, Decimals, in_arrow, text_column
 _PIECE = 1 << 21  # bytes for one thread at a time
 # Before 3.1, pandas' default loses the last digit of some numbers.
 _EXACT = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0")) else {}
-_QUOTE, _NEWLINE, _SPACE, _EQUALS = b'"\n ='
+_QUOTE, _NEWLINE, _SPACE, _EQUALS, _MINUS, _ZERO, _NINE = b'"\n =-09'
 
 
 def split_regular(
@@ -70,10 +70,12 @@ def _split(
 ) -> pd.DataFrame | None:
     # Every line has a break on either side, so that every cell has an edge on either side.
     content = b"".join([b"\n", piece, b"\n"])
-    untidy = _survey(np.frombuffer(content, np.uint8), ord(delimiter), width)
+    untidy = _survey(np.frombuffer(content, np.uint8), ord(delimiter), width, numeric)
     if untidy is None:
         return None
     frame = _parse(content, delimiter, width, numeric)
+    if any(frame[at].abs().max() >= 1e15 for at in numeric):
+        raise ValueError("a number would not keep every digit")
     rows, columns = np.divmod(untidy, width)
     for at in set(columns.tolist()).difference(numeric):
         cells = frame[at].array.take(own := rows[columns == at]).tolist()
@@ -109,7 +111,9 @@ def _parse(content: bytes, delimiter: str, width: int, numeric: Collection[int])
     return table.to_pandas(use_threads=False).set_axis(range(width), axis=1)
 
 
-def _survey(codes: np.ndarray, delimiter: int, width: int) -> np.ndarray | None:
+def _survey(
+    codes: np.ndarray, delimiter: int, width: int, numeric: Collection[int]
+) -> np.ndarray | None:
     """Return the numbers of the cells that may need cleaning, if the lines are regular."""
     is_quote, is_break = codes == _QUOTE, codes == _NEWLINE
     is_inside = _parity(is_quote)
@@ -123,6 +127,14 @@ def _survey(codes: np.ndarray, delimiter: int, width: int) -> np.ndarray | None:
         or np.diff(breaks).max() > limits.MAX_FIELD
     ):
         return None
+    for at in numeric:
+        starts = edges[at:-1:width] + 1
+        starts += is_quote[starts]
+        first, second = codes[starts], codes.take(starts + 1, mode="clip")
+        is_padded = (first == _ZERO) & (second >= _ZERO) & (second <= _NINE)
+        is_number = (first == _MINUS) | ((first >= _ZERO) & (first <= _NINE) & ~is_padded)
+        if (is_text[starts] & ~is_number).any():
+            raise ValueError("a number would not keep this cell")
     is_odd = ((codes <= _SPACE) | (codes == _EQUALS)) & is_text
     is_odd[1:-1] &= ~(is_text[:-2] & is_text[2:])
     return np.unique(edges.searchsorted(np.flatnonzero(is_odd | (codes >= 0xC0))) - 1)
