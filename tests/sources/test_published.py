@@ -372,3 +372,31 @@ def test_periods_that_run_down_a_column(tmp_path, column, due):
     plan = find_hubs(sites=sites, weights=weights, weight_column=advice)
     assert plan.hubs["weight"].tolist() == due
     assert "'Year' 2021" in plan.to_dict()["columns"][1]
+
+
+def test_a_workbook_in_strict_open_xml(tmp_path):
+    PLAIN.to_excel(usual := tmp_path / "usual.xlsx", index=False)
+    spaces = {
+        b"schemas.openxmlformats.org/spreadsheetml/2006": b"purl.oclc.org/ooxml/spreadsheetml",
+        b"schemas.openxmlformats.org/officeDocument/2006": b"purl.oclc.org/ooxml/officeDocument",
+    }
+    with zipfile.ZipFile(usual) as old, zipfile.ZipFile(path := tmp_path / "s.xlsx", "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            for before, after in spaces.items():
+                content = content.replace(before, after)
+            new.writestr(name, content)
+    pd.testing.assert_frame_equal(find_hubs(sites=path).hubs, find_hubs(sites=usual).hubs)
+
+
+def test_a_cell_too_long_for_a_workbook_is_not_cut_in_silence(tmp_path, caplog):
+    find_hubs(sites=PLAIN.assign(remark="x" * 40_000)).save(tmp_path / "plan.xlsx")
+    assert "32,767" in caplog.text
+
+
+def test_a_binary_workbook_whose_size_cannot_be_checked_is_refused(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "sites.xlsb", "w") as package:
+        package.writestr("[Content_Types].xml", "")
+        package.writestr("xl/workbook.bin", "")
+    with pytest.raises(InputError, match="Save it as xlsx"):
+        find_hubs(sites=path)

@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 
+from hubfinder.errors import InputError
 from hubfinder.tables import limits
 
 _WIDE_CELL = re.compile(rb"""r=["']([A-Za-z]{2,})[0-9]+["'][^>/]*>(?!</)""")
@@ -33,6 +34,8 @@ def _column(letters: bytes) -> int:
 def checked_parts(name: str, package: zipfile.ZipFile) -> dict[str, str]:
     """Refuse a workbook with a sheet that is too large. Return the member of each sheet of xlsx."""
     members = package.namelist()
+    if "xl/workbook.bin" in members:
+        raise InputError(f"{name} is a binary workbook (xlsb). Save it as xlsx or CSV.")
     if "content.xml" in members:
         _check_ods(name, package.read("content.xml"))
     for member in members:

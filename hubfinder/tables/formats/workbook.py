@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xlsb, xls and ods."""
+"""Workbooks: xlsx, xls and ods."""
 
 import datetime
 import io

@@ -1,5 +1,6 @@
 """Addresses that never answer, and faults on the way to the server."""
 
+import importlib.util
 import socket
 import time
 
@@ -47,4 +48,13 @@ def test_a_missing_file_of_certificates_is_named(server, monkeypatch, tmp_path):
     monkeypatch.setenv("HUBFINDER_DATA_URL", server.url.replace("http:", "https:"))
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "none.pem"))
     with pytest.raises(DataError, match="REQUESTS_CA_BUNDLE"):
+        update_data(reporter=Reporter())
+
+
+@pytest.mark.skipif(bool(importlib.util.find_spec("socks")), reason="PySocks is installed")
+def test_a_socks_proxy_gets_the_command_that_it_needs(server, monkeypatch):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("http_proxy", server.url.replace("http:", "socks5:"))
+    with pytest.raises(DataError, match="pip install PySocks"):
         update_data(reporter=Reporter())
