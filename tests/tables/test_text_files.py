@@ -35,7 +35,7 @@ SAME = {
     "UTF-16 unmarked": lambda t: t.encode("utf-16-le"),
     "UTF-16 big-endian unmarked": lambda t: t.encode("utf-16-be"),
     "UTF-32": lambda t: t.encode("utf-32"),
-    "gzip": lambda t: gzip.compress(t.encode()),
+    "gzip": lambda t: gzip.compress(t.encode(), mtime=0),
     "CR LF": lambda t: t.replace("\n", "\r\n"),
     "CR": lambda t: t.replace("\n", "\r"),
     "CR CR LF": lambda t: t.replace("\n", "\r\r\n"),
