@@ -126,3 +126,8 @@ def cli(tmp_path, monkeypatch, capsys):
         return Ran(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time, and workers that name a test differently refuse to run."""
+    return argname if isinstance(val, bytes) else None
