@@ -86,6 +86,8 @@ def test_each_form_of_coordinates(folder, form, places, delimiter):
 
 
 def saved(folder, places, suffix):
+    if suffix in ("kml", "shp.zip"):
+        pytest.importorskip("pyogrio", "0.12", reason="older ones cannot write this")
     table = frame(places, lambda north, east: {"lat": north / 3600, "lon": east / 3600})
     (path := folder / f"places.{suffix}").unlink(missing_ok=True)
     points = geopandas.points_from_xy(table["lon"], table["lat"], crs=4326)

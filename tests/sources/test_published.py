@@ -119,6 +119,8 @@ def zipped(path, *files):
 
 @pytest.mark.parametrize("suffix", ["shp", "fgb", "gpkg", "kml", "geojson"])
 def test_gis_formats_plain_and_zipped(tmp_path, suffix):
+    if suffix == "kml":
+        pytest.importorskip("pyogrio", "0.12", reason="older ones cannot write this")
     (folder := tmp_path / "data").mkdir()
     frame, options = (GEO, {"driver": "KML"}) if suffix == "kml" else (GEO.to_crs(32720), {})
     frame.to_file(folder / f"a b.{suffix}", **options)
