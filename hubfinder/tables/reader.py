@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-import zlib
 from pathlib import PurePosixPath
 
 from hubfinder.errors import InputError
@@ -89,10 +88,12 @@ def _read_zip(file: File, layout: Layout, reporter: Reporter) -> Table:
                 for suffix in wanted
                 if (path := main.with_suffix(suffix)) in members
             }
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError):
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # A damaged zip file fails with almost any exception.
         raise InputError(
             f"{name} is a zip file or a workbook that is damaged or cut short, or locked."
-        ) from None
+        ) from error
     if main.suffix == ".shp":
         if lost := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
             raise InputError(f"{name} lacks the {' and the '.join(lost)} file of its shapefile.")

@@ -4,7 +4,7 @@ import geopandas
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from pyproj import Transformer
 
@@ -115,6 +115,9 @@ def test_each_format(folder, suffix, places):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @FEWER
 @given(st.lists(st.tuples(st.integers(0, 10**6), st.binary(min_size=1, max_size=4)), max_size=3))
+@example([(2384, b"\0\0"), (4769, b"\0\2")])
+@example([(155, b"\0")])
+@example([(-5, b"\x7f")])
 def test_a_damaged_file_of_each_format_is_read_or_refused(folder, suffix, edits):
     path = saved(folder, [(1000, 2000), (3000, -4000)], suffix)
     content = bytearray(path.read_bytes())

@@ -58,9 +58,9 @@ def read_gis(name: str, parts: Mapping[str, bytes], layout: Layout, reporter: Re
                 fid_as_index=True,
                 **_encoding(name, parts, reporter),
             )
-        except InputError:
+        except (InputError, MemoryError):
             raise
-        except (RuntimeError, ValueError, sqlite3.Error) as error:
+        except Exception as error:  # Damage can show in GDAL, SQLite, GEOS or PROJ.
             raise damaged from error
     # GDAL makes an integer column called id the table's key, and then lists it as no field.
     key = layer.get("fid_column") or "fid"
@@ -147,9 +147,9 @@ def read_parquet(file: File, layout: Layout, reporter: Reporter) -> Table:
             if is_geo
             else stored.read().to_pandas()
         )
-    except InputError:
+    except (InputError, MemoryError):
         raise
-    except (pyarrow.ArrowException, OSError, ValueError, KeyError) as error:
+    except Exception as error:  # Damage can show in Arrow, GEOS or PROJ.
         raise InputError(f"{file.name} is a Parquet file that is damaged or cut short.") from error
     if frame.index.names == [None]:
         frame.index = range(1, len(frame) + 1)
