@@ -9,7 +9,9 @@ from hubsolver.problem import Floats, Indices
 
 Method: TypeAlias = Literal["auto", "sadmm", "search"]
 Stage: TypeAlias = Literal["presolve", "search", "sadmm"]
-Status: TypeAlias = Literal["optimal", "time_limit", "iteration_limit", "interrupted"]
+Status: TypeAlias = Literal[
+    "optimal", "time_limit", "iteration_limit", "precision_limit", "interrupted"
+]
 Prover: TypeAlias = Literal["sadmm", "search", "presolve", "trivial", "none"]
 
 
@@ -43,7 +45,8 @@ class Solution:
         lower_bound: No plan costs less.
         gap: `(cost - lower_bound) / cost`, and 0 when the cost is 0 to rounding.
         status: "optimal" if the gap is within the one asked for, else what stopped the run:
-            "time_limit" or "interrupted".
+            "time_limit", "interrupted", or "precision_limit" where the costs that matter are too
+            small beside the input's largest numbers for floating point to compare them.
         method: The method, as asked for.
         points: The number of points in all sets.
         core_points: The points still undecided when presolve ended. All the points if presolve

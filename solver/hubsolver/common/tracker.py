@@ -6,8 +6,10 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
+import numpy as np
+
 from hubsolver.common.clock import Clock, run_aside
-from hubsolver.problem import EPS, Indices, Problem
+from hubsolver.problem import EPS, Indices, Mask, Problem
 from hubsolver.results import Progress, Stage
 
 # Below this, squares have lost digits to underflow.
@@ -94,6 +96,14 @@ class Tracker:
     def raise_bound(self, bound: float) -> None:
         """Note that no plan costs less than both `bound` and the best plan."""
         self.bound = max(self.bound, min(float(bound), self.cost))
+
+    def core(self, problem: Problem, alive: Mask) -> Problem:
+        """The marked points of `problem`, and the best plan's, so that no set is left empty."""
+        unpicked = np.ones(len(self.problem.points))
+        unpicked[self.plan] = 0
+        keep = alive.copy()
+        keep[problem.cheapest(unpicked[problem.ids])] = True
+        return problem.restrict(keep)
 
     def tick(self) -> None:
         """Report progress, and stop the run if its time is up."""

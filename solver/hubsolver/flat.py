@@ -1,0 +1,59 @@
+"""Clouds that fill only a few of their many dimensions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hubsolver.common.span import flatten
+from hubsolver.common.tracker import Tracker
+from hubsolver.presolve import HIGH_DIMENSION
+from hubsolver.problem import Problem
+from hubsolver.results import Method
+
+Stages = Callable[[Problem, Tracker, Method, bool], None]
+
+
+def use_flatness(
+    problem: Problem, tracker: Tracker, method: Method, presolve: bool, stages: Stages
+) -> Problem:
+    """Do what can be done in fewer dimensions, where `stages` closes a problem's gap.
+
+    Returns:
+        What is left to work on if the tracker's gap is still open. It holds an optimal plan.
+    """
+    count, dimension = problem.points.shape
+    if dimension > 3:
+        flat = tracker.wait_for(partial(flatten, problem), count * dimension * (dimension + 20))
+        if flat and (method == "search" or flat[0].points.shape[1] <= HIGH_DIMENSION):
+            _run_flat(*flat, tracker, lambda part, inner: stages(part, inner, method, presolve))
+    return problem
+
+
+def _run_flat(
+    flat: Problem, blur: float, tracker: Tracker, stages: Callable[[Problem, Tracker], None]
+) -> None:
+    """Solve the projected problem, and pass its plans and bounds on as they come."""
+    iterations = tracker.sadmm_iterations
+
+    def relay() -> None:
+        tracker.offer(flat.ids[inner.plan])
+        tracker.raise_bound(max(math.sqrt(inner.bound) - blur, 0) ** 2 * (1 - 2 * flat.rounding))
+        tracker.stage, tracker.core_points = inner.stage, inner.core_points
+        tracker.sadmm_iterations = iterations + inner.sadmm_iterations
+
+    def report(_: object) -> None:
+        relay()
+        tracker.tick()
+
+    alone = replace(flat, ids=np.arange(len(flat.ids)))
+    inner = Tracker(alone, 0.0, tracker.tolerance / 2, tracker.clock, report)
+    inner.stage, inner.core_points = tracker.stage, tracker.core_points
+    try:
+        stages(alone, inner)
+    finally:
+        relay()

@@ -1,0 +1,46 @@
+"""The box search as a presolve: how long it runs, and what it hands to sADMM."""
+
+from __future__ import annotations
+
+from hubsolver.boxes.search import BoxSearch
+from hubsolver.common.tracker import Tracker
+from hubsolver.problem import Problem
+from hubsolver.results import Method
+from hubsolver.sadmm.branching import Branching
+from hubsolver.sadmm.lifting import MAX_ORDER, check_order
+
+# Past this dimension the box search soon becomes hopeless, unless the sets lie apart.
+HIGH_DIMENSION = 11
+# Presolve stops at this many undecided points, which sADMM settles in milliseconds.
+_CORE = 60
+
+
+def shrink(problem: Problem, search: BoxSearch, tracker: Tracker, method: Method) -> Problem:
+    """Search until the gap is closed, or what is left is better left to sADMM."""
+    excess = max(problem.points.shape[1] - HIGH_DIMENSION, 0)
+    core, steps = problem, 0
+    while not tracker.proved:
+        size = core.undecided
+        if method == "sadmm" and size <= _CORE:
+            break
+        spent = steps >= 3 and search.work > sadmm_work(min(size, MAX_ORDER)) * 0.5**excess
+        # Too large a core is refused only where more searching is unlikely to help.
+        if spent and (size <= MAX_ORDER or (excess and method == "sadmm")):
+            break
+        search.step()
+        steps += 1
+        if search.batches <= 2 or steps % 16 == 0:
+            core = tracker.core(problem, search.survivors())
+    return core
+
+
+def sadmm_work(points: int) -> float:
+    """What sADMM usually needs, in the box search's units: sixty iterations."""
+    return 60 * (100_000 + 60 * points**2 + 0.15 * points**3)
+
+
+def run_sadmm(problem: Problem, tracker: Tracker, floor: float) -> None:
+    """Close the gap by sADMM, given that no plan outside `problem` costs less than `floor`."""
+    check_order(problem)
+    tracker.stage = "sadmm" if problem.undecided else tracker.stage
+    Branching(problem, tracker, floor).run()
