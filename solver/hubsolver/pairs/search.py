@@ -1,0 +1,177 @@
+"""Russian dolls: solve the last two sets, then the last three, each with bounds from the last."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from functools import partial
+
+import numpy as np
+
+from hubsolver.common.tracker import Tracker
+from hubsolver.pairs.batches import Batches
+from hubsolver.pairs.dolls import Doll, LastDoll
+from hubsolver.pairs.form import Form, build_form, entry_work
+from hubsolver.pairs.lanes import Lanes
+from hubsolver.pairs.reserve import Reserve
+from hubsolver.pairs.swaps import Swaps
+from hubsolver.pairs.tables import Tables
+from hubsolver.problem import Floats, Indices, Mask, Problem
+
+# Loading the compiled search takes about as long as this much work. It is loaded once a fifth of
+# that is spent and all of it is expected.
+COMPILED_WORK = 5e8
+# Swaps go on beside the search, for this share of its work.
+_SWAP_SHARE = 0.04
+
+
+class PairSearch:
+    """The pair search, one piece at a time: an exact method, or a presolve that leaves a core.
+
+    Work is in rough nanoseconds. It is counted and not timed, so that the same input always takes
+    the same path.
+
+    Attributes:
+        problem: What is searched.
+        finished: Whether no step is left.
+    """
+
+    def __init__(
+        self, problem: Problem, tracker: Tracker, floor: float = math.inf, spare: int = 0
+    ) -> None:
+        """Set up, given that no plan outside `problem` costs less than `floor`.
+
+        With `spare`, paths are left open as long as they hold at most so many points beyond a plan.
+        """
+        self.problem, self._tracker, self._floor, self._spare = problem, tracker, floor, spare
+        self.finished = False
+        self._swaps = Swaps(problem, tracker)
+        self._lanes: Lanes | None = None
+        self._alive = np.ones(len(problem.points), dtype=np.bool_)
+        self._table_work = self._search_work = 0.0
+        self._work_by_doll = [0.0]
+        self._dolls_to_come = 0
+        self._steps = self._run()
+
+    @property
+    def work(self) -> float:
+        """The effort so far."""
+        return self._swaps.work + self._table_work + self._search_work
+
+    @property
+    def least_work(self) -> float:
+        """The effort of looking at every pair once."""
+        sizes = self.problem.sizes[self.problem.sizes > 1].astype(float)
+        pairs = float(sizes.sum() ** 2 - sizes @ sizes) / 2
+        return pairs * entry_work(self.problem.points.shape[1], centred=True)
+
+    @property
+    def forecast(self) -> float:
+        """The whole effort of the dolls, if it goes on growing as it has of late."""
+        span = max(4, len(self._work_by_doll) // 4)
+        if len(self._work_by_doll) <= span or not self._work_by_doll[-span]:
+            return self._search_work
+        growth = math.log(self._search_work / self._work_by_doll[-span]) / span
+        return self._search_work * math.exp(min(growth * self._dolls_to_come, 100))
+
+    @property
+    def floor(self) -> float:
+        """No plan with a point that is not among the survivors costs less."""
+        return self._floor
+
+    def survivors(self) -> Mask:
+        """Mark the points that a better plan may still pick."""
+        return self._alive
+
+    def step(self) -> None:
+        """Do one piece of the work."""
+        if self._swaps.work <= _SWAP_SHARE * self.work:
+            self._swaps.step()
+        else:
+            self.finished = next(self._steps, True) is True
+        self._tracker.tick()
+
+    def close(self) -> None:
+        """Give up the tables and the threads."""
+        self._steps.close()
+        if self._lanes:
+            self._lanes.close()
+
+    def _run(self) -> Generator[None, None, None]:
+        tracker = self._tracker
+        build = partial(
+            build_form, self.problem, tracker.problem.barycenter(tracker.plan), tracker.cost
+        )
+        form = tracker.wait_for(build, 100.0 * self.problem.points.size)
+        tables = Tables(form)
+        for _ in self._solve_dolls(tables):
+            self._table_work = tables.work
+            yield
+
+    def _solve_dolls(self, tables: Tables) -> Iterator[None]:
+        form, tracker, sets = tables.form, self._tracker, tables.form.sets
+        for _ in tables.survey():
+            self._report(form, tables.least.sum())
+            yield
+        alone, count = np.zeros(len(sets.points)), len(sets.sizes)
+        doll = Doll(count - 1, 0.0, sets.starts[-1:], 0.0)
+        for first in range(count - 2, 0, -1):
+            self._dolls_to_come = first
+            yield from tables.bound_first_picks(first, alone)
+            # Each doll may leave more of the gap open than the last, or ties would never close.
+            doll = doll.grown(form, (tracker.cost - tracker.cutoff) * (1 - first / count))
+            yield from self._search(tables, alone, doll, None)
+            own = slice(*sets.offsets[first : first + 2])
+            alone[own] = np.maximum(alone[own], doll.limit)
+            self._work_by_doll.append(self._search_work)
+            self._drop_points(tables, doll)
+        self._dolls_to_come = 0
+        yield from tables.bound_first_picks(0, alone)
+        last = LastDoll(tracker, form.constant, partial(self._plan, form))
+        last.offer(doll.grown(form, 0.0).best, -math.inf)
+        reserve = Reserve(sets, self._spare) if self._spare else None
+        yield from self._search(tables, alone, last, reserve)
+        self._floor = min(self._floor, form.constant + last.limit)
+        self._alive[form.rows] = reserve.marks if reserve else False
+
+    def _search(
+        self, tables: Tables, alone: Floats, doll: Doll | LastDoll, reserve: Reserve | None
+    ) -> Iterator[None]:
+        """Close every path of a doll, but for those that go to the reserve."""
+        engine: Batches | Lanes = Batches(tables, alone, doll, reserve)
+        ahead = tables.least[: doll.first].sum()
+        while True:
+            aside = reserve.bound if reserve else math.inf
+            self._report(tables.form, min(engine.bound, doll.limit, aside) + ahead)
+            if engine.bound >= doll.limit:
+                return
+            if isinstance(engine, Batches) and not reserve and self._worth_compiling():
+                self._lanes = self._lanes or Lanes(self._tracker)
+                yield from tables.store_all(doll.first)
+                self._lanes.take_over(tables, alone, doll, engine.open_paths())
+                engine = self._lanes
+            self._search_work += engine.step()
+            yield
+
+    def _worth_compiling(self) -> bool:
+        if self._lanes:
+            return True
+        return self._search_work >= COMPILED_WORK / 5 and self.forecast >= COMPILED_WORK
+
+    def _drop_points(self, tables: Tables, doll: Doll) -> None:
+        """Drop the points before a solved doll whose entries lift its bound to the cutoff."""
+        form, stop = tables.form, tables.form.sets.offsets[doll.first]
+        reached = doll.limit + tables.least[: doll.first].sum()
+        bounds = form.constant + (reached + tables.excess[:stop])
+        dropped = bounds >= self._tracker.cutoff
+        if dropped.any():
+            self._floor = min(self._floor, float(bounds[dropped].min()))
+            self._alive[form.rows[:stop][dropped]] = False
+
+    def _report(self, form: Form, entries: float) -> None:
+        self._tracker.raise_bound(min(self._floor, form.constant + entries))
+
+    def _plan(self, form: Form, path: Indices) -> Indices:
+        plan, rows = self.problem.starts.copy(), form.rows[path]
+        plan[self.problem.owners[rows]] = rows
+        return self.problem.ids[plan]
