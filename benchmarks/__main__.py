@@ -16,11 +16,16 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from benchmarks import medians, planning, plans, quality, speed, travel
+from benchmarks import medians, planning, plans, quality, shapes, speed, travel, winners
 from benchmarks.measuring import Report
 
 _PARTS = {
     "peers": speed.against_peers,
+    "toulbar2": shapes.against_toulbar2,
+    "stops": shapes.stopped_early,
+    "flat": shapes.nearly_flat,
+    "busy": speed.busy_cores,
+    "compile": shapes.first_call,
     "application": speed.application,
     "questions": planning.questions,
     "scale": planning.ten_worlds,
@@ -34,6 +39,7 @@ _PARTS = {
     "tightness": quality.tightness,
     "heuristic": quality.heuristic,
 }
+_NAMES = [*_PARTS, "growth", "winners"]
 _OURAIRPORTS = Path(__file__).resolve().parents[2] / "shared" / "ourairports"
 
 
@@ -41,7 +47,7 @@ def main() -> int:
     """Run the parts that the command line asks for."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="fewer seeds and repeats")
-    parser.add_argument("--only", nargs="+", choices=[*_PARTS, "growth"], help="just these parts")
+    parser.add_argument("--only", nargs="+", choices=_NAMES, help="just these parts")
     parser.add_argument("--plots", type=Path, metavar="FOLDER", help="draw the pictures there")
     parser.add_argument(
         "--data",
@@ -58,7 +64,7 @@ def main() -> int:
     blas = [f"{pool.get('architecture')} × {pool['num_threads']}" for pool in threadpool_info()]
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, ", end="")
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, BLAS {', '.join(blas)}")
-    report, wanted = Report(), options.only or [*_PARTS, "growth"]
+    report, wanted = Report(), options.only or _NAMES
     for name, part in _PARTS.items():
         if name in wanted:
             part(report, options.data, options.quick)
@@ -66,11 +72,14 @@ def main() -> int:
     if "growth" in wanted:
         between = [10_000, 30_000, 300_000] if options.plots else []
         curves = speed.growth(report, sorted([100_000, 1_000_000, *between]))
+    cells = winners.measure(report, options.quick) if "winners" in wanted else []
     if options.plots:
         from benchmarks import plots
 
         options.plots.mkdir(parents=True, exist_ok=True)
         plots.convergence(options.plots, options.data)
+        if cells:
+            plots.winners(options.plots, cells)
         if curves:
             plots.growth(options.plots, curves)
     print(f"\nTargets missed: {'; '.join(report.missed) or 'none'}.")

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import re
 import statistics
+import subprocess
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,6 +33,14 @@ def timed(work: Callable[[], _Result], repeats: int) -> tuple[float, _Result]:
         result = work()
         times.append(time.perf_counter() - began)
     return statistics.median(times), result
+
+
+def median_answer(run: Callable[[], Answer]) -> Answer:
+    """A peer's median run, of up to 15 that begin within a third of a second."""
+    runs = [run()]
+    while len(runs) < 15 and sum(answer.seconds for answer in runs) < 0.33:
+        runs.append(run())
+    return sorted(runs, key=lambda answer: answer.seconds)[(len(runs) - 1) // 2]
 
 
 def one_eigh(order: int) -> float:
@@ -67,6 +79,20 @@ def in_child(work: Callable[[], _Result], limit: float) -> _Result | str:
         child.kill()
         child.join()
     return result
+
+
+@contextmanager
+def busy() -> Iterator[None]:
+    """Keep every core busy with a process of its own, for five minutes at the most."""
+    code = "import time; print(flush=True)\nwhile time.process_time() < 300: sum(range(10**6))"
+    with ExitStack() as stack:
+        for _ in range(os.cpu_count() or 1):
+            child = subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE)
+            stack.enter_context(child)
+            stack.callback(child.kill)
+            if child.stdout:
+                child.stdout.readline()
+        yield
 
 
 def duration(seconds: float) -> str:

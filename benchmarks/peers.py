@@ -1,10 +1,12 @@
 """Other ways to solve the problem, for unit weights and no site costs.
 
-They share no code with hubsolver. Each one's time leaves out imports and model building.
+They share no code with hubsolver. Each one's time leaves out imports, and but for toulbar2's,
+the building of its model.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 from collections.abc import Iterable
@@ -55,33 +57,32 @@ def alternation(sets: Iterable[Floats], starts: int = 20) -> Answer:
     return Answer(cost, -math.inf, time.perf_counter() - began)
 
 
-def scip(sets: Iterable[Floats], limit: float) -> Answer:
-    """Binary picks x and a continuous barycenter y: minimise sum |p|^2 x - k |y|^2."""
-    from pyscipopt import Model, quicksum
+def toulbar2(sets: Iterable[Floats], limit: int) -> Answer:
+    """One variable a set, and the table |p - q|^2 / k for each pair of sets, with default options.
 
-    blocks, size = _standardise(sets)
-    points, model = np.concatenate(blocks), Model()
-    model.hideOutput()
-    model.setParams({"limits/gap": 1e-9, "limits/time": limit})
-    groups = [[model.addVar(vtype="B") for _ in block] for block in blocks]
-    picks = [pick for group in groups for pick in group]
-    for group in groups:
-        model.addCons(quicksum(group) == 1)
-    centre = [model.addVar(lb=column.min(), ub=column.max()) for column in points.T]
-    for coordinate, column in zip(centre, points.T.tolist(), strict=True):
-        total = quicksum(value * pick for value, pick in zip(column, picks, strict=True))
-        model.addCons(len(blocks) * coordinate == total)
-    square = model.addVar()
-    model.addCons(square <= quicksum(coordinate**2 for coordinate in centre))
-    norms = (points**2).sum(axis=1).tolist()
-    total = quicksum(norm * pick for norm, pick in zip(norms, picks, strict=True))
-    model.setObjective(total - len(blocks) * square)
+    Its time counts the tables and the model. Its costs have nine decimals.
+    """
+    from pytoulbar2 import CFN
+
     began = time.perf_counter()
-    model.optimize()
+    blocks, size = _standardise(sets)
+    network = CFN(resolution=9)
+    for number, block in enumerate(blocks):
+        network.AddVariable(f"set{number}", range(len(block)))
+    norms = [(block**2).sum(axis=1) for block in blocks]
+    # The tables of one shape go over in one call, as arrays: lists would take far longer.
+    by_shape: dict[tuple[int, int], list[tuple[int, int]]] = {}
+    for i, j in itertools.combinations(range(len(blocks)), 2):
+        by_shape.setdefault((len(blocks[i]), len(blocks[j])), []).append((i, j))
+    for scopes in by_shape.values():
+        tables = [norms[i][:, None] + norms[j] - 2 * blocks[i] @ blocks[j].T for i, j in scopes]
+        network.AddFunctions(np.array(scopes, dtype=np.int32), np.array(tables) / len(blocks))
+    found = network.Solve(timeLimit=limit)
     seconds, cost = time.perf_counter() - began, math.inf
-    if model.getNSols():
-        cost = _cost(points[[model.getVal(pick) > 0.5 for pick in picks]]) * size
-    return Answer(cost, model.getDualbound() * size, seconds, model.getStatus() != "timelimit")
+    if found:
+        cost = _cost(np.array([block[pick] for block, pick in zip(blocks, found[0], strict=True)]))
+    bound = network.GetDDualBound()
+    return Answer(cost * size, bound * size, seconds, bound >= cost * (1 - 1e-6))
 
 
 def _relaxation(blocks: list[Floats]) -> tuple[Floats, Floats, Floats]:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from benchmarks import workloads
+from benchmarks.measuring import duration
 from benchmarks.speed import Usage
+from benchmarks.winners import LIMIT, METHODS, Cell
 from hubsolver import relax
 from hubsolver.instances import random_equal, wheel
 
@@ -46,3 +50,31 @@ def growth(folder: Path, curves: dict[str, list[Usage]]) -> None:
         axes.grid(alpha=0.3)
         axes.legend()
     figure.savefig(folder / "growth.png", dpi=100)
+
+
+def winners(folder: Path, cells: list[Cell]) -> None:
+    """The fastest method on each shape, with `auto`'s time and its lead over toulbar2."""
+    colours = dict(zip((*METHODS, "toulbar2"), _COLOURS, strict=True)) | {"none": "#999999"}
+    counts, sizes, dimensions = (sorted({cell.shape[i] for cell in cells}) for i in range(3))
+    figure = Figure(figsize=(9, 1 + 3 * len(dimensions) // 2), layout="constrained")
+    panels = dict(zip(dimensions, figure.subplots(len(dimensions) // 2, 2).flat, strict=True))
+    for cell in cells:
+        (k, n, d), label = cell.shape, f"over {LIMIT} s"
+        if math.isfinite(cell.auto):
+            theirs = cell.times["toulbar2"]
+            lead = (
+                f"{theirs / cell.auto:.1f}×" if theirs <= LIMIT else f"> {LIMIT / cell.auto:.0f}×"
+            )
+            label = f"{duration(cell.auto)}\n{lead}"
+        x, y = counts.index(k), sizes.index(n)
+        panels[d].bar(x, 0.96, 0.96, y - 0.48, color=colours[cell.winner], alpha=0.4)
+        panels[d].text(x, y, label, ha="center", va="center", fontsize=9)
+    for d, axes in panels.items():
+        axes.set(title=f"d = {d}", xlabel="Sets, k", ylabel="Points a set, n")
+        axes.set_xticks(range(len(counts)), map(str, counts))
+        axes.set_yticks(range(len(sizes)), map(str, sizes))
+        axes.set(xlim=(-0.5, len(counts) - 0.5), ylim=(-0.5, len(sizes) - 0.5))
+    patches = [Patch(color=colour, alpha=0.4, label=name) for name, colour in colours.items()]
+    figure.legend(handles=patches, loc="outside lower center", ncols=len(patches))
+    figure.suptitle("Colour: the fastest method. Text: auto's time, and toulbar2's as a multiple")
+    figure.savefig(folder / "winners.png", dpi=100)

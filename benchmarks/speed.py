@@ -15,7 +15,17 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import peers, workloads
-from benchmarks.measuring import COMMAND, Report, duration, in_child, one_eigh, peak_memory, timed
+from benchmarks.measuring import (
+    COMMAND,
+    Report,
+    busy,
+    duration,
+    in_child,
+    median_answer,
+    one_eigh,
+    peak_memory,
+    timed,
+)
 from hubsolver import solve
 from hubsolver.instances import random_equal
 from hubsolver.problem import Floats
@@ -24,7 +34,7 @@ _HEAVY = ("geopandas", "folium", "scipy")
 
 
 def against_peers(report: Report, data: Path | None, quick: bool) -> None:
-    """Canada and the US, side by side with SCIP, SCS and the paper's algorithm."""
+    """Canada and the US, side by side with toulbar2, SCS and the paper's algorithm."""
     report.table("Against peers", "Work", "hubsolver", "Peer", "Its time", "Ratio", "Target")
     limit = 30 if quick else 120
 
@@ -37,20 +47,32 @@ def against_peers(report: Report, data: Path | None, quick: bool) -> None:
         ratio, over = answer.seconds / seconds, "" if answer.finished else "over "
         verdict = report.verdict(f"{name} against {peer}", ratio >= target, f"{target}×")
         theirs = over + duration(answer.seconds)
-        report.row(name, duration(seconds), peer, theirs, f"{over}{ratio:.0f}×", verdict)
+        report.row(name, duration(seconds), peer, theirs, f"{over}{ratio:.1f}×", verdict)
 
     for country in ("US", "CA"):
         sets = workloads.airports(data, country=country)
-        answer = in_child(partial(_median_scip, sets, limit), 4 * limit)
-        versus(f"{country}, `sadmm`", "SCIP", answer, 20, method="sadmm")
-        versus(f"{country}, `search`", "SCIP", answer, 100, method="search")
+        answer = in_child(partial(median_answer, partial(peers.toulbar2, sets, limit)), 2 * limit)
+        versus(f"{country}, `sadmm`", "toulbar2", answer, 1, method="sadmm")
+        versus(f"{country}, `search`", "toulbar2", answer, 2, method="search")
     for peer, run, target in (("plain sADMM", peers.plain_sadmm, 5), ("SCS", peers.scs, 10)):
         answer = in_child(partial(run, sets, limit), 2 * limit)
         versus("CA, `presolve=False`", peer, answer, target, method="sadmm", presolve=False)
 
 
-def _median_scip(sets: list[Floats], limit: float) -> peers.Answer:
-    return sorted((peers.scip(sets, limit) for _ in range(3)), key=lambda run: run.seconds)[1]
+def busy_cores(report: Report, data: Path | None, quick: bool) -> None:
+    """Canada, alone and while other programs keep every core busy."""
+    report.table("Canada with every core busy", "Method", "Alone", "Busy", "Ratio", "Target")
+    sets, repeats = workloads.airports(data, country="CA"), 21 if quick else 101
+    runs = {method: partial(solve, sets, method=method) for method in ("sadmm", "search")}
+    alone = {method: timed(run, repeats)[0] for method, run in runs.items()}
+    with busy():
+        for method, run in runs.items():
+            seconds, solution = timed(run, repeats)
+            report.require(f"busy, {method}", solution.status == "optimal")
+            ratio = seconds / alone[method]
+            verdict = report.verdict(f"busy, {method}", ratio <= 2, "at most 2")
+            times = duration(alone[method]), duration(seconds), f"{ratio:.2f}"
+            report.row(f"`{method}`", *times, verdict)
 
 
 def application(report: Report, data: Path | None, quick: bool) -> None:

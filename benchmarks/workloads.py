@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -71,3 +72,28 @@ HARD_SHAPES: dict[str, Callable[[], Floats]] = {
     "10 concentric rings of 1,000 (1,000 ties)": _rings,
     "d = 3 rotated into d = 500, k = 50, n = 200": lambda: embed(random_equal(50, 200, 3), 500),
 }
+
+
+def _digits() -> list[Floats]:
+    from sklearn.datasets import load_digits
+
+    images, classes = load_digits(return_X_y=True)
+    return [images[classes == digit] for digit in range(10)]
+
+
+def _normal(*shapes: tuple[int, int, int, int]) -> dict[str, Callable[[], Iterable[Floats]]]:
+    names = (f"{k}, {n}, {d}" + (f", seed {seed}" if seed else "") for k, n, d, seed in shapes)
+    return {name: partial(random_equal, *shape) for name, shape in zip(names, shapes, strict=True)}
+
+
+# Standard normal points, by (k, n, d, seed), and scikit-learn's images of digits by class.
+SHAPES = {"The digits (10, about 180, 64)": _digits} | _normal(
+    (10, 100, 20, 0), (6, 400, 30, 0), (8, 1000, 16, 0), (15, 15, 100, 0), (20, 20, 12, 0),
+    (15, 50, 20, 0), (30, 30, 12, 0), (25, 25, 25, 0), (30, 40, 8, 0), (12, 200, 30, 0),
+)  # fmt: skip
+SHAPES_BETWEEN = _normal(
+    (7, 30, 16, 1), (10, 15, 50, 2), (9, 250, 24, 3), (12, 70, 40, 4), (18, 25, 60, 5),
+    (24, 16, 14, 6), (5, 700, 10, 7), (14, 60, 6, 8),
+)  # fmt: skip
+# These take longer than three seconds.
+SHAPES_BEYOND = _normal((80, 40, 25, 0), (30, 500, 30, 0))

@@ -26,8 +26,8 @@ _MODERATE_SCALE = 1e100
 # Centres are used only if their rounding costs less than this share of the best plan's cost.
 _AFFORDABLE = 1e-7
 # The likely picks are a set's best few, about this multiple of the square root of its size.
-_LIKELY = 0.55
-_CENTRING_ROUNDS = 4
+_LIKELY = 0.5
+_CENTRING_ROUNDS = 2
 
 
 def relative_margin(sets: int, dimension: int) -> float:

@@ -42,7 +42,7 @@ class Reserve:
         further[:] = rises + least[:, None] < limit
         further[:, : bounds.shape[1]] = bounds < limit
         np.put_along_axis(alive, paths, True, axis=1)
-        fits = (least < limit) & ((alive | self.marks).sum(axis=1) <= self._room)
+        fits: Mask = (least < limit) & ((alive | self.marks).sum(axis=1) <= self._room)
         if fits.any():
             self.marks |= alive[np.where(fits, least, np.inf).argmin()]
             fits &= ~(alive & ~self.marks).any(axis=1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class PairSearch:
         """The effort so far."""
         return self._swaps.work + self._table_work + self._search_work
 
-    @property
+    @cached_property
     def least_work(self) -> float:
         """The effort of looking at every pair once."""
         sizes = self.problem.sizes[self.problem.sizes > 1].astype(float)

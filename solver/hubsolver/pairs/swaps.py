@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from hubsolver.common.tracker import Tracker
@@ -25,9 +27,7 @@ class Swaps:
     def __init__(self, problem: Problem, tracker: Tracker) -> None:
         self._problem, self._tracker = problem, tracker
         self._random = np.random.default_rng(0)
-        self._points = problem.points - problem.points[problem.starts[problem.heaviest]]
-        self._norms = np.einsum("nt,nt->n", self._points, self._points)
-        self._free = (problem.sizes > 1).nonzero()[0]
+        self._free: list[int] = (problem.sizes > 1).nonzero()[0].tolist()
         self._best: Indices | None = None
         self._cost = np.inf
         self.work = 0.0
@@ -38,6 +38,7 @@ class Swaps:
         plans, centres = self._starts()
         for owner in self._free:
             plans[:, owner] = self._choose(owner, centres, 0.0)
+        self._tracker.offer(problem.ids[plans[0]])
         centres = self._barycenters(plans)
         for _ in range(_SWEEPS):
             before = plans.copy()
@@ -48,12 +49,23 @@ class Swaps:
                 centres += share * self._points[plans[:, owner]]
             if (plans == before).all():
                 break
+            self._tracker.clock.check()
         values = self._norms[plans] @ problem.weights + problem.costs[plans].sum(axis=1)
         values -= problem.total_weight * np.einsum("bt,bt->b", centres, centres)
         plan = plans[values.argmin()]
         cost = self._tracker.offer(problem.ids[plan])
         if cost < self._cost:
             self._best, self._cost = plan, cost
+
+    @cached_property
+    def _points(self) -> Floats:
+        """The points as seen from the first plan, so that a far origin costs no digits."""
+        return self._problem.points - self._tracker.problem.barycenter(self._tracker.plan)
+
+    @cached_property
+    def _norms(self) -> Floats:
+        norms: Floats = np.einsum("nt,nt->n", self._points, self._points)
+        return norms
 
     def _starts(self) -> tuple[Indices, Floats]:
         """Random plans, and a centre for each: their own, a point, or one near the best plan's."""
