@@ -140,7 +140,7 @@ class Plan:
 
     @property
     def status(self) -> str:
-        """One of "optimal", "time_limit", "iteration_limit" and "interrupted"."""
+        """Either "optimal", "interrupted", "time_limit", "iteration_limit" or "precision_limit"."""
         return self._result.status
 
     @property

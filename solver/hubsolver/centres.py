@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
-from hubsolver.common.prepare import without_unavoidable_costs
+from hubsolver.common.frame import Frame, normalise
+from hubsolver.common.tracker import Tracker
 from hubsolver.problem import (
     Floats,
     Indices,
@@ -24,8 +25,18 @@ from hubsolver.problem import (
     build_problem,
     check_centres,
     check_number,
+    from_mean,
 )
 from hubsolver.results import Progress, Solution
+
+# The margins are multiples of `problem.rounding`, which is twice the error of a sum of terms.
+#
+# A gain is a sum over the axes less the difference of two terms, of which the leader's is smaller.
+_GAIN_MARGIN = 1
+# A bound adds up f, `W |step|^2`, the gains, and `2 step'pull`, which is at most the first two.
+_BOUND_MARGIN = 2
+# The root of a sum of terms has half that sum's error.
+_ROOT_MARGIN = 1
 
 
 class View:
@@ -41,7 +52,7 @@ class View:
 
     def __init__(self, problem: Problem, low: Floats, high: Floats) -> None:
         self.problem = problem
-        self.middle = low / 2 + high / 2
+        self.middle = low + (high - low) / 2
         self.half = np.maximum(self.middle - low, high - self.middle)
         terms = problem.terms(self.middle)
         self.leaders = problem.cheapest(terms)
@@ -50,7 +61,8 @@ class View:
         led = problem.columns[:, self.leaders]
         reach = (2 * self.half) @ np.abs(problem.columns - led.repeat(problem.sizes, axis=1))
         reach *= problem.point_weights
-        self.gain = reach - self.excess + problem.rounding * (reach + terms)
+        margin = _GAIN_MARGIN * problem.rounding
+        self.gain = reach * (1 + margin) - (self.excess - margin * terms)
         self.pull = (led - self.middle[:, None]) @ problem.weights
 
     def bounds(self, centres: Floats) -> Floats:
@@ -60,15 +72,21 @@ class View:
         gains = float(np.maximum.reduceat(self.gain, problem.starts).sum())
         # The leaders' exact cost at each centre, less all that other points could gain.
         bounds: Floats = self.value + spread - 2 * steps @ self.pull - gains
-        bounds -= 2 * problem.rounding * (self.value + spread + gains)
+        bounds -= _BOUND_MARGIN * problem.rounding * (self.value + spread + gains)
         return bounds
 
 
-def nearest(centres: Floats, place: Floats) -> Floats:
-    """The centre that is nearest to `place`."""
-    away = centres - place
+def best_centre(problem: Problem, plan: Indices, centres: Floats) -> Floats:
+    """The centre that is nearest to a plan's barycenter."""
+    away = from_mean(centres, problem.points[plan], problem.weights)
     centre: Floats = centres[np.einsum("nt,nt->n", away, away).argmin()]
     return centre
+
+
+def cost_at(problem: Problem, plan: Indices, centres: Floats) -> float:
+    """A plan's cost with the best of the centres."""
+    away = problem.points[plan] - best_centre(problem, plan, centres)
+    return float(problem.weights @ np.einsum("nt,nt->n", away, away) + problem.costs[plan].sum())
 
 
 class CentreSearch:
@@ -106,19 +124,25 @@ class CentreSearch:
         return self.bound < cutoff
 
 
-class _Best:
-    """The best plan so far. One tuple, so that Ctrl-C cannot come between it and its cost."""
+class _Best(Tracker):
+    """The best plan so far, each plan being priced at its best centre."""
 
-    def __init__(self) -> None:
-        self.state: tuple[float, Indices] = (math.inf, np.empty(0, dtype=np.intp))
+    def __init__(
+        self, frame: Frame, gap: float, clock: Clock, callback: Callable[[Progress], object] | None
+    ) -> None:
+        self._centres = frame.centres
+        super().__init__(frame.problem, frame.constant, gap, clock, callback, frame.exponent)
+        self.stage = "search"
 
-    @property
-    def cost(self) -> float:
-        return self.state[0]
-
-    def offer(self, view: View) -> None:
+    def offer_leaders(self, view: View) -> None:
         if view.value < self.cost:
-            self.state = (view.value, view.problem.ids[view.leaders])
+            self.offer(view.problem.ids[view.leaders])
+
+    def _price(self, plan: Indices) -> float:
+        return cost_at(self.problem, plan, self._centres)
+
+    def _is_free(self) -> bool:
+        return self.problem.is_free(self.plan, self._centres)
 
 
 def _search(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
@@ -127,7 +151,7 @@ def _search(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
     while search.is_open(best.cost):
         yield search.bound
         if view := search.step(best.cost):
-            best.offer(view)
+            best.offer_leaders(view)
 
 
 def _sweep(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
@@ -137,14 +161,14 @@ def _sweep(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
     centre that is tried rules out a ball around it.
     """
     roots = np.zeros(len(centres))
-    while len(centres) and best.cost:
+    while len(centres):
         at = roots.argmin()
         yield float(roots[at]) ** 2
         view = View(problem, centres[at], centres[at])
-        best.offer(view)
+        best.offer_leaders(view)
         away = centres - centres[at]
         drop = np.sqrt(problem.total_weight * np.einsum("nt,nt->n", away, away))
-        margin = problem.rounding
+        margin = _ROOT_MARGIN * problem.rounding
         roots = np.maximum(roots, math.sqrt(view.value) * (1 - margin) - drop * (1 + margin))
         left = (roots < math.sqrt(best.cost)) & away.any(axis=1)
         centres, roots = centres[left], roots[left]
@@ -166,45 +190,32 @@ def solve_at(
     `sweep` chooses the slower of two independent proofs, for checking the other.
     """
     clock = Clock(time_limit)
-    problem, constant = without_unavoidable_costs(build_problem(sets, weights, costs))
-    places, gap = check_centres(centres, problem), check_number(gap, "gap")
-    best, bound = _Best(), 0.0
-
-    def relative_gap() -> float:
-        return (best.cost - bound) / (best.cost + constant) if bound < best.cost else 0.0
-
-    def try_centre_of(plan: Indices) -> None:
-        centre = nearest(places, problem.barycenter(plan))
-        best.offer(View(problem, centre, centre))
-
-    try_centre_of(problem.starts)
+    given = build_problem(sets, weights, costs)
+    frame = normalise(given, check_centres(centres, given))
+    problem, places = frame.problem, frame.centres
+    best = _Best(frame, check_number(gap, "gap"), clock, callback)
     with clock.running():
-        for _ in range(3):
-            try_centre_of(best.state[1])
+        for _ in range(4):
+            centre = best_centre(problem, best.plan, places)
+            best.offer_leaders(View(problem, centre, centre))
         for bound in (_sweep if sweep else _search)(problem, places, best):
-            if callback is not None:
-                totals = best.cost + constant, bound + constant
-                callback(Progress("search", *totals, relative_gap(), clock.seconds))
-            if bound >= best.cost * (1 - gap):
+            best.raise_bound(bound)
+            best.tick()
+            if best.proved:
                 break
-            clock.check()
         else:
-            bound = best.cost
-    plan = best.state[1]
-    barycenter = problem.barycenter(plan)
-    best.state = (float(problem.terms(nearest(places, barycenter))[plan].sum()), plan)
-    stopped = clock.stopped if relative_gap() > gap else None
+            best.raise_bound(best.cost)
     return Solution(
-        picks=plan - problem.starts,
-        barycenter=barycenter,
-        cost=best.cost + constant,
-        lower_bound=min(bound, best.cost) + constant,
-        gap=relative_gap(),
-        status=stopped or "optimal",
+        picks=best.plan - problem.starts,
+        barycenter=given.barycenter(best.plan),
+        cost=best.total(best.cost),
+        lower_bound=best.total(best.bound),
+        gap=best.gap,
+        status=best.status,
         method="search",
         points=len(problem.points),
         core_points=len(problem.points),
         sadmm_iterations=0,
-        proved_by="none" if stopped else "search",
+        proved_by="search" if best.status == "optimal" else "none",
         seconds=clock.seconds,
     )

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from hubsolver.common.prepare import distinct
 from hubsolver.common.span import flatten
 from hubsolver.common.tracker import Tracker
 from hubsolver.presolve import HIGH_DIMENSION
@@ -16,6 +17,9 @@ from hubsolver.problem import Problem
 from hubsolver.results import Method
 
 Stages = Callable[[Problem, Tracker, Method, bool], None]
+
+# In `problem.rounding`: a bound on the projection may be a rounded cost, and its root is squared.
+_RELAY_MARGIN = 2
 
 
 def use_flatness(
@@ -42,7 +46,8 @@ def _run_flat(
 
     def relay() -> None:
         tracker.offer(flat.ids[inner.plan])
-        tracker.raise_bound(max(math.sqrt(inner.bound) - blur, 0) ** 2 * (1 - 2 * flat.rounding))
+        root = max(math.sqrt(inner.bound) - blur, 0)
+        tracker.raise_bound(root**2 * (1 - _RELAY_MARGIN * flat.rounding))
         tracker.stage, tracker.core_points = inner.stage, inner.core_points
         tracker.sadmm_iterations = iterations + inner.sadmm_iterations
 
@@ -52,8 +57,10 @@ def _run_flat(
 
     alone = replace(flat, ids=np.arange(len(flat.ids)))
     inner = Tracker(alone, 0.0, tracker.tolerance / 2, tracker.clock, report)
+    inner.resolution = max(inner.resolution, blur**2)
     inner.stage, inner.core_points = tracker.stage, tracker.core_points
     try:
-        stages(alone, inner)
+        if not inner.proved:
+            stages(alone.restrict(distinct(alone)), inner)
     finally:
         relay()

@@ -18,6 +18,9 @@ Mask: TypeAlias = NDArray[np.bool_]
 Sets: TypeAlias = Iterable[ArrayLike]
 
 EPS = float(np.finfo(np.float64).eps)
+# A product that underflows is off by up to 5e-324, and may then be multiplied by a weight. In a
+# cost of at least this, times any weight above 1, all such errors vanish beside `rounding`.
+_UNDERFLOW = 1e-290
 # Sums of a few costs must still be finite.
 _LARGEST_COST = 1e300
 
@@ -88,10 +91,21 @@ class Problem:
         """The number of points in sets that still offer a choice."""
         return int(self.sizes[self.sizes > 1].sum())
 
-    @property
+    @cached_property
     def rounding(self) -> float:
-        """A bound on the relative rounding error of a weighted sum of squared distances."""
+        """Twice the relative rounding error that a weighted sum of squared distances can have.
+
+        Each operation is off by EPS / 2 at most. A term takes d + 4 in a row (a difference that
+        counts twice, its square, the sum over the axes, the weight, the site cost), and the sum
+        over the sets k - 1 more. No part is negative, so nothing cancels. The other half is room
+        for the few operations that combine such sums into a bound.
+        """
         return float(len(self.weights) + self.points.shape[1] + 8) * EPS
+
+    @cached_property
+    def resolution(self) -> float:
+        """Costs below this may have lost their digits to underflow, and cannot be compared."""
+        return _UNDERFLOW * max(self.total_weight, 1.0)
 
     def barycenter(self, plan: Indices) -> Floats:
         """The weighted mean of a plan's points."""
@@ -107,6 +121,13 @@ class Problem:
         chosen -= chosen[self.heaviest].copy()
         chosen -= self.shares @ chosen
         return float((self.weights @ (chosen * chosen)).sum() + self.costs[plan].sum())
+
+    def is_free(self, plan: Indices, centres: Floats | None = None) -> bool:
+        """Whether a plan costs exactly 0, with its centre anywhere or at one of `centres`."""
+        chosen = self.points[plan]
+        if self.costs[plan].any() or (chosen != chosen[0]).any():
+            return False
+        return centres is None or bool((centres == chosen[0]).all(axis=1).any())
 
     def terms(self, centre: Floats) -> Floats:
         """What each point would add to the cost if the barycenter were at `centre`."""
@@ -133,6 +154,16 @@ class Problem:
             costs=self.costs[rows],
             ids=self.ids[rows],
         )
+
+
+def from_mean(places: Floats, points: Floats, weights: Floats) -> Floats:
+    """`places` less the weighted mean of `points`, without rounding that mean to a coordinate."""
+    origin, shares = points[weights.argmax()], weights / weights.sum()
+    points = points - origin
+    mean = shares @ points
+    # The second mean takes out the first one's error, which grows with the number of points.
+    away: Floats = places - origin - mean - shares @ (points - mean)
+    return away
 
 
 def build_problem(

@@ -17,15 +17,26 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hubsolver.boxes.anchors import Anchors
 from hubsolver.boxes.batch import mean_range
-from hubsolver.centres import CentreSearch, View, nearest
+from hubsolver.centres import CentreSearch, View, best_centre, cost_at
 from hubsolver.common.clock import Clock
-from hubsolver.common.prepare import without_unavoidable_costs
+from hubsolver.common.frame import normalise
 from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem, check_centres
 from hubsolver.results import Progress, Solution
 
 # Costs that agree this closely differ only by rounding, and count as tied.
 TIE = 1e-13
+# The margins are multiples of `problem.rounding`, which is twice the error of a sum of terms.
+#
+# A box's room is the cutoff plus `W |half|^2` less f, and is held against a sum of excesses. Each
+# of these is off by `rounding` of the first two at most, wherever there is any room.
+_ROOM_MARGIN = 2
+# A plan's cost at the middle is f plus its excesses. The square of its pull over W is no larger,
+# and has twice the error of the pull, a sum of up to 2k parts.
+_PULL_MARGIN = 4
+# A solution's bound can be its rounded cost, and the constant has been added to it.
+_FLOOR_MARGIN = 2
 
 Swaps = tuple[int, ...]
 
@@ -107,7 +118,8 @@ def _visit_box(view: View, podium: Podium, room: float, most: int) -> float:
     owners = np.arange(len(plans)).repeat([len(swaps) for _, swaps in plans])
     np.add.at(pulls, owners, moves * problem.point_weights[rows, None])
     here = view.value + np.array([excess for excess, _ in plans])
-    least = here * (1 - problem.rounding) - np.square(pulls).sum(axis=1) / problem.total_weight
+    least = here * (1 - _PULL_MARGIN * problem.rounding)
+    least -= np.einsum("nt,nt->n", pulls, pulls / problem.total_weight)
     for number in np.flatnonzero(least < podium.cutoff):
         plan = _plan(view, plans[number][1])
         key = problem.ids[plan].tobytes()
@@ -117,37 +129,52 @@ def _visit_box(view: View, podium: Podium, room: float, most: int) -> float:
     return plans[-1][0] if len(plans) == most else math.inf
 
 
-def _rank_boxes(problem: Problem, start: Floats, podium: Podium, floor: float) -> Iterator[None]:
+def _room(view: View, radius: float, cutoff: float) -> float:
+    """The excess at the middle from which no plan in the box is cheaper than `cutoff`."""
+    return (cutoff + radius) * (1 + _ROOM_MARGIN * view.problem.rounding) - view.value
+
+
+def _rank_boxes(whole: Problem, start: Floats, podium: Podium, floor: float) -> Iterator[None]:
     """Fill the podium for a free centre, and yield between boxes. No plan costs below `floor`."""
-    most = 2 * podium.size + 16
-    _visit_box(View(problem, start, start), podium, math.inf, most)
-    stack = [(problem, *mean_range(problem, problem.columns, problem.sizes))]
-    while stack and floor < podium.cutoff:
+    most, anchors = 2 * podium.size + 16, Anchors(whole)
+    _visit_box(View(whole, start, start), podium, math.inf, most)
+    stack = [(whole, *mean_range(whole, whole.columns, whole.sizes))]
+    while stack and max(floor, whole.resolution) < podium.cutoff:
         yield
         problem, low, high = stack.pop()
         view = View(problem, low, high)
         radius = problem.total_weight * float(view.half @ view.half)
-        room, slack = podium.cutoff + radius - view.value, podium.cutoff - floor
+        room, slack = _room(view, radius, podium.cutoff), podium.cutoff - floor
         # A point in a plan for the podium costs at most `slack` above its set's best, at the
         # plan's own barycenter.
         keep = (view.excess < room) & (view.gain >= -slack)
         crowded = np.count_nonzero(view.excess < room) - len(view.leaders) >= most
-        if room <= 0 or not (crowded and radius > slack):
+        # In so small a box, the order at the middle is the true one but for ties.
+        tiny = problem.rounding * podium.cutoff
+        if room <= 0 or not (crowded and radius > max(slack, tiny)):
             reached = _visit_box(view, podium, room, most)
-            if reached >= podium.cutoff + radius - view.value:
+            if reached >= _room(view, radius, podium.cutoff):
+                continue
+            if radius <= problem.rounding * podium.cutoff:
                 continue
         problem = problem.restrict(keep)
         reach = mean_range(problem, problem.columns, problem.sizes)
         low, high = np.maximum(low, reach[0]), np.minimum(high, reach[1])
+        if (low > high).any():
+            continue
         axis = (high - low).argmax()
         cut = low[axis] / 2 + high[axis] / 2
-        if (low <= high).all() and low[axis] < cut < high[axis]:
+        if low[axis] < cut < high[axis]:
             on_axis = np.arange(len(low)) == axis
             stack.append((problem, low, np.where(on_axis, cut, high)))
             stack.append((problem, np.where(on_axis, cut, low), high))
-        elif (low <= high).all():
-            # Floating point has no smaller box, so this place stands for all of it.
-            _visit_box(View(problem, low, low), podium, math.inf, most)
+        elif problem.total_weight * float(np.square(high - low).sum()) <= tiny:
+            stack.append((problem, low, high))
+        elif anchored := anchors.take(problem.ids):
+            stack.append((problem, low, high))
+            problem = whole.restrict(anchored[0])
+            problem = replace(problem, points=problem.points - anchored[1].T)
+            stack.append((problem, *mean_range(problem, problem.columns, problem.sizes)))
 
 
 def _rank_centres(
@@ -179,26 +206,29 @@ def rank(
 
     Returns:
         The best plan, which is `solution` unless its gap hid a cheaper one, and the cost and
-        picks of each next-best plan, cheapest first. A ranking that is stopped has no proven
-        order, so it gives no plans, and the solution's status names the cause.
+        picks of each next-best plan, cheapest first. A ranking that is stopped, or whose costs
+        floating point cannot compare, has no proven order. So it gives no plans, and the
+        solution's status names the cause.
     """
     clock = Clock(time_limit)
-    problem, constant = without_unavoidable_costs(build_problem(sets, weights, costs))
+    original = build_problem(sets, weights, costs)
+    frame = normalise(original, None if centres is None else check_centres(centres, original))
+    problem, places = frame.problem, None if centres is None else frame.centres
     if not isinstance(count, Integral) or count < 0:
         raise ValueError(f"count must be a whole number that is not negative, not {count!r}")
     if len(solution.picks) != len(problem.sizes) or (solution.picks >= problem.sizes).any():
         raise ValueError("solution does not belong to these sets")
     given = (solution.picks + problem.starts).astype(problem.ids.dtype)
-    floor = max(solution.lower_bound * (1 - TIE) - constant, 0.0)
+    # The bound has been rounded to the caller's units, in which it may be next to nothing.
+    floor = math.ldexp(max(solution.lower_bound - math.ulp(0), 0.0), frame.exponent)
+    floor = max(floor * (1 - _FLOOR_MARGIN * problem.rounding) - frame.constant, 0.0)
     podium = Podium(count + 1)
-    if centres is None:
+    if places is None:
         given_cost = problem.cost(given)
-        steps = _rank_boxes(problem, solution.barycenter, podium, floor)
+        steps = _rank_boxes(problem, problem.barycenter(given), podium, floor)
     else:
-        places = check_centres(centres, problem)
-        centre = nearest(places, solution.barycenter)
-        given_cost = float(problem.terms(centre)[given].sum())
-        steps = _rank_centres(problem, places, centre, podium, floor)
+        given_cost = cost_at(problem, given, places)
+        steps = _rank_centres(problem, places, best_centre(problem, given, places), podium, floor)
     podium.costs[given.tobytes()] = given_cost
     with clock.running():
         for _ in steps:
@@ -208,15 +238,22 @@ def rank(
             clock.check()
     if clock.stopped:
         return replace(solution, status=clock.stopped), []
+    for key, cost in podium.costs.items():
+        plan = np.frombuffer(key, given.dtype)
+        if cost + frame.constant < problem.resolution and not problem.is_free(plan, places):
+            return replace(solution, status="precision_limit"), []
+
+    def total(cost: float) -> float:
+        return math.ldexp(cost + frame.constant, -frame.exponent)
 
     first, least = next(iter(podium.costs.items()))
     if least < given_cost * (1 - TIE):
-        plan, cost = np.frombuffer(first, dtype=given.dtype), least + constant
+        plan, cost = np.frombuffer(first, dtype=given.dtype), total(least)
         bound = min(solution.lower_bound, cost)
         solution = replace(
             solution,
             picks=plan - problem.starts,
-            barycenter=problem.barycenter(plan),
+            barycenter=original.barycenter(plan),
             cost=cost,
             lower_bound=bound,
             gap=(cost - bound) / cost if cost else 0.0,
@@ -224,7 +261,7 @@ def rank(
     else:
         first = given.tobytes()
     others = [
-        (max(cost + constant, solution.cost), np.frombuffer(key, given.dtype) - problem.starts)
+        (max(total(cost), solution.cost), np.frombuffer(key, given.dtype) - problem.starts)
         for key, cost in podium.costs.items()
         if key != first
     ]

@@ -8,7 +8,8 @@ from typing import get_args
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
-from hubsolver.common.prepare import distinct, normalise
+from hubsolver.common.frame import normalise
+from hubsolver.common.prepare import distinct
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Problem, Sets, build_problem, check_number
 from hubsolver.results import Method, Progress, Prover, Solution
@@ -69,8 +70,9 @@ def solve_problem(
     """`solve` for a checked problem. Several calls may share a clock, and so one time limit."""
     if method not in get_args(Method):
         raise ValueError(f"method must be 'auto', 'sadmm' or 'search', not {method!r}")
-    working, constant = normalise(problem)
-    tracker = Tracker(working, constant, check_number(gap, "gap"), clock, callback)
+    frame, gap = normalise(problem), check_number(gap, "gap")
+    working = frame.problem
+    tracker = Tracker(working, frame.constant, gap, clock, callback, frame.exponent)
     prover: Prover = "trivial"
     with clock.running():
         keep = distinct(working) & (working.costs <= tracker.cost)
@@ -83,16 +85,17 @@ def solve_problem(
             prove(reduced, tracker, method, presolve)
         elif presolve:
             tracker.core_points = 0
-    if prover == "none" and tracker.proved:
+    if tracker.status != "optimal":
+        prover = "none"
+    elif prover == "none":
         prover = tracker.stage
-    cost = problem.cost(tracker.plan)
     return Solution(
         picks=tracker.plan - problem.starts,
         barycenter=problem.barycenter(tracker.plan),
-        cost=cost,
-        lower_bound=min(tracker.bound + constant, cost),
+        cost=tracker.total(tracker.cost),
+        lower_bound=tracker.total(tracker.bound),
         gap=tracker.gap,
-        status="optimal" if tracker.proved else clock.stopped or "iteration_limit",
+        status=tracker.status,
         method=method,
         points=len(problem.points),
         core_points=tracker.core_points,

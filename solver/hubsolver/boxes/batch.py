@@ -12,6 +12,12 @@ from hubsolver.problem import Floats, Indices, Mask, Problem
 
 _Number = TypeVar("_Number", bound=np.generic)
 
+# In `problem.rounding`, relative to the mean of the magnitudes. A share is off by k EPS / 2, and
+# the sum of the products by as much again.
+_MEAN_MARGIN = 1
+# A share or a product below this number is off by up to EPS of it, whatever its own size.
+_LEAST_NORMAL = float(np.finfo(np.float64).tiny)
+
 
 def first_rows(counts: Indices) -> Indices:
     """Where each of the runs of these lengths begins."""
@@ -34,7 +40,8 @@ def mean_range(problem: Problem, points: Floats, counts: Indices) -> tuple[Float
     starts, shares = first_rows(counts), problem.shares
     low = np.minimum.reduceat(points, starts, axis=1).reshape(-1, *counts.shape)
     high = np.maximum.reduceat(points, starts, axis=1).reshape(-1, *counts.shape)
-    error = problem.rounding * (np.maximum(-low, high) @ shares)
+    error = np.maximum(-low, high) @ np.maximum(shares, _LEAST_NORMAL)
+    error = _MEAN_MARGIN * problem.rounding * error + _LEAST_NORMAL
     return low @ shares - error, high @ shares + error
 
 
@@ -65,6 +72,7 @@ class Boxes:
         bounds: (B,) lower bounds on the cost of an optimal plan in each box.
         counts: (B, k) the number of points that survive, by box and set.
         members: Those points' rows, by box and then by set.
+        origin: (d, 1) what the corners are measured from, if not from 0.
     """
 
     low: Floats
@@ -72,6 +80,14 @@ class Boxes:
     bounds: Floats
     counts: Indices
     members: Indices
+    origin: Floats | None = None
+
+    @classmethod
+    def around(cls, problem: Problem, origin: Floats | None = None) -> Boxes:
+        """The one box that holds all plans."""
+        counts, members = problem.sizes[None, :], np.arange(len(problem.points))
+        points = problem.columns if origin is None else problem.columns - origin
+        return cls(*mean_range(problem, points, counts), np.zeros(1), counts, members, origin)
 
     def halves(self) -> tuple[Boxes, Boxes]:
         """The same boxes in two batches, the more promising ones last."""
@@ -83,12 +99,13 @@ class Boxes:
         """The marked boxes."""
         members = self.members[chosen.repeat(self.counts.sum(axis=1))]
         low, high = self.low.compress(chosen, axis=1), self.high.compress(chosen, axis=1)
-        return Boxes(low, high, self.bounds[chosen], self.counts[chosen], members)
+        return Boxes(low, high, self.bounds[chosen], self.counts[chosen], members, self.origin)
 
     def bisect(self) -> Boxes:
         """Cut every box across its longest side."""
         low, high = bisect(self.low, self.high)
-        return Boxes(low, high, _twice(self.bounds), _twice(self.counts), _twice(self.members))
+        counts, members = _twice(self.counts), _twice(self.members)
+        return Boxes(low, high, _twice(self.bounds), counts, members, self.origin)
 
     def branch(self) -> Boxes:
         """Deal the points of every box's largest set out to two copies of that box."""
@@ -100,7 +117,9 @@ class Boxes:
         counts = _twice(self.counts)
         counts = np.add.reduceat(keep, first_rows(counts), dtype=np.intp).reshape(counts.shape)
         low, high = np.tile(self.low, 2), np.tile(self.high, 2)
-        return Boxes(low, high, _twice(self.bounds), counts, _twice(self.members)[keep])
+        return Boxes(
+            low, high, _twice(self.bounds), counts, _twice(self.members)[keep], self.origin
+        )
 
 
 def _twice(array: NDArray[_Number]) -> NDArray[_Number]:

@@ -10,6 +10,14 @@ from hubsolver.boxes.batch import Boxes, measure
 from hubsolver.boxes.minima import SINGLE, Terms
 from hubsolver.problem import Floats, Problem
 
+# Times d + 6. With p and m measured from the box's middle, a term is a product of length d + 1 of
+# rounded factors, and so off by (d + 3) SINGLE / 2 of w (|p| + |m|)^2 + c. That is at most twice
+# the term plus 8 w |m|^2: hence one margin relative to f, and one to W |m|^2.
+_VALUE_MARGIN = 4 * SINGLE
+_SHIFT_MARGIN = 16 * SINGLE
+# In the unit of the largest term. Each of k (d + 1) products can lose 1e-38 to underflow.
+_UNDERFLOW_MARGIN = 1e-25
+
 
 class Evaluator:
     """Evaluates f, from below, within one box and on that box's points.
@@ -24,9 +32,6 @@ class Evaluator:
         self._problem = problem
         self._origin, half = measure(box.low, box.high)
         self.reach = float(np.vdot(half, half))
-        # With p and m measured from the origin, a term is off by a few roundings of
-        # w (|p| + |m|)^2 + c, which is at most twice the term plus 8 w |m|^2.
-        self._error = 4 * (len(half) + 6) * SINGLE
 
     def values(self, middles: Floats, horizons: Floats) -> Floats:
         """A lower bound on f at each of (d, B) points in the box.
@@ -41,8 +46,9 @@ class Evaluator:
         shift = self._problem.total_weight * np.einsum("tb,tb->b", away, away)
         # The limit keeps the quotient finite for a tiny box.
         sums = terms.lower_sums(queries, np.minimum(horizons, 1e100 * self.reach) / self.reach)
-        values: Floats = (sums * unit + shift) * (1 - self._error)
-        values -= 4 * self._error * shift + 1e-25 * unit  # The last part covers underflow.
+        length = len(away) + 6
+        values: Floats = (sums * unit + shift) * (1 - _VALUE_MARGIN * length)
+        values -= _SHIFT_MARGIN * length * shift + _UNDERFLOW_MARGIN * unit
         return values
 
     @cached_property
@@ -54,6 +60,6 @@ class Evaluator:
         terms = np.einsum("tn,tn->n", away, away) * weights + problem.costs.take(members)
         unit = float(terms.max()) + problem.total_weight * self.reach
         rows = np.empty((len(members), len(away) + 1), dtype=np.float32)
-        rows[:, :-1] = (away * (weights * (-2 * self.reach**0.5) / unit)).T
+        rows[:, :-1] = (away * weights * (-2 * self.reach**0.5) / unit).T
         rows[:, -1] = terms / unit
         return Terms(rows, self.box.counts[0], problem.weights * (self.reach / unit)), unit

@@ -18,6 +18,12 @@ from hubsolver.boxes.batch import first_rows
 from hubsolver.problem import Floats, Indices
 
 SINGLE = float(np.finfo(np.float32).eps)
+# A slope is compared with a window of half-width `2 sqrt(w cap) + w (high - low)` around
+# `w (low + high)`, where |low| and |high| are at most 1. The slope, the queries, the window's
+# middle and width, and the sum are each rounded once: under 4 SINGLE of the room plus 8 of w.
+_WINDOW_MARGIN = 16 * SINGLE
+# Each of those roundings can lose 1e-38 to underflow instead.
+_WINDOW_UNDERFLOW = 1e-35
 # The entries of one product, which should stay in the cache until its minima are taken.
 _BLOCK = 250_000
 _QUERIES_AT_ONCE = 128
@@ -93,9 +99,8 @@ class Terms:
     def _near(self, queries: Floats, axes: Iterable[int]) -> Terms:
         """Leave out points that one of `axes` alone puts above their cap at all the queries."""
         assert self.caps is not None
-        # In units of slope, with room for the rounding of points, queries and the test itself.
-        room = 2 * np.sqrt(self.weights * self.caps)
-        room += 16 * SINGLE * (room + self.weights) + 1e-35
+        room = 2 * np.sqrt(self.weights * self.caps)  # In units of slope.
+        room += _WINDOW_MARGIN * (room + self.weights) + _WINDOW_UNDERFLOW
         keep = np.ones(len(self.rows), dtype=np.bool_)
         for axis in axes:
             low, high = float(queries[axis].min()), float(queries[axis].max())

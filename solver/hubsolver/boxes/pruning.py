@@ -15,6 +15,22 @@ from hubsolver.boxes.batch import Boxes, first_rows, mean_range, measure
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Floats, Indices, Mask, Problem
 
+# The margins are multiples of `problem.rounding`, which is twice the error of a sum of terms.
+#
+# A half-width is one difference, and goes into `W |h|^2` and the gains, which are such sums.
+_WIDTH_MARGIN = 1
+# An excess is the difference of two terms, of which the leader's is the smaller.
+_EXCESS_MARGIN = 1
+# f(m) is a sum of terms.
+_BALL_MARGIN = 1
+# A saving is a term times a share, whose W is a sum of k weights.
+_SAVING_MARGIN = 1
+# The leaders' cost with its pull, and the sum of k gains, are each rounded before they cancel.
+_NEAR_MARGIN = 1
+# A mean of k differences is off by k EPS of their mean size, which is at most its own size plus
+# sqrt(cost / W). Its way to the middle takes two more roundings.
+_CENTRE_MARGIN = 1
+
 
 class Pruner:
     """Applies the tests to whole batches.
@@ -37,13 +53,15 @@ class Pruner:
 
     def examine(self, boxes: Boxes) -> Boxes | None:
         """Bound each box, drop its hopeless points, and shrink it to what the rest can reach."""
-        problem, members, margin = self.problem, boxes.members, self.problem.rounding
+        problem, members, rounding = self.problem, boxes.members, self.problem.rounding
         counts, per_box = boxes.counts.ravel(), boxes.counts.sum(axis=1)
         starts = first_rows(counts)
         middle, half = measure(boxes.low, boxes.high)
-        half *= 1 + margin
+        half *= 1 + _WIDTH_MARGIN * rounding
 
         points = problem.columns.take(members, axis=1)
+        if boxes.origin is not None:
+            points -= boxes.origin
         weights = problem.point_weights.take(members)
         away = points - middle.repeat(per_box, axis=1)
         terms = np.einsum("tn,tn->n", away, away) * weights
@@ -53,18 +71,19 @@ class Pruner:
         excess = terms - least.repeat(counts)
         hits = (excess == 0).nonzero()[0]
         best = hits if len(hits) == len(starts) else hits[hits.searchsorted(starts)]
-        excess -= margin * terms
+        excess -= _EXCESS_MARGIN * rounding * terms
         leaders = points.take(best, axis=1)
         costs, centres = self._evaluate(leaders, members.take(best), middle)
 
         radius = problem.total_weight * np.einsum("tb,tb->b", half, half)
-        ball = least.reshape(boxes.counts.shape).sum(axis=1) * (1 - margin) - radius
+        values = least.reshape(boxes.counts.shape).sum(axis=1)
+        ball = values * (1 - _BALL_MARGIN * rounding) - radius
         # `gain` is the most by which a point can undercut its set's leader anywhere in the box.
         apart = np.abs(points - leaders.repeat(counts, axis=1))
         gain = np.einsum("tn,tn->n", apart, (2 * half).repeat(per_box, axis=1)) * weights - excess
         # A swap to the leader also moves the barycenter, which saves this much more.
         saving = np.einsum("tn,tn->n", apart, apart) * weights
-        saving *= weights * ((1 - margin) / problem.total_weight)
+        saving *= weights / problem.total_weight * (1 - _SAVING_MARGIN * rounding)
         keep = (gain >= saving) & (excess <= (self.tracker.cost - ball).repeat(per_box))
         gain *= keep
         gain[best] = 0
@@ -73,6 +92,7 @@ class Pruner:
         outside = np.maximum(centres - half, 0)
         pull = problem.total_weight * np.einsum("tb,tb->b", outside, outside)
         gains = np.maximum.reduceat(gain, starts).reshape(boxes.counts.shape).sum(axis=1)
+        margin = _NEAR_MARGIN * rounding
         near = (costs + pull) * (1 - margin) - gains * (1 + margin)
         bounds = np.maximum(boxes.bounds, np.maximum(ball, near))
         left = np.add.reduceat(keep, starts, dtype=np.intp).reshape(boxes.counts.shape)
@@ -87,7 +107,7 @@ class Pruner:
         low, high = mean_range(problem, points.take(rows, axis=1), left)
         low = np.maximum(low, boxes.low.compress(alive, axis=1))
         high = np.minimum(high, boxes.high.compress(alive, axis=1))
-        shrunk = Boxes(low, high, bounds[alive], left, members.take(rows))
+        shrunk = Boxes(low, high, bounds[alive], left, members.take(rows), boxes.origin)
         possible = (low <= high).all(axis=0)
         if possible.all():
             return shrunk
@@ -114,4 +134,4 @@ class Pruner:
             self.tracker.offer(problem.ids[plans[box]])
         origin = origin - middle
         error = np.abs(origin) + np.abs(mean) + np.sqrt(costs / problem.total_weight)
-        return costs, np.abs(origin + mean) - problem.rounding * error
+        return costs, np.abs(origin + mean) - _CENTRE_MARGIN * problem.rounding * error

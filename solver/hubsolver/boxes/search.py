@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from hubsolver.boxes.batch import Boxes, at_resolution, mean_range, measure
+from hubsolver.boxes.anchors import Anchors
+from hubsolver.boxes.batch import Boxes, at_resolution, measure
 from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.boxes.pruning import Pruner
 from hubsolver.boxes.sieve import Cells
@@ -30,6 +32,8 @@ _CELL_HORIZON = 1.2
 _FINE = 1e-3
 # Cells get a shorter list of points when their hull's squared diagonal has shrunk to this share.
 _NARROWER = 0.4
+# In `problem.rounding`: a cell's `W |h|^2` is a weighted sum of squared differences.
+_RADIUS_MARGIN = 1
 
 
 class BoxSearch:
@@ -46,12 +50,10 @@ class BoxSearch:
         self._dimension = problem.points.shape[1]
         self._lowest_value = math.inf
         self.work = 0.0
-        counts = problem.sizes[None, :]
-        low, high = mean_range(problem, problem.columns, counts)
-        root = Boxes(low, high, np.zeros(1), counts, np.arange(len(problem.points)))
+        self._anchors = Anchors(problem)
         self._sieved = self._dimension <= 3 and len(problem.points) < _SMALL_BATCH
         # Each batch comes with the least bound in it or below it on the stack.
-        self._stack: list[tuple[Boxes | Cells, float]] = [(root, 0.0)]
+        self._stack: list[tuple[Boxes | Cells, float]] = [(Boxes.around(problem), 0.0)]
 
     @property
     def floor(self) -> float:
@@ -104,20 +106,38 @@ class BoxSearch:
             return False
         return bool(np.log2(boxes.counts).sum() <= 1.5 * self._dimension * len(boxes.bounds))
 
+    def _only_ties(self, boxes: Boxes) -> bool:
+        """Whether the boxes are so small that a cut would change no bound but by rounding."""
+        radius = self._problem.total_weight * float(_squared_radii(boxes).max())
+        return radius <= self._problem.rounding * self._tracker.cost
+
     def _divide(self, boxes: Boxes, examined: int) -> None:
         if len(boxes.bounds) == 1 and _SMALL_BATCH < len(boxes.members) < 0.7 * examined:
             self._push(boxes)  # It is shrinking fast enough by itself.
         elif not self._sieved:
             self._sieved = True
             self._push(Cells(boxes.low, boxes.high, boxes.bounds, Evaluator(self._problem, boxes)))
-        elif self._few_plans(boxes) or at_resolution(boxes.low, boxes.high, 8).any():
+        elif self._few_plans(boxes) or self._only_ties(boxes):
             self._push_boxes(boxes.branch())
+        elif (smallest := at_resolution(boxes.low, boxes.high, 8)).any():
+            self._push_boxes(boxes.select(~smallest))
+            self._divide_smallest(boxes.select(smallest))
         else:
             boxes = boxes.bisect()
             for _ in range(2):
                 if 2 * len(boxes.members) <= _SMALL_BATCH:
                     boxes = boxes.bisect()
             self._push_boxes(boxes)
+
+    def _divide_smallest(self, boxes: Boxes) -> None:
+        """Go on with boxes that floating point can hardly cut."""
+        if boxes.origin is not None or self._only_ties(boxes):
+            self._push_boxes(boxes.branch())
+        elif anchored := self._anchors.take(boxes.members):
+            marks, origin = anchored
+            self._push(boxes)
+            root = Boxes.around(self._problem.restrict(marks), origin)
+            self._push(replace(root, members=marks.nonzero()[0]))
 
     def _sift(self, cells: Cells) -> None:
         hull = cells.hull()
@@ -154,7 +174,8 @@ class BoxSearch:
         problem, count, points = self._problem, len(cells.bounds), len(cells.members)
         self.work += 150_000 + count * (points * 0.35 + 15 * self._dimension)
         middles, half = measure(cells.low, cells.high)
-        radii = np.einsum("tb,tb->b", half, half) * (problem.total_weight * (1 + problem.rounding))
+        radii = np.einsum("tb,tb->b", half, half) * problem.total_weight
+        radii *= 1 + _RADIUS_MARGIN * problem.rounding
         horizons = _COST_HORIZON * self._tracker.cost + _CELL_HORIZON * radii
         evaluate = partial(cells.evaluator.values, middles, horizons / problem.total_weight)
         values = self._tracker.wait_for(evaluate, count * points * self._dimension / 10)

@@ -1,37 +1,10 @@
-"""Exact simplifications that come before any method."""
+"""Merging the repeated points of a set, which would otherwise tie for ever."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
 from hubsolver.problem import Mask, Problem
-
-
-def without_unavoidable_costs(problem: Problem) -> tuple[Problem, float]:
-    """Take each set's least site cost off, so that it cannot drown the differences of plans."""
-    least = np.minimum.reduceat(problem.costs, problem.starts)
-    if not least.any():
-        return problem, 0.0
-    return replace(problem, costs=problem.costs - least.repeat(problem.sizes)), float(least.sum())
-
-
-def normalise(problem: Problem) -> tuple[Problem, float]:
-    """Take each set's least site cost off its points, and move a far cloud to the origin.
-
-    Returns:
-        The new problem, and the constant by which its plans are cheaper.
-    """
-    low, high = problem.columns.min(axis=1), problem.columns.max(axis=1)
-    problem, constant = without_unavoidable_costs(problem)
-    # Subtracting numbers within a factor of two is exact. Any other shift could blur a tight
-    # cluster, and would gain nothing.
-    exact = (high / 2 <= low) | (low / 2 >= high)
-    ids = np.arange(len(problem.ids))
-    if not (exact.any() or problem.ids[-1] != ids[-1]):
-        return problem, constant
-    return replace(problem, points=problem.points - np.where(exact, low, 0.0), ids=ids), constant
 
 
 def distinct(problem: Problem) -> Mask:

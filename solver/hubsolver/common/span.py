@@ -10,6 +10,12 @@ from hubsolver.problem import EPS, Problem
 
 # Directions with less than this share of the longest one's variance are taken for rounding.
 _FLAT = 1e-13
+# Times the rank and d. No axes stretch a vector by more than the largest row sum of |A'A - I|, in
+# which each entry is a product of length d.
+_STRETCH_MARGIN = EPS
+# Times d + 2, relative to |p|'|axis|. A coordinate is a product of length d, of a rounded
+# difference and a rounded quotient.
+_PRODUCT_MARGIN = EPS
 
 
 def flatten(problem: Problem) -> tuple[Problem, float] | None:
@@ -36,8 +42,9 @@ def flatten(problem: Problem) -> tuple[Problem, float] | None:
     if rank == dimension:
         return None
     # Rounding can leave the axes a little too long, or off square.
-    stretch = np.abs(axes.T @ axes - np.eye(rank)).sum(axis=1).max() + rank * dimension * EPS
-    error = (np.abs(points) @ np.abs(axes)) * ((dimension + 2) * EPS)
+    stretch = np.abs(axes.T @ axes - np.eye(rank)).sum(axis=1).max()
+    stretch += _STRETCH_MARGIN * rank * dimension
+    error = (np.abs(points) @ np.abs(axes)) * (_PRODUCT_MARGIN * (dimension + 2))
     moved = np.maximum.reduceat(np.einsum("nt,nt->n", error, error), problem.starts)
     blur = float(np.sqrt(problem.weights @ moved))
     return replace(problem, points=points @ (axes / (1 + stretch))), blur

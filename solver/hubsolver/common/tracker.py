@@ -10,10 +10,13 @@ import numpy as np
 
 from hubsolver.common.clock import Clock, run_aside
 from hubsolver.problem import EPS, Indices, Mask, Problem
-from hubsolver.results import Progress, Stage
+from hubsolver.results import Progress, Stage, Status
 
-# Below this, squares have lost digits to underflow.
-_TINY = 1e-290
+# In `problem.rounding`: what the cutoff adds, so that the gap is within the tolerance for the
+# plan's exact cost too, and after the gap's own two roundings.
+_CUTOFF_MARGIN = 1
+# A gap is given as 0 if it is under this, and the picks differ by no more than so many EPS.
+_CLOSED, _LAST_BITS = 1e-9, 4
 # Dense work of about this many operations can take a tenth of a second.
 _LONG_WORK = 500**3
 
@@ -28,7 +31,9 @@ class Tracker:
         constant: What every plan costs on top of `problem`'s cost. The tolerance leaves it out,
             so a huge cost that no plan can avoid does not hide the differences between plans.
         tolerance: The relative gap at which a plan counts as optimal.
-        bound: No plan of `problem` costs less.
+        exponent: Costs here are 2 to this power times the caller's.
+        resolution: The work ends at a plan that is cheaper than this, as no bound could tell it
+            from a better one.
     """
 
     def __init__(
@@ -38,20 +43,23 @@ class Tracker:
         tolerance: float,
         clock: Clock,
         callback: Callable[[Progress], object] | None,
+        exponent: int = 0,
     ) -> None:
         if not (callback is None or callable(callback)):
             raise ValueError(f"callback must be a function or None, not {callback!r}")
         self.problem = problem
         self.constant = constant
+        self.exponent = exponent
+        self.resolution = problem.resolution
         self.tolerance = min(tolerance, 1.0)
         self.clock = clock
         self.stage: Stage = "presolve"
-        self.bound = 0.0
+        self._bound = 0.0
         self.core_points = len(problem.points)
         self.sadmm_iterations = 0
         self._callback = callback
         # One tuple, so that Ctrl-C cannot come between a plan and its cost.
-        self._best = (math.inf, problem.starts, False)
+        self._best = (math.inf, problem.starts)
         self.offer(problem.cheapest(problem.costs))
 
     @property
@@ -67,35 +75,53 @@ class Tracker:
     @property
     def cutoff(self) -> float:
         """Plans that cost this much or more need not be found."""
-        return 0.0 if self._best[2] else self.cutoff_for(self.cost)
+        return 0.0 if self.cost < self.resolution else self.cutoff_for(self.cost)
 
     def cutoff_for(self, cost: float) -> float:
         """The bound that proves a plan of this cost optimal."""
-        # The last factor keeps the gap within the tolerance after rounding.
-        return cost * min(1.0, (1 - self.tolerance) * (1 + 8 * EPS))
+        margin = _CUTOFF_MARGIN * self.problem.rounding
+        return cost * min(1.0, (1 - self.tolerance) * (1 + margin))
 
     @property
     def proved(self) -> bool:
-        """Whether the bound has reached the cutoff."""
+        """Whether the bound has reached the cutoff, so that no work is left. See `status`."""
         return self.bound >= self.cutoff
 
     @property
     def gap(self) -> float:
         """The relative gap, with the constant counted."""
-        if self._best[2]:
-            return 0.0
-        return max(self.cost - self.bound, 0.0) / (self.cost + self.constant)
+        total = self.cost + self.constant
+        if total < self.resolution:
+            return 0.0 if self._is_free() else 1.0
+        gap = max(self.cost - self.bound, 0.0) / total
+        return 0.0 if 0 < gap <= _CLOSED and self._is_free_to_rounding() else gap
+
+    @property
+    def status(self) -> Status:
+        """How the run has ended."""
+        if self.proved and (self.cost >= self.resolution or self.gap <= self.tolerance):
+            return "optimal"
+        return self.clock.stopped or "precision_limit"
+
+    @property
+    def bound(self) -> float:
+        """No plan of `problem` costs less."""
+        return min(self._bound, self.cost) if self.cost >= self.resolution else 0.0
+
+    def total(self, cost: float) -> float:
+        """A cost or a bound, as the caller counts it."""
+        return math.ldexp(cost + self.constant, -self.exponent)
 
     def offer(self, plan: Indices) -> float:
         """Keep `plan` if it is the best so far, and return its cost."""
-        cost = self.problem.cost(plan)
+        cost = self._price(plan)
         if cost < self.cost:
-            self._best = (cost, plan, cost <= self._noise(plan))
+            self._best = (cost, plan)
         return cost
 
     def raise_bound(self, bound: float) -> None:
         """Note that no plan costs less than both `bound` and the best plan."""
-        self.bound = max(self.bound, min(float(bound), self.cost))
+        self._bound = max(self._bound, min(float(bound), self.cost))
 
     def core(self, problem: Problem, alive: Mask) -> Problem:
         """The marked points of `problem`, and the best plan's, so that no set is left empty."""
@@ -108,7 +134,7 @@ class Tracker:
     def tick(self) -> None:
         """Report progress, and stop the run if its time is up."""
         if self._callback is not None:
-            cost, bound = self.cost + self.constant, min(self.bound, self.cost) + self.constant
+            cost, bound = self.total(self.cost), self.total(self.bound)
             self._callback(Progress(self.stage, cost, bound, self.gap, self.clock.seconds))
         self.clock.check()
 
@@ -116,7 +142,14 @@ class Tracker:
         """Do one indivisible piece of work, and keep ticking if it is a long one."""
         return work() if operations < _LONG_WORK else run_aside(work, self.tick)
 
-    def _noise(self, plan: Indices) -> float:
-        """The cost of a plan whose points differ only in the last bits of their coordinates."""
-        blur = 4 * EPS * self.problem.points[plan[self.problem.heaviest]]
-        return float(blur @ blur) * len(plan) * float(self.problem.weights.min()) + _TINY
+    def _price(self, plan: Indices) -> float:
+        return self.problem.cost(plan)
+
+    def _is_free(self) -> bool:
+        return self.problem.is_free(self.plan)
+
+    def _is_free_to_rounding(self) -> bool:
+        """Whether the picks agree but for their last bits, each axis by its own scale."""
+        chosen = self.problem.points[self.plan]
+        apart = np.abs(chosen - chosen[0]) > _LAST_BITS * EPS * np.abs(chosen[0])
+        return not (apart.any() or self.problem.costs[self.plan].any())

@@ -13,9 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubsolver.common.clock import Clock
-from hubsolver.problem import Floats, Indices
+from hubsolver.problem import EPS, Floats, Indices
 
-_EPSILON = float(np.finfo(np.float64).eps)
+# Times the number of terms, relative to the prices plus the refunds. Each sum has no negative term,
+# so it is off by EPS / 2 a term. A contrary bound takes in one more refund, no larger than those.
+_SUM_MARGIN = 2 * EPS
 _CACHED = 1 << 16  # numbers that fit in the processor's cache
 # The newest subgradient's share of the direction. Above 0.1 the ascent stalls short of the top.
 _FRESH = 0.04
@@ -44,9 +46,7 @@ def certify(offers: Floats, count: int, prices: Floats) -> Certificate:
     ranking = np.argsort(-refunds, kind="stable")
     refunds = refunds[ranking]
     paid, refunded = prices.sum(), refunds[:count].sum()
-    # Each sum has no negative term, so it is off by at most an epsilon a term. A contrary bound
-    # takes in one more refund, which is no larger than those.
-    margin = 2 * (len(prices) + count + 4) * _EPSILON * (paid + refunded)
+    margin = _SUM_MARGIN * (len(prices) + count + 4) * (paid + refunded)
     bound = paid - refunded - margin
     rise = np.concatenate([refunds[:count] - refunds[count], refunds[count - 1] - refunds[count:]])
     return Certificate(float(bound), ranking, bound + rise)

@@ -29,7 +29,8 @@ class Medians:
         lower_bound: No choice costs less.
         gap: `(cost - lower_bound) / |cost|`, and 0 where the two are equal.
         status: "optimal" if the gap is within the one asked for, else what stopped the run:
-            "time_limit" or "interrupted".
+            "time_limit", "interrupted", or "precision_limit" where entries of both signs cancel to
+            a cost that is too small for floating point to compare it with others.
         seconds: The time that the call took.
     """
 
@@ -80,15 +81,16 @@ def medians(
     columns = search.columns()
     chosen = matrix[:, columns]
     cost = math.fsum(chosen.min(axis=1))
-    bound = cost if search.is_exact() else min(search.bound(), cost)
+    bound = cost - search.doubt() if search.is_exact() else min(search.bound(), cost)
     reached = _gap(cost, bound)
+    is_proved = reached <= gap and cost < math.inf
     return Medians(
         columns=columns,
         assignment=columns[chosen.argmin(axis=1)],
         cost=cost,
         lower_bound=bound,
         gap=reached,
-        status=(clock.stopped if reached > gap or cost == math.inf else None) or "optimal",
+        status="optimal" if is_proved else clock.stopped or "precision_limit",
         seconds=clock.seconds,
     )
 
@@ -128,7 +130,20 @@ class _Search:
         return np.sort(np.concatenate([chosen, rest[: self._count - len(chosen)]]))
 
     def bound(self) -> float:
-        return self._constant + (0.0 if self._tree is None else self._tree.bound)
+        return self._constant + (0.0 if self._tree is None else self._tree.bound) - self.doubt()
+
+    def doubt(self) -> float:
+        """What rounding may hide beyond the cost's last digits, where negative entries cancel."""
+        tree = self._tree
+        if tree is None or self._constant >= 0:
+            return 0.0
+        cancelled = tree.cost - abs(tree.cost + self._constant)
+        if cancelled <= 0:
+            return 0.0
+        # Sums of whole multiples of the last bit of the largest sum are exact.
+        near = self._matrix[self._matrix <= (self._least + 2 * tree.cost)[:, None]]
+        unit = math.ulp(2 * (float(np.abs(self._least).sum()) + tree.cost))
+        return tree.rounding * cancelled if np.fmod(near, unit).any() else 0.0
 
     def is_exact(self) -> bool:
         return self._is_trivial or (self._tree is not None and self._tree.bound >= self._tree.cost)
@@ -137,15 +152,16 @@ class _Search:
         wanted = self._count - len(self._pinned)
         self._clock.check()
         # One contiguous row a column, as every step works on whole columns.
-        excess = np.ascontiguousarray(self._matrix.T[self._free]) - self._least
+        excess = np.ascontiguousarray(self._matrix.T[self._free])
         if len(self._pinned):
-            np.minimum(excess, self._matrix[:, self._pinned].min(axis=1) - self._least, out=excess)
+            np.minimum(excess, self._matrix[:, self._pinned].min(axis=1), out=excess)
         distinct = list(
             {row.tobytes(): at for at, row in reversed(list(enumerate(excess)))}.values()
         )
         if len(distinct) < len(excess):
             distinct.sort()
             self._free, excess = self._free[distinct], excess[distinct]
+        excess -= self._least
         if not 0 < wanted < len(excess):
             self._first = self._free[:wanted]
             if np.isinf(self._matrix[:, self.columns()].min(axis=1)).any():

@@ -13,8 +13,11 @@ import numpy as np
 from hubsolver.common.clock import Clock
 from hubsolver.pmedian.lagrangian import Ascent, Certificate, certify
 from hubsolver.pmedian.swaps import improve
-from hubsolver.problem import Floats, Indices
+from hubsolver.problem import EPS, Floats, Indices
 
+# Times the number of customers plus 4. An entry was rounded once when its row's least was taken
+# off, a cost is a sum of such entries, and two costs are compared.
+_COST_MARGIN = EPS
 _STEPS = 60  # of the ascent, between two looks at the bound
 # A round of steps pays if it gains this share of the gap that is left.
 _ROOT_GAIN, _NODE_GAIN = 0.01, 0.2
@@ -84,9 +87,16 @@ class Tree:
             self._best = (cost, picks)
 
     @property
+    def rounding(self) -> float:
+        """The share of `cost` by which rounding can favour one choice over another."""
+        return _COST_MARGIN * (int(self._offers.shape[1]) + 4)
+
+    @property
     def _cutoff(self) -> float:
         # A little less than the gap, so that the caller's own sums cannot put it over.
-        return min(self.cost - 0.99 * self._gap * abs(self.cost + self._constant), self._ceiling)
+        allowed = 0.99 * self._gap * abs(self.cost + self._constant)
+        allowed -= 2 * self.rounding * (self.cost + abs(self._constant))
+        return min(self.cost - max(allowed, 0.0), self._ceiling)
 
     def _rounded(self, bounds: Floats | float) -> Floats:
         """With whole entries, a bound of 6.2 is one of 7."""

@@ -23,6 +23,22 @@ from hubsolver.sadmm.face import Face
 
 # Covers underflow, for objectives scaled to about 1.
 _TINY = 1e-150
+# The margins below are multiples of EPS, for k sets, N points and a matrix of order n.
+#
+# Times (k + 1)(n + 2k + 8), relative to the diagonal. A computed Cholesky factor L is exact for a
+# matrix that is off by (n + 1) EPS/2 |L||L'|. On the k + 1 rows of a plan, that is at most
+# (k + 1)(n + 1) EPS/2 times their diagonal. Adding up those rows and squaring them, as the
+# enumeration does, loses (k + 1)(n + 2k) EPS/2 more.
+_FACTOR_MARGIN = 2 * EPS
+# Times (k + 2)^2 and the largest entry, for each move. A move meets k entries of the square, which
+# are off by 10 EPS each; twice a sum of k + 1 differences, off by (k + 1)(k + 2) EPS; and k pair
+# costs, off by 2 EPS each.
+_FORMING_MARGIN = 8 * EPS
+# Times k + 2. The reference plan's cost is k + 1 sums of k + 1 entries, none of them negative.
+_REFERENCE_MARGIN = 2 * EPS
+# Times N and the sum of the magnitudes. A point's bound takes products of length N - k, then a sum
+# over k sets.
+_POINT_MARGIN = 2 * EPS
 
 
 @dataclass(frozen=True)
@@ -71,7 +87,7 @@ class Certificate:
         reach = np.linalg.norm(self.root) + len(starts) * np.linalg.norm(self.factor, axis=1).max()
         error = np.abs(least).sum(axis=0) + norms + 2 * reach * np.sqrt(norms)
         bounds = np.empty(len(extra))
-        bounds[self.points] = self.bound + np.maximum(extra - 2 * len(extra) * EPS * error, 0)
+        bounds[self.points] = self.bound + np.maximum(extra - _POINT_MARGIN * len(extra) * error, 0)
         return bounds
 
 
@@ -129,14 +145,12 @@ def certify(
     diagonal = np.arange(len(moves))
     identity[diagonal, diagonal] = 2
 
-    # A plan makes at most `count` moves, and each entry that it meets is off by the rounding of
-    # its forming, of the factorisation, and of the sums that are later taken over the factor.
-    rounding = 2 * (count + 1) * (order + 2 * count + 8) * EPS
+    rounding = _FACTOR_MARGIN * (count + 1) * (order + 2 * count + 8)
     magnitude = float(np.abs(form).max() + np.abs(slack).max()) + abs(top) + _TINY
     shift = 0.0 if scores is None else 0.05 * distance / (count + 1)
     while True:
-        charge = (8 * count + 16) * (count + 2) * EPS * (magnitude + abs(shift))
-        shift = max(shift, 4 * charge)
+        charge = _FORMING_MARGIN * (count + 2) ** 2 * (magnitude + abs(shift))
+        shift = max(shift, 4 * charge, EPS * magnitude)
         trial = square + (top + shift) * identity
         trial[diagonal, diagonal] -= charge + rounding * np.abs(trial.diagonal()[:-1])
         trial[-1, -1] = 4 * (abs(distance) + (count + 1) * shift)
@@ -147,7 +161,7 @@ def certify(
             shift *= 8
     root = lower[-1, -2::-1]
     lost = (held + float(root @ root)) * (1 + rounding)
-    bound = cost * (1 - 2 * (count + 2) * EPS) - lost
+    bound = cost * (1 - _REFERENCE_MARGIN * (count + 2)) - lost
     return Certificate(bound, sizes, points, pairs, lower[-2::-1, -2::-1].copy(), root.copy())
 
 

@@ -16,6 +16,9 @@ import numpy as np
 from hubsolver.problem import EPS, Floats, Indices, Mask
 from hubsolver.sadmm.certificate import Certificate
 
+# Times N. A node's value adds up N - k squares and, for each set, k pair costs, none negative.
+# What cancels within the squares has been charged to the certificate.
+_SUM_MARGIN = 4 * EPS
 _SAMPLE = 48
 # Matrix entries in one batch of nodes.
 _BATCH = 100_000
@@ -53,7 +56,7 @@ class Enumeration:
         self._width = max(_BATCH // len(certificate.points), 16)
         # One row a point: the reference points do not move the residual.
         self._rows = np.insert(certificate.factor, self._offsets[:-1] - np.arange(len(sizes)), 0, 0)
-        self._shrink = 1 - 4 * len(certificate.points) * EPS
+        self._shrink = 1 - _SUM_MARGIN * len(certificate.points)
         self.floor = math.inf
 
     def estimate(self, limit: float) -> float:

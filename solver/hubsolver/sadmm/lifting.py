@@ -7,10 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsolver.problem import EPS, Floats, Indices, Problem
+from hubsolver.problem import EPS, Floats, Indices, Problem, from_mean
 
 # At this size an iteration takes seconds, and a run about a gigabyte.
 MAX_ORDER = 2500
+# In `problem.rounding`. Every entry and the constant is a weighted sum of squared differences. The
+# anchor's rounding moves a cost by sqrt(k) EPS of itself, for which that bound has room.
+_ENTRY_MARGIN = 1
+# Covers the two roundings in `to_form` and the three in `to_cost`, of EPS / 2 each.
+_INVERSE_MARGIN = 4 * EPS
 
 
 def check_order(problem: Problem) -> None:
@@ -48,7 +53,7 @@ class Lifting:
 
     def to_form(self, cost: float) -> float:
         """The least y'Cy for which `to_cost` reaches `cost`."""
-        return (cost / (1 - self.rounding) * (1 + 4 * EPS) - self.constant) / self.unit
+        return (cost / (1 - self.rounding) * (1 + _INVERSE_MARGIN) - self.constant) / self.unit
 
 
 def lift(problem: Problem, ceiling: float = math.inf) -> Lifting:
@@ -73,17 +78,18 @@ def lift(problem: Problem, ceiling: float = math.inf) -> Lifting:
     linear, constant = problem.costs[rows], 0.0
     if not free.all():
         fixed, masses = problem.starts[~free], problem.weights[~free]
-        origin = problem.points[fixed[masses.argmax()]]
-        spread = problem.points[fixed] - origin
-        anchor = masses / masses.sum() @ spread
-        constant = float((masses @ np.square(spread - anchor)).sum() + problem.costs[fixed].sum())
-        distances = np.square(columns.T - origin - anchor).sum(axis=1)
-        linear = linear + weights * (masses.sum() / problem.total_weight) * distances
+        anchors, mass = problem.points[fixed], masses.sum()
+        away = from_mean(np.concatenate((anchors, columns.T)), anchors, masses)
+        squares = np.einsum("nt,nt->n", away, away)
+        constant = float(masses @ squares[: len(fixed)] + problem.costs[fixed].sum())
+        pulls = np.maximum(weights, mass) / problem.total_weight * squares[len(fixed) :]
+        linear = linear + pulls * np.minimum(weights, mass)
     np.fill_diagonal(pairs, linear)
     np.minimum(objective, ceiling, out=objective)
     unit = 2.0 ** math.frexp(objective.max() or min(ceiling, 1.0))[1]
     objective /= unit
-    return Lifting(objective, unit, constant, rows, problem.sizes[free], problem.rounding)
+    rounding = _ENTRY_MARGIN * problem.rounding
+    return Lifting(objective, unit, constant, rows, problem.sizes[free], rounding)
 
 
 def lifting_work(problem: Problem) -> float:

@@ -12,8 +12,8 @@ from typing import Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
+from hubsolver.common.frame import normalise
 from hubsolver.common.heuristics import polish, round_rows, round_scores
-from hubsolver.common.prepare import normalise
 from hubsolver.common.threads import SINGLE_THREADED, one_thread
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import EPS, Floats, Indices, Sets, build_problem, check_number
@@ -64,7 +64,7 @@ class Relaxation:
         gap: `(cost - lower_bound) / cost`, and 0 when the cost is 0 to rounding.
         status: "optimal" if the gap is within the one asked for. Otherwise "converged" (the
             residuals are small: the relaxation has a gap), "stalled" (neither bound moves),
-            "iteration_limit", "time_limit" or "interrupted".
+            "iteration_limit", or as in a `Solution`.
         iterations: The number of iterations.
         history: One record for each look at the bounds.
         seconds: The time that the call took.
@@ -134,7 +134,8 @@ def relax(
         _check_count(stall_iterations, "stall_iterations"),
         _check_count(check_every, "check_every"),
     )
-    tracker = Tracker(*normalise(problem), check_number(gap, "gap"), clock, callback)
+    frame, gap = normalise(problem), check_number(gap, "gap")
+    tracker = Tracker(frame.problem, frame.constant, gap, clock, callback, frame.exponent)
     tracker.stage = "sadmm"
     history: list[Record] = []
     status: _Stop = "optimal"
@@ -143,14 +144,13 @@ def relax(
             tracker.raise_bound(tracker.cost)
         elif not tracker.proved:
             status = _iterate(tracker, rules, (scale, transform, adapt_penalty), history)
-    cost = problem.cost(tracker.plan)
     return Relaxation(
         picks=tracker.plan - problem.starts,
         barycenter=problem.barycenter(tracker.plan),
-        cost=cost,
-        lower_bound=min(tracker.bound + tracker.constant, cost),
+        cost=tracker.total(tracker.cost),
+        lower_bound=tracker.total(tracker.bound),
         gap=tracker.gap,
-        status="optimal" if tracker.proved else clock.stopped or status,
+        status=tracker.status if tracker.proved or clock.stopped else status,
         iterations=tracker.sadmm_iterations,
         history=tuple(history),
         seconds=clock.seconds,
@@ -199,7 +199,7 @@ def _iterate(
         bound = form.to_cost(tracker.wait_for(proof, work).bound)
         tracker.raise_bound(bound)
         residuals = tracker.wait_for(solver.residuals, work)
-        levels = tracker.cost + tracker.constant, bound + tracker.constant
+        levels = tracker.total(tracker.cost), tracker.total(bound if tracker.cutoff else 0.0)
         history.append(
             Record(solver.iterations, *levels, *residuals, solver.penalty, tracker.clock.seconds)
         )
