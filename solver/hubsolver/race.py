@@ -5,7 +5,7 @@ from __future__ import annotations
 from hubsolver.boxes.search import BoxSearch
 from hubsolver.common.tracker import Tracker
 from hubsolver.pairs.search import PairSearch
-from hubsolver.presolve import CORE, HIGH_DIMENSION, sadmm_work
+from hubsolver.presolve import HIGH_DIMENSION, sadmm_work
 from hubsolver.problem import Problem
 from hubsolver.sadmm.lifting import MAX_ORDER
 
@@ -19,6 +19,7 @@ _SHRINKING = 0.9
 _HARD = 20
 # After this much work, in rough nanoseconds, the dolls' forecast is good enough to give up on.
 _TRIAL = 5e8
+CORE = 60
 
 
 class Race:
@@ -83,9 +84,9 @@ class Race:
     def _is_for_sadmm(self) -> bool:
         size, pairs = self._core.undecided, self._pairs
         usual = sadmm_work(min(size, MAX_ORDER))
-        spent = self._boxes.work + pairs.work > usual
         if not self._presolving:
-            return size <= MAX_ORDER and spent and pairs.forecast > _HARD * usual
+            return size <= MAX_ORDER and pairs.work > usual and pairs.forecast > _HARD * usual
+        spent = self._boxes.work + pairs.work > usual
         if self._core.points.shape[1] <= HIGH_DIMENSION:
             # Too large a core is refused only where more searching is unlikely to help.
             return size <= CORE or (spent and size <= MAX_ORDER)

@@ -7,12 +7,12 @@ from typing import Literal, TypeAlias
 
 from hubsolver.problem import Floats, Indices
 
-Method: TypeAlias = Literal["auto", "sadmm", "search"]
-Stage: TypeAlias = Literal["presolve", "search", "sadmm"]
+Method: TypeAlias = Literal["auto", "sadmm", "search", "pairs"]
+Stage: TypeAlias = Literal["presolve", "search", "pairs", "sadmm"]
 Status: TypeAlias = Literal[
     "optimal", "time_limit", "iteration_limit", "precision_limit", "interrupted"
 ]
-Prover: TypeAlias = Literal["sadmm", "search", "presolve", "trivial", "none"]
+Prover: TypeAlias = Literal["sadmm", "search", "pairs", "presolve", "trivial", "none"]
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Progress:
     """The state of a run, as a callback sees it.
 
     Attributes:
-        stage: What is at work: "presolve", "search" or "sadmm".
+        stage: What is at work: "presolve", "search", "pairs" or "sadmm".
         cost: The cost of the best plan so far.
         lower_bound: No plan costs less.
         gap: `(cost - lower_bound) / cost`.
@@ -50,12 +50,13 @@ class Solution:
         method: The method, as asked for.
         points: The number of points in all sets.
         core_points: The points still undecided when presolve ended. All the points if presolve
-            did not run, as with `presolve=False` or when the box search solved the problem.
+            did not run, as with `presolve=False` or when a search solved the problem.
         sadmm_iterations: sADMM's iterations, over all branches.
         proved_by: What closed the gap. "sadmm": its bound, with branching where needed.
-            "search": the box search as a method of its own. "presolve": the box search, before
-            it had a core to hand to sADMM. "trivial": nothing had to, as with one set, no choice
-            in any set, or a plan of cost 0. "none": the run was stopped first.
+            "search" and "pairs": the box search and the pair search, as methods of their own.
+            "presolve": one of them, before it had a core to hand to sADMM. "trivial": nothing had
+            to, as with one set, no choice in any set, or a plan of cost 0. "none": the run was
+            stopped first.
         seconds: The time that the call took.
     """
 

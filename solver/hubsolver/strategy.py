@@ -1,18 +1,21 @@
-"""Which method works on a problem, and when it hands over to the other."""
+"""Which method works on a problem, and when it hands over to another."""
 
 from __future__ import annotations
 
 import math
+from contextlib import closing
 
 from hubsolver.boxes.search import BoxSearch
 from hubsolver.common.threads import one_thread
 from hubsolver.common.tracker import Tracker
 from hubsolver.flat import use_flatness
+from hubsolver.pairs.search import PairSearch
 from hubsolver.presolve import run_sadmm, shrink
 from hubsolver.problem import Problem
+from hubsolver.race import Race
 from hubsolver.results import Method
 
-# Up to this dimension the box search is the faster method at every size.
+# Up to this dimension the box search needs no help at any size.
 _LOW_DIMENSION = 4
 
 
@@ -20,27 +23,38 @@ def prove(problem: Problem, tracker: Tracker, method: Method, presolve: bool) ->
     """Work on `problem`, whose plans include an optimal one, until the tracker's gap is closed."""
     if method == "sadmm" and not presolve:
         run_sadmm(problem, tracker, math.inf)
-        return
-    tracker.stage = "presolve" if method == "sadmm" else "search"
-    problem = use_flatness(problem, tracker, method, presolve, _run_stages)
-    if not tracker.proved:
-        _run_stages(problem, tracker, method, presolve)
+    elif method == "pairs":
+        _run_pairs(problem, tracker)
+    else:
+        tracker.stage = "presolve" if method == "sadmm" else "search"
+        problem = use_flatness(problem, tracker, method, presolve, _run_stages)
+        if not tracker.proved:
+            _run_stages(problem, tracker, method, presolve)
+
+
+def _run_pairs(problem: Problem, tracker: Tracker) -> None:
+    tracker.stage = "pairs"
+    with one_thread(), closing(PairSearch(problem, tracker)) as search:
+        while not (tracker.proved or search.finished):
+            search.step()
 
 
 def _run_stages(problem: Problem, tracker: Tracker, method: Method, presolve: bool) -> None:
-    dimension = problem.points.shape[1]
-    search = BoxSearch(problem, tracker)
     with one_thread(problem.points.size > 3000):
-        if method == "search" or (method == "auto" and dimension <= _LOW_DIMENSION):
-            while not tracker.proved:
-                search.step()
-            return
-        core = shrink(problem, search, tracker, method)
+        if method != "search" and problem.points.shape[1] > _LOW_DIMENSION:
+            core, floor = Race(problem, tracker, presolving=method == "sadmm").run()
+        else:
+            search = BoxSearch(problem, tracker)
+            if method != "sadmm":
+                while not tracker.proved:
+                    search.step()
+                return
+            core, floor = shrink(problem, search, tracker, method), search.floor
     if tracker.proved:
         if method == "sadmm":
             tracker.core_points = 0
     elif presolve:
         tracker.core_points = core.undecided
-        run_sadmm(core, tracker, search.floor)
+        run_sadmm(core, tracker, floor)
     else:
         run_sadmm(problem, tracker, math.inf)

@@ -1,0 +1,110 @@
+"""What the pair search imports, compiles and stores, and what it has when it is stopped."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import tracemalloc
+from pathlib import Path
+
+import pytest
+
+import hubsolver
+from hubsolver import solve
+from hubsolver.common import clock
+from hubsolver.instances import random_equal
+from hubsolver.pairs import lanes, search, tables
+
+
+def python(code, **environment):
+    run = subprocess.run(
+        [sys.executable, "-c", code],
+        capture_output=True,
+        text=True,
+        check=False,
+        env=os.environ | environment,
+    )
+    assert run.returncode == 0, run.stderr
+    return run.stdout.split()
+
+
+def test_small_and_low_dimensional_problems_do_not_import_numba():
+    code = (
+        "import sys, hubsolver\n"
+        "for shape in (15, 15, 100), (10, 100, 20), (20, 20, 12), (200, 30, 3), (100, 20, 5):\n"
+        "    print(hubsolver.solve(hubsolver.instances.random_equal(*shape)).status)\n"
+        "print('numba' in sys.modules)"
+    )
+    assert python(code) == [*["optimal"] * 5, "False"]
+
+
+def test_it_compiles_where_no_cache_can_be_written(tmp_path):
+    # A file where a folder should be stops even the superuser.
+    copy, blocked = tmp_path / "hubsolver", tmp_path / "blocked"
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(hubsolver.__file__).parent, copy, ignore=ignore)
+    (copy / "pairs" / "__pycache__").touch()
+    blocked.touch()
+    code = (
+        f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n"
+        "import hubsolver, hubsolver.pairs.search\n"
+        "hubsolver.pairs.search.COMPILED_WORK = 0\n"
+        "print(hubsolver.solve(hubsolver.instances.random_equal(20, 20, 12)).cost)\n"
+        "kernel = sys.modules['hubsolver.pairs.kernel']\n"
+        f"print(kernel.explore.stats.cache_path, kernel.__file__.startswith({str(copy)!r}))"
+    )
+    names = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME")
+    cost, cache, copied = python(code, **dict.fromkeys(names, str(blocked)))
+    assert (float(cost), cache, copied) == (pytest.approx(84.8193488299), "None", "True")
+
+
+@pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
+def test_compiling_does_not_delay_the_stop(monkeypatch, stop):
+    entered, release, left = threading.Event(), threading.Event(), threading.Event()
+
+    def endless_load():
+        entered.set()
+        release.wait(60)
+        left.set()
+
+    def callback(_):
+        if entered.is_set() and stop == "interrupted":
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(search, "COMPILED_WORK", 0)
+    monkeypatch.setattr(lanes, "_load", endless_load)
+    monkeypatch.setattr(clock.time, "perf_counter", lambda: 100.0 * entered.is_set())
+    limit = 50 if stop == "time_limit" else None
+    try:
+        solution = solve(random_equal(25, 25, 25), time_limit=limit, callback=callback)
+        assert (solution.status, entered.is_set(), left.is_set()) == (stop, True, False)
+    finally:
+        release.set()
+    assert solution.lower_bound <= 322.264965841 <= solution.cost
+    assert solution.gap < 0.5
+
+
+def test_past_the_cap_memory_stays_low_and_the_answer_the_same(monkeypatch):
+    sets = random_equal(8, 1000, 16)  # Its tables have 224 MB.
+    monkeypatch.setattr(tables, "MAX_BYTES", 4_000_000)
+    monkeypatch.setattr(search, "COMPILED_WORK", float("inf"))
+    tracemalloc.start()
+    try:
+        solution = solve(sets)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (solution.status, solution.cost) == ("optimal", pytest.approx(19.211627))
+    assert peak < 30_000_000
+
+
+def test_no_thread_outlives_the_call(monkeypatch):
+    monkeypatch.setattr(search, "COMPILED_WORK", 0)
+    monkeypatch.setattr(lanes, "FIRST_BUDGET", 200.0)
+    before, during = set(threading.enumerate()), set()
+    solve(random_equal(20, 20, 12), callback=lambda _: during.update(threading.enumerate()))
+    assert during - before
+    for thread in during - before:
+        thread.join(10)
+        assert not thread.is_alive()
