@@ -1,15 +1,16 @@
 """A stopped run keeps its best plan and a true bound, and a hopeless one is refused early."""
 
 import itertools
+import sys
 import threading
 import tracemalloc
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from hubsolver import relax, solve
-from hubsolver.common import clock
+from hubsolver.common import clock, threads
 from hubsolver.common.threads import one_thread
 from hubsolver.instances import embed, random_equal
 from hubsolver.sadmm.lifting import MAX_ORDER
@@ -141,3 +142,27 @@ def test_overlapping_solves_leave_the_thread_count_as_it_was():
     assert 1 in counts() or not before
     second.__exit__(None, None, None)
     assert counts() == before
+
+
+@pytest.mark.parametrize("function", [relax, lambda sets: solve(sets, **WAYS["sadmm-alone"])])
+@pytest.mark.parametrize("is_wheel", [True, False])
+def test_small_eigendecompositions_get_one_thread(monkeypatch, function, is_wheel):
+    """A second thread would wait for its core whenever another program has it."""
+    eigh, seen = np.linalg.eigh, []
+
+    def watched_eigh(matrix):
+        seen.extend([] if seen else [blas_threads()])
+        return eigh(matrix)
+
+    def blas_threads():
+        return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
+
+    monkeypatch.setattr(np.linalg, "eigh", watched_eigh)
+    if not is_wheel:
+        monkeypatch.delitem(sys.modules, "numpy.linalg._umath_linalg")
+    monkeypatch.setattr(threads, "_limiter", threads._limiter.__wrapped__)
+    with threadpool_limits(2, user_api="blas"):
+        before = blas_threads()
+        function(random_equal(4, 5, 2))
+        assert blas_threads() == before
+    assert 1 in seen[0] or not before

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import cache, partial
 from typing import Any
 
-# Below these orders BLAS starts no threads, and above them they pay.
-SINGLE_THREADED = range(64, 500)
+# The orders of matrix at which threads do not pay. LAPACK starts them even for the smallest.
+SINGLE_THREADED = range(500)
 
 # The limit is one for the whole process, so solves that overlap share it.
 _lock = threading.Lock()
@@ -17,11 +19,31 @@ _limit = ExitStack()
 _users: list[object] = []
 
 
+@contextmanager
+def _openblas_limit(get: Callable[[], int], put: Callable[[int], object]) -> Iterator[None]:
+    before = get()
+    put(1)
+    try:
+        yield
+    finally:
+        put(before)
+
+
 @cache
-def _controller() -> Any:
+def _limiter() -> Callable[[], AbstractContextManager[Any]]:
+    """What holds NumPy's BLAS to one thread.
+
+    threadpoolctl looks through every library that is loaded, which takes longer than solving a
+    country. So the OpenBLAS of NumPy's wheels is asked directly, where the system can find its
+    functions through the module that uses them.
+    """
+    with suppress(KeyError, OSError, AttributeError):
+        library = ctypes.CDLL(sys.modules["numpy.linalg._umath_linalg"].__file__)
+        get = library.scipy_openblas_get_num_threads64_
+        return partial(_openblas_limit, get, library.scipy_openblas_set_num_threads64_)
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return partial(ThreadpoolController().limit, limits=1, user_api="blas")
 
 
 @contextmanager
@@ -39,7 +61,7 @@ def one_thread(wanted: bool = True) -> Iterator[None]:
         with _lock:
             _users.append(user)
             if len(_users) == 1:
-                _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+                _limit.enter_context(_limiter()())
         yield
     finally:
         with _lock:
