@@ -7,12 +7,15 @@ from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Problem
 from hubsolver.results import Method
 from hubsolver.sadmm.branching import Branching
+from hubsolver.sadmm.dominance import unbeaten
 from hubsolver.sadmm.lifting import MAX_ORDER, check_order
 
 # Past this dimension the box search soon becomes hopeless, unless the sets lie apart.
 HIGH_DIMENSION = 11
 # Presolve stops at this many undecided points, which sADMM settles in milliseconds.
 _CORE = 60
+# Below this many, an iteration's time is all overhead, and a smaller core would save nothing.
+_SMALL_CORE = 20
 
 
 def shrink(problem: Problem, search: BoxSearch, tracker: Tracker, method: Method) -> Problem:
@@ -31,6 +34,10 @@ def shrink(problem: Problem, search: BoxSearch, tracker: Tracker, method: Method
         steps += 1
         if search.batches <= 2 or steps % 16 == 0:
             core = tracker.core(problem, search.survivors())
+    if method == "sadmm" and not tracker.proved and _SMALL_CORE < core.undecided <= _CORE:
+        smaller = tracker.core(core, unbeaten(core, tracker.cost))
+        # The method asked for is sADMM, so the last choice is left to it.
+        return smaller if smaller.undecided else core
     return core
 
 

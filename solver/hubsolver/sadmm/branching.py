@@ -23,8 +23,10 @@ _Result = TypeVar("_Result")
 
 # Iterations between two looks at the bound, each of which costs about three.
 _STRETCH = 10
-# sADMM has this many iterations to close the gap alone, before any enumeration.
+# sADMM has this many iterations to close the gap alone, before any enumeration, unless there are
+# so few points that one costs less than those iterations.
 _HEAD_START = 30
+_FEW_POINTS = 64
 # A branch counts as stalled after this many iterations at the earliest.
 _PATIENCE = 60
 # A restart on fewer points pays when at most this share of them is left.
@@ -163,7 +165,7 @@ class Branching:
 
     def _enumerate(self, certificate: Certificate, points: Indices, iterations: int) -> bool:
         """Close the branch by enumeration, if that looks cheaper than iterating on."""
-        if self._iterations < _HEAD_START:
+        if self._iterations < _HEAD_START and len(points) > _FEW_POINTS:
             return False
         # An iteration costs as much as about this many nodes.
         limit = max(iterations, 20) * (100 + len(points) ** 2 / 100)
@@ -172,7 +174,7 @@ class Branching:
             return False
         visited = 0
         for nodes, plans in tree.walk():
-            for plan in self._complete(points[plans]):
+            for plan in self._complete(points[plans]) if len(plans) else ():
                 self._offer(plan)
                 self._tracker.clock.check()
             self._tracker.tick()

@@ -116,6 +116,7 @@ def closing(request, monkeypatch):
     """Enumeration closes small gaps first, so branching is also tested with it switched off."""
     if request.param == "branching":
         monkeypatch.setattr(branching, "_HEAD_START", np.inf)
+        monkeypatch.setattr(branching, "_FEW_POINTS", 0)
 
 
 @pytest.mark.usefixtures("closing")
@@ -142,6 +143,7 @@ def test_each_device_is_exact_even_when_sadmm_has_barely_begun(device, problem):
         patch.setattr(branching, "_STRETCH", 1)
         patch.setattr(branching, "_PATIENCE", 4)
         patch.setattr(branching, "_HEAD_START", 0 if device == "enumeration" else np.inf)
+        patch.setattr(branching, "_FEW_POINTS", 0)
         # Without polish, the optimum is often found only by the device under test.
         patch.setattr(branching, "polish", lambda _, plan: plan)
         assert_optimal(solve(*problem, method="sadmm", presolve=False), all_costs(*problem))
