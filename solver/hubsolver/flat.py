@@ -9,8 +9,10 @@ from functools import partial
 
 import numpy as np
 
+from hubsolver.boxes.shadow import narrow
 from hubsolver.common.prepare import distinct
-from hubsolver.common.span import flatten
+from hubsolver.common.span import Span
+from hubsolver.common.threads import SINGLE_THREADED, one_thread
 from hubsolver.common.tracker import Tracker
 from hubsolver.presolve import HIGH_DIMENSION
 from hubsolver.problem import Problem
@@ -31,10 +33,32 @@ def use_flatness(
         What is left to work on if the tracker's gap is still open. It holds an optimal plan.
     """
     count, dimension = problem.points.shape
-    if dimension > 3:
-        flat = tracker.wait_for(partial(flatten, problem), count * dimension * (dimension + 20))
-        if flat and (method == "search" or flat[0].points.shape[1] <= HIGH_DIMENSION):
-            _run_flat(*flat, tracker, lambda part, inner: stages(part, inner, method, presolve))
+    if dimension <= 3:
+        return problem
+    with one_thread(min(count, dimension) in SINGLE_THREADED):
+        span = tracker.wait_for(partial(Span, problem), count * dimension * (dimension + 20))
+    ranks = span.thin_ranks if presolve or method == "search" else []
+    core = _narrow(problem, span, [rank for rank in ranks if rank < span.rank], tracker)
+    if tracker.proved or span.rank == dimension:
+        return core
+    if method == "search" or span.rank <= HIGH_DIMENSION:
+        with one_thread():
+            flat, blur = span.flatten()
+        flat = flat.restrict(np.isin(flat.ids, core.ids))
+        _run_flat(flat, blur, tracker, lambda part, inner: stages(part, inner, method, presolve))
+    # That proof falls short where what looked like rounding is more than the gap asked for.
+    return _narrow(core, span, [rank for rank in ranks if rank == span.rank], tracker)
+
+
+def _narrow(problem: Problem, span: Span, ranks: list[int], tracker: Tracker) -> Problem:
+    """The core that is left by a search in each of these numbers of leading dimensions."""
+    for rank in ranks:
+        if tracker.proved:
+            break
+        with one_thread():
+            shadow = span.shadow(rank)
+            left = shadow.problem.restrict(np.isin(shadow.problem.ids, problem.ids))
+            problem = tracker.core(problem, narrow(replace(shadow, problem=left), tracker))
     return problem
 
 

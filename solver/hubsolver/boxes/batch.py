@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,20 @@ def measure(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """The boxes' middles, and half-widths that reach both ends from there."""
     middle = low / 2 + high / 2
     return middle, np.maximum(middle - low, high - middle)
+
+
+class _Corners(Protocol):
+    @property
+    def low(self) -> Floats: ...
+    @property
+    def high(self) -> Floats: ...
+
+
+def squared_radii(batch: _Corners) -> Floats:
+    """The squares of the boxes' half-diagonals."""
+    sides = batch.high - batch.low
+    radii: Floats = np.einsum("tb,tb->b", sides, sides) / 4
+    return radii
 
 
 def mean_range(problem: Problem, points: Floats, counts: Indices) -> tuple[Floats, Floats]:

@@ -39,10 +39,14 @@ class Pruner:
         floor: The least bound of a box that was closed.
     """
 
-    def __init__(self, problem: Problem, tracker: Tracker) -> None:
+    def __init__(
+        self, problem: Problem, tracker: Tracker, allowances: Floats | None = None
+    ) -> None:
+        """Set up. For a projection, (k,) `allowances` limit what a swap can cost unseen."""
         self.problem = problem
         self.tracker = tracker
         self.floor = math.inf
+        self._allowances = None if allowances is None else allowances.repeat(problem.sizes)
         self._has_costs = bool(problem.costs.any())
 
     def stay_open(self, bounds: Floats) -> Mask:
@@ -84,6 +88,8 @@ class Pruner:
         # A swap to the leader also moves the barycenter, which saves this much more.
         saving = np.einsum("tn,tn->n", apart, apart) * weights
         saving *= weights / problem.total_weight * (1 - _SAVING_MARGIN * rounding)
+        if self._allowances is not None:
+            saving -= self._allowances.take(members)
         keep = (gain >= saving) & (excess <= (self.tracker.cost - ball).repeat(per_box))
         gain *= keep
         gain[best] = 0
@@ -96,9 +102,10 @@ class Pruner:
         near = (costs + pull) * (1 - margin) - gains * (1 + margin)
         bounds = np.maximum(boxes.bounds, np.maximum(ball, near))
         left = np.add.reduceat(keep, starts, dtype=np.intp).reshape(boxes.counts.shape)
-        # A box with one plan left needs no bound: that plan has just been tried.
-        undecided = left.sum(axis=1) > len(problem.weights)
-        alive = self.stay_open(np.where(undecided, bounds, np.inf))
+        if self._allowances is None:
+            # A box with one plan left needs no bound: that plan has just been tried.
+            bounds[left.sum(axis=1) == len(problem.weights)] = np.inf
+        alive = self.stay_open(bounds)
         if not alive.any():
             return None
 

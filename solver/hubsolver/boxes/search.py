@@ -9,13 +9,13 @@ from functools import partial
 import numpy as np
 
 from hubsolver.boxes.anchors import Anchors
-from hubsolver.boxes.batch import Boxes, at_resolution, measure
+from hubsolver.boxes.batch import Boxes, at_resolution, measure, squared_radii
 from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.boxes.pruning import Pruner
 from hubsolver.boxes.sieve import Cells
 from hubsolver.common.heuristics import polish
 from hubsolver.common.tracker import Tracker
-from hubsolver.problem import Floats, Mask, Problem
+from hubsolver.problem import Mask, Problem
 
 # The coordinates in one batch: enough to hide NumPy's overhead, few enough to stay in the cache.
 _BATCH = 100_000
@@ -108,7 +108,7 @@ class BoxSearch:
 
     def _only_ties(self, boxes: Boxes) -> bool:
         """Whether the boxes are so small that a cut would change no bound but by rounding."""
-        radius = self._problem.total_weight * float(_squared_radii(boxes).max())
+        radius = self._problem.total_weight * float(squared_radii(boxes).max())
         return radius <= self._problem.rounding * self._tracker.cost
 
     def _divide(self, boxes: Boxes, examined: int) -> None:
@@ -141,7 +141,7 @@ class BoxSearch:
 
     def _sift(self, cells: Cells) -> None:
         hull = cells.hull()
-        reach = float(_squared_radii(hull)[0])
+        reach = float(squared_radii(hull)[0])
         weight, fine = self._problem.total_weight, _FINE * self._tracker.cost
         if (
             weight * reach <= fine
@@ -155,16 +155,16 @@ class BoxSearch:
                 self._push(cells.within(Evaluator(self._problem, box)))
             return
         # Cells that are tiny for their hull lie in separate clusters, which need separate lists.
-        scattered = _squared_radii(cells).max() * 100 * self._dimension < reach
+        scattered = squared_radii(cells).max() * 100 * self._dimension < reach
         if scattered or len(cells.bounds) > _MANY_CELLS:
             for half in cells.halves():
                 self._push(half)
             return
         cells = cells.bisect_some(cells.bounds <= 0)  # One cut would hardly close any of these.
-        before = np.tile(_squared_radii(cells), 2)
+        before = np.tile(squared_radii(cells), 2)
         cells = cells.bisect()
         # A cut raises a bound by about this much. Halves still short of the cutoff are cut again.
-        gain = weight * (before - _squared_radii(cells))
+        gain = weight * (before - squared_radii(cells))
         cells = cells.bisect_some(self._tracker.cutoff - cells.bounds > gain)
         while len(cells.bounds) < _FEWEST_CELLS:
             cells = cells.bisect()
@@ -190,9 +190,3 @@ class BoxSearch:
         bounds = np.maximum(cells.bounds, values - radii)
         alive = self._pruner.stay_open(bounds)
         return Cells(cells.low, cells.high, bounds, cells.evaluator).select(alive)
-
-
-def _squared_radii(batch: Boxes | Cells) -> Floats:
-    sides = batch.high - batch.low
-    radii: Floats = np.einsum("tb,tb->b", sides, sides) / 4
-    return radii
