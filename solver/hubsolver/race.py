@@ -15,6 +15,8 @@ _LEVEL_SETS = 0.7
 _LONGEST_ODDS = 24
 # Boxes go on out of turn while each step leaves at most this share of the points.
 _SHRINKING = 0.9
+# About the least work of one such step, in rough nanoseconds.
+_BOX_STEP = 3e5
 # Where the dolls are slow, sADMM usually needs about this multiple of its usual work.
 _HARD = 20
 # After this much work, in rough nanoseconds, the dolls' forecast is good enough to give up on.
@@ -29,8 +31,9 @@ class Race:
         """Set up to close the gap, or if `presolving`, to leave sADMM a small core."""
         self._problem, self._tracker, self._presolving = problem, tracker, presolving
         self._boxes, self._box_steps = BoxSearch(problem, tracker), 0
-        self._core, self._shrinking = problem, True
+        self._core, self._size = problem, problem.undecided
         self._pairs = self._new_pairs()
+        self._shrinking = self._pairs.least_work > _BOX_STEP
 
     def run(self) -> tuple[Problem, float]:
         """Search until the gap is closed, or what is left is better left to sADMM.
@@ -50,6 +53,8 @@ class Race:
                     self._pairs.step()
         finally:
             self._pairs.close()
+        if tracker.proved:
+            return self._core, self._boxes.floor
         left = tracker.core(self._pairs.problem, self._pairs.survivors())
         if self._pairs.finished or left.undecided < self._core.undecided:
             return left, self._pairs.floor
@@ -65,16 +70,16 @@ class Race:
     def _boxes_are_due(self) -> bool:
         pairs = self._pairs
         if not pairs.work and self._box_share < 1:
-            return False  # The first step gives a good plan, which the boxes would be slow to find.
-        return self._boxes.work <= self._box_share * max(pairs.work, pairs.least_work)
+            return False  # Their first step gives the good plan that boxes would be slow to find.
+        return self._boxes.work + _BOX_STEP <= self._box_share * max(pairs.work, pairs.least_work)
 
     def _step_boxes(self) -> None:
         self._boxes.step()
         self._box_steps += 1
-        before = self._core.undecided
+        before = self._size
         if self._boxes.batches <= 2 or self._box_steps % 16 == 0:
             self._core = self._tracker.core(self._problem, self._boxes.survivors())
-        size = self._core.undecided
+        self._size = size = self._core.undecided
         self._shrinking = size <= _SHRINKING * before
         # Starting again wastes the dolls' work, unless there is none or half their points are gone.
         if size < self._pairs.problem.undecided * (0.5 if self._pairs.work else 1):
@@ -82,7 +87,7 @@ class Race:
             self._pairs = self._new_pairs()
 
     def _is_for_sadmm(self) -> bool:
-        size, pairs = self._core.undecided, self._pairs
+        size, pairs = self._size, self._pairs
         usual = sadmm_work(min(size, MAX_ORDER))
         if not self._presolving:
             return size <= MAX_ORDER and pairs.work > usual and pairs.forecast > _HARD * usual

@@ -17,6 +17,8 @@ from hubsolver.results import Method
 
 # Up to this dimension the box search needs no help at any size.
 _LOW_DIMENSION = 4
+# The pair search is through with so small a problem in about the time it takes to flatten it.
+_FEW_POINTS, _FEW_SETS = 300, 16
 
 
 def prove(problem: Problem, tracker: Tracker, method: Method, presolve: bool) -> None:
@@ -27,7 +29,8 @@ def prove(problem: Problem, tracker: Tracker, method: Method, presolve: bool) ->
         _run_pairs(problem, tracker)
     else:
         tracker.stage = "presolve" if method == "sadmm" else "search"
-        problem = use_flatness(problem, tracker, method, presolve, _run_stages)
+        if method != "auto" or len(problem.points) > _FEW_POINTS or len(problem.sizes) > _FEW_SETS:
+            problem = use_flatness(problem, tracker, method, presolve, _run_stages)
         if not tracker.proved:
             _run_stages(problem, tracker, method, presolve)
 

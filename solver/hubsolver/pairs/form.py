@@ -78,6 +78,7 @@ class Form:
         total_weight: W, with the sets that have no choice and were left out.
         constant: What a plan costs on top of its entries.
         centred: Whether there are centres. Without them every entry is accurate by itself.
+        margin: What was taken off the constant for the rounding around centres.
     """
 
     sets: Problem
@@ -85,6 +86,11 @@ class Form:
     total_weight: float
     constant: float
     centred: bool
+    margin: float
+
+    def is_too_coarse(self, cost: float) -> bool:
+        """Whether a plan of this cost calls for a form without centres."""
+        return self.centred and self.margin > _AFFORDABLE * cost
 
     def factors(
         self, owner: int | Indices, later: slice | Indices
@@ -154,7 +160,7 @@ def build_form(problem: Problem, origin: Floats, cost: float) -> Form:
     ):
         constant = -underflow_margin(count, dimension, problem.total_weight)
         sets, rows = _arrange(problem, np.argsort(-spreads, kind="stable"), ranks)
-        return Form(sets, rows, problem.total_weight, constant, centred=False)
+        return Form(sets, rows, problem.total_weight, constant, centred=False, margin=0.0)
 
     points = moved.points - centres[problem.owners]
     centres -= problem.shares @ centres
@@ -167,7 +173,7 @@ def build_form(problem: Problem, origin: Floats, cost: float) -> Form:
     constant = float((weights @ (centres * centres)).sum() + least.sum()) - margin
     shifted = replace(problem, points=points, costs=unary - least[problem.owners])
     sets, rows = _arrange(shifted, order[:kept], ranks)
-    return Form(sets, rows, problem.total_weight, constant, centred=True)
+    return Form(sets, rows, problem.total_weight, constant, centred=True, margin=margin)
 
 
 def _likely_picks(problem: Problem) -> tuple[Floats, Indices, Floats]:

@@ -74,7 +74,7 @@ def share(tables: Tables, alone: Floats, first: int) -> Shared:
     sets, later = tables.form.sets, slice(first, None)
     factors = np.array(tables.form.factors(np.arange(first, len(sets.sizes))[:, None], later))
     return Shared(
-        sets.offsets[later], alone, tables.values, tables.slots, sets.points, sets.costs, factors
+        sets.offsets[later], alone, tables.values, tables.slots(), sets.points, sets.costs, factors
     )
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from hubsolver.common.tracker import Tracker
-from hubsolver.pairs.batches import Batches
+from hubsolver.pairs.batches import STEP_WORK, Batches
 from hubsolver.pairs.dolls import Doll, LastDoll
 from hubsolver.pairs.form import Form, build_form, entry_work
 from hubsolver.pairs.lanes import Lanes
@@ -23,6 +23,11 @@ from hubsolver.problem import Floats, Indices, Mask, Problem
 COMPILED_WORK = 5e8
 # Swaps go on beside the search, for this share of its work.
 _SWAP_SHARE = 0.04
+# A problem that takes less work than this is solved before swaps would pay.
+_FIRST_SWAPS = 5e6
+# With sets up to this size, a doll's search can be nearly all overhead. For each of these multiples
+# of that overhead that it stays under, one more doll goes unsearched, with only its first bounds.
+_SMALL_SETS, _IDLE = 32, (1.2, 1.6)
 
 
 class PairSearch:
@@ -85,7 +90,7 @@ class PairSearch:
 
     def step(self) -> None:
         """Do one piece of the work."""
-        if self._swaps.work <= _SWAP_SHARE * self.work:
+        if self._swaps.work <= _SWAP_SHARE * self.work and max(self.work, self.least_work) > _FIRST_SWAPS:
             self._swaps.step()
         else:
             self.finished = next(self._steps, True) is True
@@ -98,15 +103,16 @@ class PairSearch:
             self._lanes.close()
 
     def _run(self) -> Generator[None, None, None]:
-        tracker = self._tracker
-        build = partial(
-            build_form, self.problem, tracker.problem.barycenter(tracker.plan), tracker.cost
-        )
-        form = tracker.wait_for(build, 100.0 * self.problem.points.size)
-        tables = Tables(form)
-        for _ in self._solve_dolls(tables):
-            self._table_work = tables.work
-            yield
+        tracker, coarse = self._tracker, True
+        while coarse:
+            origin = tracker.problem.barycenter(tracker.plan)
+            build = partial(build_form, self.problem, origin, tracker.cost)
+            tables = Tables(tracker.wait_for(build, 100.0 * self.problem.points.size))
+            for _ in self._solve_dolls(tables):
+                self._table_work = tables.work
+                yield
+                if coarse := tables.form.is_too_coarse(tracker.cost):
+                    break
 
     def _solve_dolls(self, tables: Tables) -> Iterator[None]:
         form, tracker, sets = tables.form, self._tracker, tables.form.sets
@@ -114,17 +120,24 @@ class PairSearch:
             self._report(form, tables.least.sum())
             yield
         alone, count = np.zeros(len(sets.points)), len(sets.sizes)
-        doll = Doll(count - 1, 0.0, sets.starts[-1:], 0.0)
+        idle = _IDLE if len(alone) <= _SMALL_SETS * count else ()
+        doll, skips = Doll(count - 1, 0.0, sets.starts[-1:], 0.0), len(idle)
         for first in range(count - 2, 0, -1):
             self._dolls_to_come = first
             yield from tables.bound_first_picks(first, alone)
             # Each doll may leave more of the gap open than the last, or ties would never close.
-            doll = doll.grown(form, (tracker.cost - tracker.cutoff) * (1 - first / count))
-            yield from self._search(tables, alone, doll, None)
-            own = slice(*sets.offsets[first : first + 2])
-            alone[own] = np.maximum(alone[own], doll.limit)
+            doll = doll.grown(form, tracker.tolerance * tracker.bound * (1 - first / count))
+            if skips:
+                skips -= 1
+            else:
+                before = self._search_work
+                yield from self._search(tables, alone, doll, None)
+                own = slice(*tables.offsets[first : first + 2])
+                alone[own] = np.maximum(alone[own], doll.limit)
+                self._drop_points(tables, doll)
+                busy = (self._search_work - before) / (STEP_WORK * (count - first))
+                skips = 0 if self._lanes else sum(busy < multiple for multiple in idle)
             self._work_by_doll.append(self._search_work)
-            self._drop_points(tables, doll)
         self._dolls_to_come = 0
         yield from tables.bound_first_picks(0, alone)
         last = LastDoll(tracker, form.constant, partial(self._plan, form))

@@ -25,8 +25,8 @@ class Tables:
     same share of them. The others are computed whenever they are needed.
 
     Attributes:
+        offsets: Each set's first point, and then the number of points.
         values: The stored rows, one after another.
-        slots: Where each point's row begins in `values`, or -1.
         least: For each set that is surveyed, a bound on its entries with all later sets.
         excess: For each point of such a set, how much picking it adds to that bound.
         work: The effort so far, in rough nanoseconds.
@@ -34,7 +34,7 @@ class Tables:
 
     def __init__(self, form: Form) -> None:
         self.form, sets = form, form.sets
-        self._offsets: list[int] = sets.offsets.tolist()
+        self.offsets: list[int] = sets.offsets.tolist()
         widths = sets.offsets[-1] - sets.offsets[1:-1]
         share = min(1.0, MAX_BYTES / 8 / float(sets.sizes[:-1] @ widths))
         room = (sets.sizes[:-1] * share).astype(np.intp)
@@ -45,7 +45,6 @@ class Tables:
             for count, width, end in zip(room, widths, self._ends, strict=True)
         ]
         self._stored = [0] * len(room)
-        self.slots = np.full(len(sets.points), -1)
         self.least = np.zeros(len(room))
         self.excess = np.zeros(len(sets.points))
         # For each point, the sum of its least entry with each later set but the next.
@@ -54,14 +53,14 @@ class Tables:
 
     def survey(self) -> Iterator[None]:
         """Compute every entry once, piece by piece, to find each point's least with each set."""
-        starts = self.form.sets.starts
+        starts = self.offsets
         for owner, block in enumerate(self._blocks):
             own, later = slice(*starts[owner : owner + 2]), slice(starts[owner + 1], None)
             for points in self._pieces(owner, block.shape[1]):
                 entries = self._compute(owner, points, later)
                 if not self._stored[owner]:
                     self._store(owner, entries[: len(block)])
-                minima = np.minimum.reduceat(entries, starts[owner + 1 :] - later.start, axis=1)
+                minima = np.minimum.reduceat(entries, self.segments(owner), axis=1)
                 self._nearest[points] = minima[:, 1:].sum(axis=1)
                 self.excess[points] = self._nearest[points] + minima[:, 0]
                 yield
@@ -73,20 +72,28 @@ class Tables:
 
         It must hold such bounds for the next set.
         """
-        following = slice(*self._offsets[owner + 1 : owner + 3])
-        for points in self._pieces(owner, following.stop - following.start):
-            entries = self._compute(owner, points, following)
-            entries += alone[following]
-            alone[points] = entries.min(axis=1) + self._nearest[points]
-            yield
+        following = slice(*self.offsets[owner + 1 : owner + 3])
+        width, start = following.stop - following.start, self.offsets[owner]
+        for points in self._pieces(owner, width):
+            if points.start > start:
+                yield
+            if points.stop - start <= self._stored[owner]:
+                entries = self._blocks[owner][points.start - start : points.stop - start, :width]
+            else:
+                entries = self._compute(owner, points, following)
+            alone[points] = (entries + alone[following]).min(axis=1) + self._nearest[points]
 
-    def rows(self, owner: int, points: Indices) -> Floats:
-        """A copy of the rows of some points of a set."""
-        places = points - self._offsets[owner]
-        if places.max() < self._stored[owner]:
+    def segments(self, owner: int) -> Indices:
+        """Where each later set begins in the rows of a set."""
+        return self.form.sets.offsets[owner + 1 : -1] - self.offsets[owner + 1]
+
+    def rows(self, owner: int, places: Indices) -> Floats:
+        """A copy of the rows of the points at some places in a set."""
+        start, stop, stored = self.offsets[owner], self.offsets[owner + 1], self._stored[owner]
+        if stored == stop - start or places.max() < stored:
             return self._blocks[owner].take(places, axis=0)
-        self._store_more(owner, len(points))
-        return self._compute(owner, points, slice(self._offsets[owner + 1], None))
+        self._store_more(owner, len(places))
+        return self._compute(owner, places + start, slice(stop, None))
 
     def store_all(self, first: int) -> Iterator[None]:
         """Fill the room of the sets from `first` on, piece by piece."""
@@ -94,20 +101,26 @@ class Tables:
             while self._store_more(owner, _rows_in_piece(block.shape[1])):
                 yield
 
+    def slots(self) -> Indices:
+        """Where each point's row begins in `values`, or -1."""
+        slots = np.full(self.offsets[-1], -1)
+        parts = zip(self.offsets, self._blocks, self._stored, self._ends, strict=False)
+        for start, block, count, end in parts:
+            slots[start : start + count] = end - block.size + block.shape[1] * np.arange(count)
+        return slots
+
     def _store_more(self, owner: int, count: int) -> bool:
         count = min(count, len(self._blocks[owner]) - self._stored[owner])
         if count:
-            start, later = self._offsets[owner] + self._stored[owner], self._offsets[owner + 1]
+            start, later = self.offsets[owner] + self._stored[owner], self.offsets[owner + 1]
             self._store(
                 owner, self._compute(owner, slice(start, start + count), slice(later, None))
             )
         return count > 0
 
     def _store(self, owner: int, rows: Floats) -> None:
-        block, places = self._blocks[owner], self._stored[owner] + np.arange(len(rows))
-        block[places] = rows
-        first_slot = self._ends[owner] - block.size
-        self.slots[self._offsets[owner] + places] = first_slot + places * block.shape[1]
+        start = self._stored[owner]
+        self._blocks[owner][start : start + len(rows)] = rows
         self._stored[owner] += len(rows)
         self.work += 3 * rows.size
 
@@ -117,7 +130,7 @@ class Tables:
         return entries
 
     def _pieces(self, owner: int, width: int) -> Iterator[slice]:
-        start, stop = self._offsets[owner : owner + 2]
+        start, stop = self.offsets[owner : owner + 2]
         step = _rows_in_piece(width)
         return (slice(at, min(at + step, stop)) for at in range(start, stop, step))
 
