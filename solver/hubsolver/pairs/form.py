@@ -27,7 +27,8 @@ _MODERATE_SCALE = 1e100
 _AFFORDABLE = 1e-7
 # The likely picks are a set's best few, about this multiple of the square root of its size.
 _LIKELY = 0.5
-_CENTRING_ROUNDS = 2
+# From so many points on, it pays to refine the centres.
+_MANY_POINTS, _CENTRING_ROUNDS = 500, 3
 
 
 def relative_margin(sets: int, dimension: int) -> float:
@@ -148,10 +149,10 @@ def build_form(problem: Problem, origin: Floats, cost: float) -> Form:
     count, dimension, weights = len(problem.weights), len(origin), problem.weights
     moved = replace(problem, points=problem.points - origin)
     norms = np.einsum("nt,nt->n", moved.points, moved.points)
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         scale = float(weights @ np.maximum.reduceat(norms, problem.starts))
         scale += float(np.maximum.reduceat(problem.costs, problem.starts).sum())
-        centres, ranks, spreads = _likely_picks(moved)
+        centres, ranked, spreads = _likely_picks(moved, norms)
     margin = centring_margin(count, dimension, scale)
     if not (
         1 / _MODERATE_WEIGHT < weights.min() <= weights.max() < _MODERATE_WEIGHT
@@ -159,7 +160,7 @@ def build_form(problem: Problem, origin: Floats, cost: float) -> Form:
         and margin <= _AFFORDABLE * cost
     ):
         constant = -underflow_margin(count, dimension, problem.total_weight)
-        sets, rows = _arrange(problem, np.argsort(-spreads, kind="stable"), ranks)
+        sets, rows = _arrange(problem, np.argsort(-spreads, kind="stable"), ranked)
         return Form(sets, rows, problem.total_weight, constant, centred=False, margin=0.0)
 
     points = moved.points - centres[problem.owners]
@@ -172,34 +173,36 @@ def build_form(problem: Problem, origin: Floats, cost: float) -> Form:
     least = np.minimum.reduceat(unary, problem.starts)
     constant = float((weights @ (centres * centres)).sum() + least.sum()) - margin
     shifted = replace(problem, points=points, costs=unary - least[problem.owners])
-    sets, rows = _arrange(shifted, order[:kept], ranks)
+    sets, rows = _arrange(shifted, order[:kept], ranked)
     return Form(sets, rows, problem.total_weight, constant, centred=True, margin=margin)
 
 
-def _likely_picks(problem: Problem) -> tuple[Floats, Indices, Floats]:
-    """Each set's centre, each point's rank in its set, and how much each set's pick matters."""
-    owners, starts, points = problem.owners, problem.starts, problem.points
-    own = np.einsum("nt,nt->n", points, points) * (1 - problem.shares[owners])
-    places = np.arange(len(owners)) - starts[owners]
-    by_place = np.exp(-places / (_LIKELY * np.sqrt(problem.sizes))[owners])
-    by_place /= np.add.reduceat(by_place, starts)[owners]
-    ranks, chances = np.empty_like(places), 1 / problem.sizes[owners]
-    centres = np.add.reduceat(chances[:, None] * points, starts)
-    for _ in range(_CENTRING_ROUNDS):
-        others = problem.shares @ centres - problem.shares[:, None] * centres
-        values = own - 2 * np.einsum("nt,nt->n", points, others[owners])
-        order = np.lexsort((values * problem.point_weights + problem.costs, owners))
-        ranks[order], chances[order] = places, by_place
+def _likely_picks(problem: Problem, norms: Floats) -> tuple[Floats, Indices, Floats]:
+    """Rank each set's points by how well they suit the centres of the other sets.
+
+    Returns:
+        Each set's centre, the rows by set and rank, and how much each set's pick matters.
+    """
+    owners, starts, points, shares = problem.owners, problem.starts, problem.points, problem.shares
+    ranks = np.arange(len(owners)) - starts[owners]
+    by_rank = np.exp(-ranks / (_LIKELY * np.sqrt(problem.sizes))[owners])
+    by_rank /= np.add.reduceat(by_rank, starts)[owners]
+    centres, chances = np.add.reduceat(points, starts) / problem.sizes[:, None], by_rank.copy()
+    for _ in range(1 if len(owners) < _MANY_POINTS else _CENTRING_ROUNDS):
+        others = shares @ centres - shares[:, None] * centres
+        values = norms * (1 - shares[owners]) - 2 * np.einsum("nt,nt->n", points, others[owners])
+        ranked = np.lexsort((values * problem.point_weights + problem.costs, owners))
+        chances[ranked] = by_rank
         centres = np.add.reduceat(chances[:, None] * points, starts)
-    away = points - centres[owners]
-    variances = np.add.reduceat(chances * np.einsum("nt,nt->n", away, away), starts)
-    return centres, ranks, problem.weights * np.sqrt(variances)
+    variances = np.add.reduceat(chances * norms, starts) - np.einsum("jt,jt->j", centres, centres)
+    return centres, ranked, problem.weights * np.sqrt(np.maximum(variances, 0))
 
 
-def _arrange(problem: Problem, order: Indices, ranks: Indices) -> tuple[Problem, Indices]:
+def _arrange(problem: Problem, order: Indices, ranked: Indices) -> tuple[Problem, Indices]:
     """These sets in this order, each by rank, and the rows that their points had."""
-    by_rank = np.lexsort((ranks, problem.owners))
-    rows = np.concatenate([by_rank[slice(*problem.offsets[j : j + 2])] for j in order])
-    offsets = np.concatenate(([0], problem.sizes[order].cumsum()))
-    points, costs, ids = problem.points[rows], problem.costs[rows], np.arange(len(rows))
+    sizes = problem.sizes[order]
+    offsets = np.concatenate(([0], sizes.cumsum()))
+    ids = np.arange(offsets[-1])
+    rows = ranked[ids + (problem.starts[order] - offsets[:-1]).repeat(sizes)]
+    points, costs = problem.points[rows], problem.costs[rows]
     return Problem(points, offsets, problem.weights[order], costs, ids), rows
