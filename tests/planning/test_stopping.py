@@ -1,6 +1,7 @@
+import pandas as pd
 import pytest
 
-from hubfinder import check_plan, find_hubs
+from hubfinder import check_plan, find_hubs, load_plan
 
 
 def interrupt_at(words):
@@ -42,3 +43,18 @@ def test_a_wide_gap_is_not_called_a_full_proof():
     assert plan.status == "optimal"
     assert 1e-9 < plan.gap <= 0.2
     assert "Proven within the gap asked for" in plan._repr_html_()
+
+
+def test_costs_that_floating_point_cannot_compare_are_not_called_optimal(tmp_path):
+    rows = [
+        ("A", "A1", 3e-300, 10),
+        ("A", "A2", 2e-300, 10),
+        ("A", "A3", 5, 20),
+        ("B", "B1", 0, 10),
+    ]
+    plan = find_hubs(sites=pd.DataFrame(rows, columns=["region", "id", "latitude", "longitude"]))
+    plan.save(tmp_path / "plan.json")
+    for each in (plan, load_plan(tmp_path / "plan.json")):
+        assert (each.status, each.gap) == ("precision_limit", 1)
+        assert "Not proven optimal: the run reached its precision limit." in each._repr_html_()
+    assert check_plan(plan).faults == ()

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from hubsolver import medians, rank, relax, solve, solve_at
+from hubsolver.boxes import minima, search
 from hubsolver.instances import random_equal
 from hubsolver.ranking import TIE
 from hubsolver.results import Method
@@ -74,6 +75,21 @@ def test_every_method(seed):
         watch, seen = watchdog()
         solution = solve(sets, **options, **way, gap=gap, callback=watch)
         assert_settled(solution, table, sets, options, seen, gap)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_single_precision_sieve(seed, monkeypatch):
+    """Small problems skip it, so here its thresholds are lowered."""
+    monkeypatch.setattr(search, "_SMALL_BATCH", 0)
+    for name, value in {"_CROWDED": 0, "_MANY_TERMS": 0, "_QUERIES_AT_ONCE": 16}.items():
+        monkeypatch.setattr(minima, name, value)
+    sets, options, table = case(seed)
+    if sets[0].shape[1] > 3:
+        sets = [points[:, :3] for points in sets]
+        table = exact_costs(sets, **options)
+    watch, seen = watchdog()
+    solution = solve(sets, **options, method="search", callback=watch)
+    assert_settled(solution, table, sets, options, seen)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
