@@ -10,6 +10,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 
@@ -61,6 +63,9 @@ class Enumeration:
 
     def estimate(self, limit: float) -> float:
         """The number of nodes, estimated from an even sample of each level; at most `limit`."""
+        whole = sum(accumulate(self._certificate.sizes.tolist(), mul))
+        if whole < limit:
+            return float(whole)  # No sample is needed to see that this tree is small enough.
         nodes, weight, total = self._root(), 1.0, 0.0
         for _ in self._certificate.sizes:
             parents, picks, values = self._children(nodes)
