@@ -24,7 +24,9 @@ COMPILED_WORK = 5e8
 # Swaps go on beside the search, for this share of its work.
 _SWAP_SHARE = 0.04
 # A problem that takes less work than this is solved before swaps would pay.
-_FIRST_SWAPS = 5e6
+_FIRST_SWAPS = 1e7
+# Pieces are joined into steps of at least this much work.
+_LEAST_STEP = 3e5
 # With sets up to this size, a doll's search can be nearly all overhead. For each of these multiples
 # of that overhead that it stays under, one more doll goes unsearched, with only its first bounds.
 _SMALL_SETS, _IDLE = 32, (1.2, 1.6)
@@ -90,10 +92,15 @@ class PairSearch:
 
     def step(self) -> None:
         """Do one piece of the work."""
-        if self._swaps.work <= _SWAP_SHARE * self.work and max(self.work, self.least_work) > _FIRST_SWAPS:
+        before = self.work
+        if self._swaps.work <= _SWAP_SHARE * before and max(before, self.least_work) > _FIRST_SWAPS:
             self._swaps.step()
         else:
-            self.finished = next(self._steps, True) is True
+            for _ in self._steps:
+                if self.work >= before + _LEAST_STEP:
+                    break
+            else:
+                self.finished = True
         self._tracker.tick()
 
     def close(self) -> None:

@@ -26,7 +26,6 @@ class Swaps:
 
     def __init__(self, problem: Problem, tracker: Tracker) -> None:
         self._problem, self._tracker = problem, tracker
-        self._random = np.random.default_rng(0)
         self._free: list[int] = (problem.sizes > 1).nonzero()[0].tolist()
         self._best: Indices | None = None
         self._cost = np.inf
@@ -56,6 +55,10 @@ class Swaps:
         cost = self._tracker.offer(problem.ids[plan])
         if cost < self._cost:
             self._best, self._cost = plan, cost
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(0)
 
     @cached_property
     def _points(self) -> Floats:

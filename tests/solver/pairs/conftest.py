@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from hubsolver.pairs import batches, lanes, search, swaps, tables
+from hubsolver.pairs import batches, lanes, search, tables
 
 
 @pytest.fixture(scope="module", params=["numpy", "numpy-capped", "compiled", "compiled-capped"])
@@ -10,8 +10,8 @@ def engine(request):
     """One way to search, in tiny pieces, and with no swaps to find the optimum in its place."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "COMPILED_WORK", 0 if "compiled" in request.param else math.inf)
-        patch.setattr(swaps.Swaps, "step", lambda self: setattr(self, "work", 1.0))
-        patch.setattr(search, "_SWAP_SHARE", 0)
+        patch.setattr(search, "_FIRST_SWAPS", math.inf)
+        patch.setattr(search, "_LEAST_STEP", 0)
         patch.setattr(lanes, "FIRST_BUDGET", 200.0)
         patch.setattr(batches, "PIECE", 200)
         if "capped" in request.param:
