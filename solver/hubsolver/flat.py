@@ -1,4 +1,4 @@
-"""Clouds that fill only a few of their many dimensions."""
+"""Clouds that fill only a few of their many dimensions, exactly or nearly."""
 
 from __future__ import annotations
 
@@ -22,6 +22,9 @@ Stages = Callable[[Problem, Tracker, Method, bool], None]
 
 # In `problem.rounding`: a bound on the projection may be a rounded cost, and its root is squared.
 _RELAY_MARGIN = 2
+# Fewer points have a sharper shadow, so a search is repeated if it leaves under this share of
+# them, but over so many.
+_WORTH_REPEATING, _FEW_POINTS = 0.9, 20
 
 
 def use_flatness(
@@ -53,12 +56,14 @@ def use_flatness(
 def _narrow(problem: Problem, span: Span, ranks: list[int], tracker: Tracker) -> Problem:
     """The core that is left by a search in each of these numbers of leading dimensions."""
     for rank in ranks:
-        if tracker.proved:
-            break
-        with one_thread():
-            shadow = span.shadow(rank)
-            left = shadow.problem.restrict(np.isin(shadow.problem.ids, problem.ids))
-            problem = tracker.core(problem, narrow(replace(shadow, problem=left), tracker))
+        while not tracker.proved:
+            before, dimension = problem.undecided, problem.points.shape[1]
+            work = problem.points.size * (min(len(problem.points), dimension) + 20)
+            with one_thread():
+                shadow = tracker.wait_for(partial(span.shadow, problem, rank), work)
+                problem = tracker.core(problem, narrow(shadow, tracker))
+            if not _FEW_POINTS < problem.undecided < _WORTH_REPEATING * before:
+                break
     return problem
 
 

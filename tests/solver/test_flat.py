@@ -43,7 +43,7 @@ def test_the_optimal_plan_survives_in_any_number_of_leading_dimensions(seed, mon
     best = problem.starts + np.unravel_index(table.argmin(), table.shape)
     for rank in (1, 2, 3):
         tracker = Tracker(problem, 0.0, 0.0, Clock(), None)
-        assert narrow(Span(problem).shadow(rank), tracker)[best].all()
+        assert narrow(Span(problem).shadow(problem, rank), tracker)[best].all()
         assert tracker.bound <= table.min()
 
 

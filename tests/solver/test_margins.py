@@ -285,11 +285,24 @@ def test_a_flat_projection_makes_no_plan_dearer_but_for_its_blur():
 def test_a_shadow_limits_what_it_hides(noise):
     for seed in range(10):
         problem = thin_cloud(seed, noise)
-        shadow = Span(problem).shadow(2)
+        problem = replace(problem, costs=np.full(9, 1e6 / 3 * (seed % 2)))
+        shadow = Span(problem).shadow(problem, 2)
         hidden = table_of(problem) - table_of(shadow.problem)
         assert hidden.min() >= -shadow.excess
         for owner, allowance in enumerate(shadow.allowances):
             assert (hidden.max(axis=owner) - hidden.min(axis=owner)).max() <= allowance
+
+
+def test_a_shadow_is_tight_where_all_picks_lie_to_one_side():
+    """Each set has one point off the line, in the same direction, and the others on it."""
+    for seed in range(20):
+        sets = np.zeros((3, 2, 8))
+        sets[:, :, 0] = 100 * random_equal(3, 2, 1, seed)[:, :, 0]
+        sets[:, 0, 1] = 1
+        problem = build_problem(embed(sets, 8, seed))
+        shadow = Span(problem).shadow(problem, 1)
+        excess = (table_of(shadow.problem) - table_of(problem)).max()
+        assert excess <= shadow.excess <= 3 * excess
 
 
 def test_prices_bound_every_choice_of_medians():

@@ -1,8 +1,8 @@
 """The box search on a projection, as a presolve for the problem that was projected.
 
-No plan is dearer in the projection, so a box whose bound there reaches the best true cost holds no
-optimal plan. A point is dropped for its set's leader only if the swap saves more than the part left
-out can change. Boxes are cut until they are small beside that part, and their points are the core.
+A box whose bound there passes the best true cost by the shadow's excess holds no optimal plan. A
+point is dropped for its set's leader only if the swap saves more than its allowance. Boxes are cut
+until they are small beside the excess, and their points are the core.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from hubsolver.common.span import Shadow
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Indices, Mask
 
-# A box is left as it is once W |h|^2 is this share of what the projection hides.
+# A box is left as it is once W |h|^2 is this share of the shadow's excess.
 _SMALL = 0.25
 
 
@@ -52,7 +52,7 @@ class _ShadowSearch(BoxSearch):
     def __init__(self, shadow: Shadow, relay: _Relay) -> None:
         super().__init__(relay.problem, relay)
         self._pruner = Pruner(relay.problem, relay, shadow.allowances)
-        self._small = _SMALL * shadow.hidden / relay.problem.total_weight
+        self._small = _SMALL * shadow.excess / relay.problem.total_weight
         self._kept: list[Boxes] = []
         self._kept_bound = math.inf
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,24 +22,27 @@ _STRETCH_MARGIN = EPS
 _PRODUCT_MARGIN = EPS
 # Times R^2 and the sum of those two errors, for points within R of their mean. For any two of them,
 # |p - q|^2 is the sum of its parts along the axes and across, but for the stretch of the first part
-# (4 R^2), twice the product of both (8 R^2), and the rounding of p and q (4 R^2).
+# (4 R^2), twice the product of both (8 R^2), and the rounding of the points and parts (4 R^2).
 _SPLIT_MARGIN = 16
+# Relative to a site cost, which is rounded once when the part across is added to it.
+_SITE_MARGIN = EPS
+# Times N + d, relative to the trace. An entry of a Gram matrix is a product of length N or d, and
+# its eigenvalues are exact for a matrix that is off by about EPS times its order.
+_EIGENVALUE_MARGIN = 4 * EPS
 
 
 @dataclass(frozen=True)
 class Shadow:
-    """A projection, and limits on what it leaves out of a plan's cost.
+    """A problem in fewer dimensions, and limits on how its costs differ from the true ones.
 
     Attributes:
-        problem: The projected problem.
-        excess: No plan's cost is higher there by more than this, which is all rounding.
-        hidden: About the most by which one is lower.
-        allowances: (k,) a swap within a set raises the part left out by no more than this.
+        problem: The same sets and ids.
+        excess: No plan's cost there exceeds its true cost by more than this.
+        allowances: (k,) a swap within a set saves no more than this beyond what it truly saves.
     """
 
     problem: Problem
     excess: float
-    hidden: float
     allowances: Floats
 
 
@@ -79,25 +83,27 @@ class Span:
         blur = float(np.sqrt(problem.weights @ moved))
         return replace(problem, points=self._points @ (axes / (1 + stretch))), blur
 
-    def shadow(self, rank: int) -> Shadow:
-        """Project the points onto the first axes.
+    def shadow(self, core: Problem, rank: int) -> Shadow:
+        """Project some of the points onto the first axes, and make the rest a site cost.
 
-        A cost is the sum of `w_i w_j |p_i - p_j|^2 / W` over pairs of sets. Two points that lie
-        r_i and r_j off the axes' span lose at most `(r_i + r_j)^2` of their squared distance.
+        With r a point's part across the axes, and y the weighted mean of a plan's r, that part of
+        its cost is `sum_j w_j |r_j|^2 - W |y|^2`. Only the last term is left out. A swap moves y by
+        at most `2 w max |r| / W`, and so changes that term by at most `4 w max |r| max |y|`.
         """
-        problem, (axes, stretch) = self._problem, self._leading(rank)
-        along = self._points @ axes
-        squares = np.einsum("nt,nt->n", self._points, self._points)
+        axes, stretch = self._leading(rank)
+        points = self._points.take(self._problem.ids.searchsorted(core.ids), axis=0)
+        along = points @ axes
+        across = points - along @ axes.T
         product = _PRODUCT_MARGIN * (len(axes) + 2) * rank
-        error = _SPLIT_MARGIN * (stretch + product) * float(squares.max())
-        across = np.maximum(squares - np.einsum("nt,nt->n", along, along), 0) + error
-        across = np.maximum.reduceat(across, problem.starts)
-        apart = np.square(np.sqrt(across) + np.sqrt(problem.shares @ across))
+        error = _SPLIT_MARGIN * (stretch + product) * np.einsum("nt,nt->n", points, points).max()
+        squares = np.einsum("nt,nt->n", across, across)
+        farthest = np.sqrt(np.maximum.reduceat(squares, core.starts) + error)
+        drift = _largest_mean(core, across, float(core.shares @ farthest)) * (1 + core.rounding)
+        sites = _SITE_MARGIN * np.maximum.reduceat(core.costs, core.starts)
         return Shadow(
-            replace(problem, points=along),
-            excess=error * problem.total_weight,
-            hidden=float(problem.weights @ across),
-            allowances=problem.weights * (apart + 2 * error),
+            replace(core, points=along, costs=core.costs + core.point_weights * squares),
+            excess=float(core.total_weight * (drift**2 + error) + sites.sum()),
+            allowances=core.weights * (4 * farthest * drift + 2 * error) + 2 * sites,
         )
 
     def _leading(self, rank: int) -> tuple[Floats, float]:
@@ -105,3 +111,19 @@ class Span:
         axes = np.ascontiguousarray(self._axes[:, :rank])
         stretch = float(np.abs(axes.T @ axes - np.eye(rank)).sum(axis=1).max())
         return axes, stretch + _STRETCH_MARGIN * rank * len(axes)
+
+
+def _largest_mean(problem: Problem, vectors: Floats, known: float) -> float:
+    """A limit, no worse than the `known` one, on the length of any plan's mean of (N, d) vectors.
+
+    Along any direction, the square of that mean is at most the mean of the picks' squares, and so
+    the sum of all points' squares, each with its set's share. That is small where few points are
+    left, and point every way.
+    """
+    scaled = vectors * np.sqrt(problem.shares).repeat(problem.sizes)[:, None]
+    trace = float(np.vdot(scaled, scaled))
+    if trace / min(scaled.shape) >= known**2:
+        return known
+    gram = scaled.T @ scaled if len(scaled) > scaled.shape[1] else scaled @ scaled.T
+    top = float(np.linalg.eigvalsh(gram)[-1]) + _EIGENVALUE_MARGIN * sum(scaled.shape) * trace
+    return min(math.sqrt(top), known)
