@@ -98,7 +98,7 @@ def find_hubs(
         skip_region: Regions that get no hub.
         hub_at: "barycenter" (the default), or "airport" for a centre that is a candidate.
         alternatives: How many next-best plans to rank.
-        method: "sadmm" (the default), "search" or "auto".
+        method: "sadmm" (the default), "search", "pairs" or "auto".
         presolve: Whether box search first shrinks the problem for sADMM.
         gap: The relative gap at which a plan counts as optimal.
         time_limit: Seconds after which the solver returns the best plan so far.

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 FilePath: TypeAlias = str | os.PathLike[str]
-Method: TypeAlias = Literal["sadmm", "search", "auto"]
+Method: TypeAlias = Literal["sadmm", "search", "pairs", "auto"]
 
 PRESETS = ("scheduled", "large", "major", "airports", "all", "airline")
 OBJECTIVES = ("spread", "travel")
@@ -188,7 +188,7 @@ class SolvingOptions:
         0, values.whole(0, MAX_ALTERNATIVES), "N", "Also rank the N next-best plans.", int
     )
     method: Method = _option(
-        "sadmm", values.one_of(get_args(Method)), "NAME", "sadmm (default), search or auto."
+        "sadmm", values.one_of(get_args(Method)), "NAME", "sadmm (default), search, pairs or auto."
     )
     presolve: bool = _switch("Run sADMM on every candidate.", default=True)
     gap: float = _option(

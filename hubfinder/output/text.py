@@ -17,6 +17,7 @@ _SOURCES = {"download": "downloaded", "cache": "cached", "snapshot": "bundled sn
 STAGES = {
     "sadmm": "sADMM",
     "search": "box search",
+    "pairs": "pair search",
     "presolve": "the presolve",
     "sweep": "a sweep of the centres",
     "medians": "a Lagrangian bound",

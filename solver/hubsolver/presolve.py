@@ -5,7 +5,6 @@ from __future__ import annotations
 from hubsolver.boxes.search import BoxSearch
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Problem
-from hubsolver.results import Method
 from hubsolver.sadmm.branching import Branching
 from hubsolver.sadmm.dominance import unbeaten
 from hubsolver.sadmm.lifting import MAX_ORDER, check_order
@@ -13,28 +12,23 @@ from hubsolver.sadmm.lifting import MAX_ORDER, check_order
 # Past this dimension the box search soon becomes hopeless, unless the sets lie apart.
 HIGH_DIMENSION = 11
 # Presolve stops at this many undecided points, which sADMM settles in milliseconds.
-_CORE = 60
+CORE = 60
 # Below this many, an iteration's time is all overhead, and a smaller core would save nothing.
 _SMALL_CORE = 20
 
 
-def shrink(problem: Problem, search: BoxSearch, tracker: Tracker, method: Method) -> Problem:
+def shrink(problem: Problem, search: BoxSearch, tracker: Tracker) -> Problem:
     """Search until the gap is closed, or what is left is better left to sADMM."""
-    excess = max(problem.points.shape[1] - HIGH_DIMENSION, 0)
     core, steps = problem, 0
     while not tracker.proved:
         size = core.undecided
-        if method == "sadmm" and size <= _CORE:
-            break
-        spent = steps >= 3 and search.work > sadmm_work(min(size, MAX_ORDER)) * 0.5**excess
-        # Too large a core is refused only where more searching is unlikely to help.
-        if spent and (size <= MAX_ORDER or (excess and method == "sadmm")):
+        if size <= CORE or (steps >= 3 and size <= MAX_ORDER and search.work > sadmm_work(size)):
             break
         search.step()
         steps += 1
         if search.batches <= 2 or steps % 16 == 0:
             core = tracker.core(problem, search.survivors())
-    if method == "sadmm" and not tracker.proved and _SMALL_CORE < core.undecided <= _CORE:
+    if not tracker.proved and _SMALL_CORE < core.undecided <= CORE:
         smaller = tracker.core(core, unbeaten(core, tracker.cost))
         # The method asked for is sADMM, so the last choice is left to it.
         return smaller if smaller.undecided else core

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from hubsolver.boxes.search import BoxSearch
 from hubsolver.common.tracker import Tracker
 from hubsolver.pairs.search import PairSearch
-from hubsolver.presolve import HIGH_DIMENSION, sadmm_work
+from hubsolver.presolve import CORE, HIGH_DIMENSION, sadmm_work
 from hubsolver.problem import Problem
 from hubsolver.sadmm.lifting import MAX_ORDER
 
-# The boxes' work grows fastest with d, and the dolls' with k. They draw level near this times d^2.
-_LEVEL_SETS = 0.7
+# The boxes' work grows fastest with d, and the dolls' with k. They draw level near this times d^3,
+# and the odds grow with this power of the distance from there.
+_LEVEL_SETS, _STEEPNESS = 0.09, 6
+# Boxes need not be cut along axes that together hold less than this share of the best cost.
+_THIN = 0.1
 # The search that the shape favours gets up to this multiple of the other's work.
 _LONGEST_ODDS = 24
 # Boxes go on out of turn while each step leaves at most this share of the points.
@@ -21,7 +28,6 @@ _BOX_STEP = 3e5
 _HARD = 20
 # After this much work, in rough nanoseconds, the dolls' forecast is good enough to give up on.
 _TRIAL = 5e8
-CORE = 60
 
 
 class Race:
@@ -32,6 +38,8 @@ class Race:
         self._problem, self._tracker, self._presolving = problem, tracker, presolving
         self._boxes, self._box_steps = BoxSearch(problem, tracker), 0
         self._core, self._size = problem, problem.undecided
+        # The best cost for which the odds were worked out, and the odds.
+        self._odds = (math.nan, 0.0)
         self._pairs = self._new_pairs()
         self._shrinking = self._pairs.least_work > _BOX_STEP
 
@@ -61,17 +69,27 @@ class Race:
         return self._core, self._boxes.floor
 
     def _new_pairs(self) -> PairSearch:
-        sets, dimension = int((self._core.sizes > 1).sum()), self._core.points.shape[1]
-        odds = (sets / (_LEVEL_SETS * dimension**2)) ** 4
-        self._box_share = min(max(odds, 1 / _LONGEST_ODDS), _LONGEST_ODDS)
         spare = CORE // 2 if self._presolving else 0
         return PairSearch(self._core, self._tracker, self._boxes.floor, spare)
 
     def _boxes_are_due(self) -> bool:
         pairs = self._pairs
-        if not pairs.work and self._box_share < 1:
+        effort = max(pairs.work, pairs.least_work)
+        odds = self._box_odds()
+        if not pairs.work and odds < 1:
             return False  # Their first step gives the good plan that boxes would be slow to find.
-        return self._boxes.work + _BOX_STEP <= self._box_share * max(pairs.work, pairs.least_work)
+        return self._boxes.work + _BOX_STEP <= odds * effort
+
+    def _box_odds(self) -> float:
+        """The boxes' work as a multiple of the pairs'."""
+        core, cost = self._core, self._tracker.cost
+        if self._odds[0] != cost:
+            with np.errstate(over="ignore", invalid="ignore"):
+                spreads = np.sort(core.points[:: 1 + len(core.points) // 1000].var(axis=0)).cumsum()
+                axes = max(int((spreads * core.total_weight > _THIN * cost).sum()), 1)
+            odds = (int((core.sizes > 1).sum()) / (_LEVEL_SETS * axes**3)) ** _STEEPNESS
+            self._odds = cost, min(max(odds, 1 / _LONGEST_ODDS), _LONGEST_ODDS)
+        return self._odds[1]
 
     def _step_boxes(self) -> None:
         self._boxes.step()
@@ -84,7 +102,7 @@ class Race:
         # Starting again wastes the dolls' work, unless there is none or half their points are gone.
         if size < self._pairs.problem.undecided * (0.5 if self._pairs.work else 1):
             self._pairs.close()
-            self._pairs = self._new_pairs()
+            self._pairs, self._odds = self._new_pairs(), (math.nan, 0.0)
 
     def _is_for_sadmm(self) -> bool:
         size, pairs = self._size, self._pairs

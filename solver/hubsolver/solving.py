@@ -34,8 +34,8 @@ def solve(
         sets: A sequence of (n_j, d) arrays, or one (k, n, d) array.
         weights: One positive weight a set; 1 by default.
         costs: One array of n_j site costs a set, none negative; 0 by default.
-        method: "sadmm", "search", or "auto" for whichever suits the size and dimension.
-        presolve: Whether the box search may shrink the problem before sADMM sees it.
+        method: "sadmm", "search", "pairs", or "auto" for whichever suits the shape.
+        presolve: Whether the searches may shrink the problem before sADMM sees it.
         gap: The relative gap at which a plan counts as optimal.
         time_limit: Seconds, set-up included, after which the best plan so far is returned.
         callback: Called with a `Progress` after every step of the work.
@@ -69,7 +69,7 @@ def solve_problem(
 ) -> Solution:
     """`solve` for a checked problem. Several calls may share a clock, and so one time limit."""
     if method not in get_args(Method):
-        raise ValueError(f"method must be 'auto', 'sadmm' or 'search', not {method!r}")
+        raise ValueError(f"method must be 'auto', 'sadmm', 'search' or 'pairs', not {method!r}")
     frame, gap = normalise(problem), check_number(gap, "gap")
     working = frame.problem
     tracker = Tracker(working, frame.constant, gap, clock, callback, frame.exponent)

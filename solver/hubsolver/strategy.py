@@ -52,7 +52,7 @@ def _run_stages(problem: Problem, tracker: Tracker, method: Method, presolve: bo
                 while not tracker.proved:
                     search.step()
                 return
-            core, floor = shrink(problem, search, tracker, method), search.floor
+            core, floor = shrink(problem, search, tracker), search.floor
     if tracker.proved:
         if method == "sadmm":
             tracker.core_points = 0

@@ -10,6 +10,7 @@ WAYS = {
     "search": {"method": "search"},
     "sadmm": {"method": "sadmm"},
     "sadmm-alone": {"method": "sadmm", "presolve": False},
+    "pairs": {"method": "pairs"},
     "auto": {"method": "auto"},
 }
 # What two ways of summing the same cost may differ by.

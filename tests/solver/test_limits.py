@@ -54,7 +54,7 @@ def test_progress_only_improves(way):
         assert after.cost <= before.cost
         assert after.lower_bound >= before.lower_bound
     stages = [stage for stage, _ in itertools.groupby(progress.stage for progress in seen)]
-    assert stages in (["search"], ["sadmm"], ["presolve", "sadmm"])
+    assert stages in (["search"], ["pairs"], ["sadmm"], ["presolve", "sadmm"])
 
 
 @every_way
@@ -122,7 +122,7 @@ def test_too_large_a_dense_problem_is_refused_before_it_is_allocated(function):
 
 def test_a_core_that_presolve_cannot_shrink_is_refused():
     with pytest.raises(ValueError, match="at most"):
-        solve(random_equal(60, 60, 30), method="sadmm")
+        solve(random_equal(150, 20, 300), method="sadmm")
 
 
 def test_decided_sets_do_not_count_toward_the_limit():

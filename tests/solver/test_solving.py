@@ -109,11 +109,11 @@ def test_no_real_choice_is_trivial(way, sets):
     assert not solution.picks.any()
 
 
-def test_auto_hands_high_dimension_to_sadmm():
+def test_auto_hands_high_dimension_to_the_pair_search():
     sets = random_equal(8, 6, 20)
     solution = solve(sets)
     assert_optimal(solution, all_costs(sets))
-    assert solution.proved_by == "sadmm"
+    assert solution.proved_by == "pairs"
 
 
 def test_a_flat_cloud_in_many_dimensions_is_searched_in_its_span():

@@ -18,9 +18,9 @@ from hubsolver.pairs.swaps import Swaps
 from hubsolver.pairs.tables import Tables
 from hubsolver.problem import Floats, Indices, Mask, Problem
 
-# Loading the compiled search takes about as long as this much work. It is loaded once a fifth of
-# that is spent and all of it is expected.
-COMPILED_WORK = 5e8
+# Loading the compiled search takes about as long as this much work. It is loaded once that is spent,
+# or sooner by this factor if the forecast is higher by its square.
+COMPILED_WORK, _SOONER = 6e8, 4
 # Swaps go on beside the search, for this share of its work.
 _SWAP_SHARE = 0.04
 # A problem that takes less work than this is solved before swaps would pay.
@@ -174,9 +174,10 @@ class PairSearch:
             yield
 
     def _worth_compiling(self) -> bool:
-        if self._lanes:
+        if self._lanes or self._search_work >= COMPILED_WORK:
             return True
-        return self._search_work >= COMPILED_WORK / 5 and self.forecast >= COMPILED_WORK
+        sooner = self._search_work * _SOONER >= COMPILED_WORK
+        return sooner and self.forecast >= COMPILED_WORK * _SOONER**2
 
     def _drop_points(self, tables: Tables, doll: Doll) -> None:
         """Drop the points before a solved doll whose entries lift its bound to the cutoff."""
