@@ -74,7 +74,7 @@ def measure(report: Report, quick: bool) -> list[Cell]:
     columns = ("k, n, d", "Fastest", "Its time", "`auto`", "toulbar2")
     report.table(f"The fastest method, within {LIMIT} s", *columns)
     solve(random_equal(24, 200, 30))  # Loads the compiled search, whose time is given apart.
-    dimensions, counts, sizes = (3, 6, 12, 48), (4, 8, 16, 32, 64), (4, 16, 64, 256)
+    dimensions, counts, sizes = [3, 6, 12, 48], [4, 8, 16, 32, 64], [4, 16, 64, 256]
     if quick:
         dimensions, counts, sizes = dimensions[::3], counts[1:3], sizes[1:3]
     cells = []

@@ -32,7 +32,7 @@ def test_the_optimum_and_its_runners_up(seed, asked):
     sites = random_sites(seed)
     truth = all_plans(sites, **asked)
     costs = sorted(truth.values())
-    method = ("sadmm", "search", "auto")[seed % 3]
+    method = ("sadmm", "search", "pairs", "auto")[seed % 4]
     plan = hubfinder.find_hubs(sites=sites, alternatives=12, method=method, **asked)
 
     found = [tuple(plan.hubs["ident"]), *(each.hubs for each in plan.alternatives)]

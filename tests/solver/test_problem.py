@@ -63,7 +63,9 @@ def test_refuses(function, options, message):
 
 
 def test_refuses_an_unknown_method():
-    with pytest.raises(ValueError, match="method must be 'auto', 'sadmm' or 'search', not 'sdp'"):
+    with pytest.raises(
+        ValueError, match="method must be 'auto', 'sadmm', 'search' or 'pairs', not 'sdp'"
+    ):
         solve(GOOD, method="sdp")
 
 

@@ -18,8 +18,8 @@ from hubsolver.pairs.swaps import Swaps
 from hubsolver.pairs.tables import Tables
 from hubsolver.problem import Floats, Indices, Mask, Problem
 
-# Loading the compiled search takes about as long as this much work. It is loaded once that is spent,
-# or sooner by this factor if the forecast is higher by its square.
+# Loading the compiled search takes about as long as this much work. It is loaded once that is
+# spent, or sooner by this factor if the forecast is higher by its square.
 COMPILED_WORK, _SOONER = 6e8, 4
 # Swaps go on beside the search, for this share of its work.
 _SWAP_SHARE = 0.04

@@ -11,7 +11,7 @@ from hubsolver.problem import Floats, Indices
 
 MAX_BYTES = 128_000_000
 # The entries in one piece of work: enough to hide NumPy's overhead, few enough for the cache.
-PIECE = 60_000
+_PIECE = 60_000
 # A matrix product with fewer rows than this waits for memory.
 _FEWEST_ROWS = 32
 # But no piece is larger than this, unless one row is.
@@ -56,11 +56,12 @@ class Tables:
         starts = self.offsets
         for owner, block in enumerate(self._blocks):
             own, later = slice(*starts[owner : owner + 2]), slice(starts[owner + 1], None)
+            segments = self.form.sets.starts[owner + 1 :] - later.start
             for points in self._pieces(owner, block.shape[1]):
                 entries = self._compute(owner, points, later)
                 if not self._stored[owner]:
                     self._store(owner, entries[: len(block)])
-                minima = np.minimum.reduceat(entries, self.segments(owner), axis=1)
+                minima = np.minimum.reduceat(entries, segments, axis=1)
                 self._nearest[points] = minima[:, 1:].sum(axis=1)
                 self.excess[points] = self._nearest[points] + minima[:, 0]
                 yield
@@ -83,17 +84,15 @@ class Tables:
                 entries = self._compute(owner, points, following)
             alone[points] = (entries + alone[following]).min(axis=1) + self._nearest[points]
 
-    def segments(self, owner: int) -> Indices:
-        """Where each later set begins in the rows of a set."""
-        return self.form.sets.offsets[owner + 1 : -1] - self.offsets[owner + 1]
-
-    def rows(self, owner: int, places: Indices) -> Floats:
-        """A copy of the rows of the points at some places in a set."""
+    def rows(self, owner: int, points: Indices, later: Indices) -> Floats:
+        """A copy of the entries of some points of a set with some later ones, which ascend."""
         start, stop, stored = self.offsets[owner], self.offsets[owner + 1], self._stored[owner]
-        if stored == stop - start or places.max() < stored:
-            return self._blocks[owner].take(places, axis=0)
-        self._store_more(owner, len(places))
-        return self._compute(owner, places + start, slice(stop, None))
+        whole = len(later) == self.offsets[-1] - stop
+        if stored == stop - start or points.max() < start + stored:
+            rows = self._blocks[owner].take(points - start, axis=0)
+            return rows if whole else rows.take(later - stop, axis=1)
+        self._store_more(owner, len(points) * len(later) // (self.offsets[-1] - stop))
+        return self._compute(owner, points, slice(stop, None) if whole else later)
 
     def store_all(self, first: int) -> Iterator[None]:
         """Fill the room of the sets from `first` on, piece by piece."""
@@ -124,7 +123,7 @@ class Tables:
         self._stored[owner] += len(rows)
         self.work += 3 * rows.size
 
-    def _compute(self, owner: int, points: slice | Indices, later: slice) -> Floats:
+    def _compute(self, owner: int, points: slice | Indices, later: slice | Indices) -> Floats:
         entries = self.form.entries(owner, points, later)
         self.work += 30_000 + entries.size * entry_work(self.form.dimension, self.form.centred)
         return entries
@@ -136,4 +135,4 @@ class Tables:
 
 
 def _rows_in_piece(width: int) -> int:
-    return max(PIECE // width, min(_FEWEST_ROWS, _LARGEST_PIECE // width), 1)
+    return max(_PIECE // width, min(_FEWEST_ROWS, _LARGEST_PIECE // width), 1)

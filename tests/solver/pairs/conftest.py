@@ -13,7 +13,8 @@ def engine(request):
         patch.setattr(search, "_FIRST_SWAPS", math.inf)
         patch.setattr(search, "_LEAST_STEP", 0)
         patch.setattr(lanes, "FIRST_BUDGET", 200.0)
-        patch.setattr(batches, "PIECE", 200)
+        patch.setattr(batches, "BATCH", 200)
+        patch.setattr(batches, "WORTH_NARROWING", 50)
         if "capped" in request.param:
             patch.setattr(tables, "MAX_BYTES", 600)
         yield request.param

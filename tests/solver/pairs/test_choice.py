@@ -56,10 +56,11 @@ def test_sets_that_lie_far_apart_go_to_the_boxes_in_any_dimension():
 
 
 @pytest.mark.parametrize("presolve", [True, False])
-@pytest.mark.parametrize("work", [1e5, 1e6, 1.5e6])
+@pytest.mark.parametrize("work", [1e5, 3e5, 5e5])
 def test_sadmm_takes_over_from_slow_dolls(monkeypatch, work, presolve):
     monkeypatch.setattr(race, "sadmm_work", lambda _: work)
     monkeypatch.setattr(race, "_HARD", 0)
+    monkeypatch.setattr("hubsolver.pairs.search._LEAST_STEP", 0)
     sets = random_equal(8, 5, 20)
     solution = solve(sets, presolve=presolve)
     assert_optimal(solution, all_costs(sets))
@@ -72,7 +73,10 @@ def test_sadmm_proves_a_problem_that_is_too_large_for_it_alone():
     assert 0 < solution.core_points <= 60
 
 
-def test_unfinished_dolls_drop_only_points_that_no_better_plan_picks():
+def test_unfinished_dolls_drop_only_points_that_no_better_plan_picks(monkeypatch):
+    monkeypatch.setattr("hubsolver.pairs.search._LEAST_STEP", 0)
+    monkeypatch.setattr("hubsolver.pairs.search._FIRST_SWAPS", 0)
+    monkeypatch.setattr("hubsolver.pairs.search._IDLE", ())
     sets = random_equal(6, 8, 10)
     costs = 60 * np.random.default_rng(0).random((6, 8)) ** 3
     table = all_costs(sets, None, costs)
