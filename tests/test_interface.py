@@ -131,6 +131,12 @@ def test_keywords(function):
     assert str(inspect.Signature(bare)) == f"({SIGNATURES[function]})"
 
 
+@pytest.mark.parametrize("method", ["sadmm", "search", "pairs", "auto"])
+def test_methods(method):
+    plan = hubfinder.find_hubs("NZ", method=method, offline=True)
+    assert (plan.status, plan.solver.method) == ("optimal", method)
+
+
 @pytest.mark.parametrize("words", FLAGS)
 def test_flags(words):
     command = typer.main.get_command(app)

@@ -22,7 +22,7 @@ _at = np.uint64
 
 
 def _compiled(function: _Function) -> _Function:
-    # Nothing here allocates, and counting references would take a third of the time.
+    # Nothing here allocates, and counting references would take up to a third of the time.
     options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast("_Function", numba.njit(**options)(function))
 

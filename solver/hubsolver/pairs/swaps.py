@@ -48,7 +48,7 @@ class Swaps:
                 centres += share * self._points[plans[:, owner]]
             if (plans == before).all():
                 break
-            self._tracker.clock.check()
+            self._tracker.tick()
         values = self._norms[plans] @ problem.weights + problem.costs[plans].sum(axis=1)
         values -= problem.total_weight * np.einsum("bt,bt->b", centres, centres)
         plan = plans[values.argmin()]

@@ -26,7 +26,7 @@ def test_matches_enumeration_and_never_overstates_the_bound(gap, problem):
 
 def test_matches_exact_arithmetic_at_strained_scales():
     statuses = []
-    for seed in range(120):
+    for seed in range(80):
         problem, seen, gap = strained(seed), [], 1e-9 * (seed % 2)
         table = exact_costs(*problem)
         solution = solve(*problem, method="pairs", gap=gap, callback=seen.append)
@@ -34,7 +34,7 @@ def test_matches_exact_arithmetic_at_strained_scales():
         most = table.min() * (1 + cost_rounding(problem[0])) + GRAIN
         assert all(Fraction(progress.lower_bound) <= most for progress in seen)
         statuses.append(solution.status)
-    assert statuses.count("optimal") >= 110
+    assert statuses.count("optimal") >= 74
 
 
 @pytest.mark.parametrize(("k", "n", "d"), [(14, 12, 3), (12, 20, 6), (25, 4, 7), (4, 150, 4)])

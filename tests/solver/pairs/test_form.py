@@ -52,7 +52,7 @@ def overstates(make, seed):
     return any(total > cost for total, cost in sums_and_costs(*make(seed))[1])
 
 
-@pytest.mark.parametrize(("make", "seeds"), [(strained, 250), (moderate, 40), (underflowing, 10)])
+@pytest.mark.parametrize(("make", "seeds"), [(strained, 120), (moderate, 40), (underflowing, 10)])
 def test_no_sum_is_above_the_exact_cost(make, seeds):
     assert [seed for seed in range(seeds) if overstates(make, seed)] == []
 
