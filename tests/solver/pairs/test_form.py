@@ -29,6 +29,15 @@ def underflowing(seed):
     return sets, np.full(3, 1e200), None
 
 
+def featherweight(seed):
+    """The heavy sets agree, so the whole cost hangs on a weight with only a few bits."""
+    return (
+        [[[0.0]], [[0.0]], random_varying(1, 4, 1, seed)[0] * 1e100],
+        [0.7, 0.6, (seed + 1) * 1e-322],
+        None,
+    )
+
+
 def sums_and_costs(sets, weights, costs):
     """The form, and for each plan its sum in floating point and its exact cost."""
     problem, table = build_problem(sets, weights, costs), exact_costs(sets, weights, costs)
@@ -52,7 +61,9 @@ def overstates(make, seed):
     return any(total > cost for total, cost in sums_and_costs(*make(seed))[1])
 
 
-@pytest.mark.parametrize(("make", "seeds"), [(strained, 120), (moderate, 40), (underflowing, 10)])
+@pytest.mark.parametrize(
+    ("make", "seeds"), [(strained, 120), (moderate, 40), (underflowing, 10), (featherweight, 10)]
+)
 def test_no_sum_is_above_the_exact_cost(make, seeds):
     assert [seed for seed in range(seeds) if overstates(make, seed)] == []
 
