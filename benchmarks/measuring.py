@@ -92,6 +92,7 @@ def busy() -> Iterator[None]:
             stack.callback(child.kill)
             if child.stdout:
                 child.stdout.readline()
+        time.sleep(1)  # New processes start on this one's core, and take a while to spread.
         yield
 
 

@@ -37,6 +37,7 @@ class Race:
         """Set up to close the gap, or if `presolving`, to leave sADMM a small core."""
         self._problem, self._tracker, self._presolving = problem, tracker, presolving
         self._boxes, self._box_steps = BoxSearch(problem, tracker), 0
+        self._next_box_step = _BOX_STEP
         self._core, self._size = problem, problem.undecided
         # The best cost for which the odds were worked out, and the odds.
         self._odds = (math.nan, 0.0)
@@ -78,7 +79,7 @@ class Race:
         odds = self._box_odds()
         if not pairs.work and odds < 1:
             return False  # Their first step gives the good plan that boxes would be slow to find.
-        return self._boxes.work + _BOX_STEP <= odds * effort
+        return self._boxes.work + self._next_box_step <= odds * effort
 
     def _box_odds(self) -> float:
         """The boxes' work as a multiple of the pairs'."""
@@ -92,7 +93,10 @@ class Race:
         return self._odds[1]
 
     def _step_boxes(self) -> None:
+        spent = self._boxes.work
         self._boxes.step()
+        # Early steps grow severalfold, and would each overshoot the boxes' share.
+        self._next_box_step = max(_BOX_STEP, 4 * (self._boxes.work - spent))
         self._box_steps += 1
         before = self._size
         if self._boxes.batches <= 2 or self._box_steps % 16 == 0:
