@@ -65,6 +65,8 @@ def busy_cores(report: Report, data: Path | None, quick: bool) -> None:
     sets, repeats = workloads.airports(data, country="CA"), 21 if quick else 101
     runs = {method: partial(solve, sets, method=method) for method in ("sadmm", "search")}
     alone = {method: timed(run, repeats)[0] for method, run in runs.items()}
+    loop = partial(sum, range(300_000))
+    loop_alone = timed(loop, repeats)[0]
     with busy():
         for method, run in runs.items():
             seconds, solution = timed(run, repeats)
@@ -73,6 +75,9 @@ def busy_cores(report: Report, data: Path | None, quick: bool) -> None:
             verdict = report.verdict(f"busy, {method}", ratio <= 2, "at most 2")
             times = duration(alone[method]), duration(seconds), f"{ratio:.2f}"
             report.row(f"`{method}`", *times, verdict)
+        seconds = timed(loop, repeats)[0]
+    times = duration(loop_alone), duration(seconds), f"{seconds / loop_alone:.2f}"
+    report.row("A plain Python loop, for comparison", *times, "")
 
 
 def application(report: Report, data: Path | None, quick: bool) -> None:
