@@ -122,7 +122,7 @@ def test_too_large_a_dense_problem_is_refused_before_it_is_allocated(function):
 
 def test_a_core_that_presolve_cannot_shrink_is_refused():
     with pytest.raises(ValueError, match="at most"):
-        solve(random_equal(150, 20, 300), method="sadmm")
+        solve(np.sign(random_equal(60, 60, 300)), method="sadmm")
 
 
 def test_decided_sets_do_not_count_toward_the_limit():
