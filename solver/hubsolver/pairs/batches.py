@@ -18,6 +18,9 @@ STEP_WORK = 30_000
 BATCH, _STACK = 240_000, 8_000_000
 # From so many sums on, it pays to leave out the points that no path of a batch can pick.
 WORTH_NARROWING = 80_000
+# Where paths have more than so many open continuations each, the limit is probably too high. Then
+# only a few go on at first, to lower it.
+_FAN, _PROBE = 12, 8
 
 
 class Batches:
@@ -55,6 +58,8 @@ class Batches:
         stop = int(old.starts[1])
         points, starts = old.points[stop:], old.starts[1:] - stop
         taken = min(count, 1 + self._batch // len(points))
+        if old is self._newest and count > _FAN * len(old.within):
+            taken = min(taken, _PROBE)
         if taken < count:
             self._push(paths.part(slice(taken, count)))
         if taken < len(paths.bounds):
@@ -84,7 +89,7 @@ class Batches:
 
     def _branch(self, nodes: Nodes, bounds: Floats, limit: float) -> None:
         """Keep the open ones among the (B, points of the next set) continuations."""
-        flat = bounds.ravel()
+        flat, self._newest = bounds.ravel(), nodes
         chosen = (flat < limit).nonzero()[0]
         if not len(chosen):
             return
@@ -93,7 +98,7 @@ class Batches:
         if len(nodes.starts) > 1:
             self._push(paths)
             return
-        for picks, value in zip(paths.picks(), paths.bounds, strict=True):
+        for row, value in enumerate(paths.bounds):
             if value >= self._doll.limit:
                 break
-            self._doll.offer(picks, float(value))
+            self._doll.offer(paths.part(slice(row, row + 1)).picks()[0], float(value))

@@ -8,13 +8,15 @@ import threading
 import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import hubsolver
 from hubsolver import solve
 from hubsolver.common import clock
 from hubsolver.instances import random_equal
-from hubsolver.pairs import lanes, search, tables
+from hubsolver.pairs import batches, lanes, search, tables
+from hubsolver.pairs.nodes import Paths
 
 
 def python(code, **environment):
@@ -108,3 +110,16 @@ def test_no_thread_outlives_the_call(monkeypatch):
     for thread in during - before:
         thread.join(10)
         assert not thread.is_alive()
+
+
+def test_light_sets_do_not_flood_the_search_with_paths(monkeypatch):
+    def paths_made():
+        made = []
+        monkeypatch.setattr(batches, "Paths", lambda *a: made.append(len(a[-1])) or Paths(*a))
+        weights = 10 ** np.random.default_rng(0).uniform(0, 8, 16)
+        assert solve(random_equal(16, 40, 9), weights, method="pairs").status == "optimal"
+        return sum(made)
+
+    probing = paths_made()
+    monkeypatch.setattr(batches, "_FAN", float("inf"))
+    assert 5 * probing < paths_made()
