@@ -70,7 +70,9 @@ class Batches:
             against = self._tables.rows(old.owner, old.points[paths.places], points)
         against += old.against[paths.parents, stop:]
         within = old.within[paths.parents] + old.against[paths.parents, paths.places]
-        minima = np.minimum.reduceat(against, starts, axis=1)
+        # Integers compare faster, and in the same order but among negative numbers. Those come only
+        # from rounding, and any of them is below the exact minimum.
+        minima = np.minimum.reduceat(against.view(np.int64), starts, axis=1).view(np.float64)
         following = slice(starts[1] if len(starts) > 1 else None)
         bounds: Floats = against[:, following] + self._alone[points[following]]
         bounds += (within + np.add.reduce(minima[:, 1:], axis=1))[:, None]
