@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from hubsolver.boxes.batch import Boxes, at_resolution, mean_range, measure
+from hubsolver.boxes.anchors import Anchors
+from hubsolver.boxes.batch import Boxes, at_resolution, measure, squared_radii
 from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.boxes.pruning import Pruner
 from hubsolver.boxes.sieve import Cells
 from hubsolver.common.heuristics import polish
 from hubsolver.common.tracker import Tracker
-from hubsolver.problem import Floats, Mask, Problem
+from hubsolver.problem import Mask, Problem
 
 # The coordinates in one batch: enough to hide NumPy's overhead, few enough to stay in the cache.
 _BATCH = 100_000
@@ -30,6 +32,8 @@ _CELL_HORIZON = 1.2
 _FINE = 1e-3
 # Cells get a shorter list of points when their hull's squared diagonal has shrunk to this share.
 _NARROWER = 0.4
+# In `problem.rounding`: a cell's `W |h|^2` is a weighted sum of squared differences.
+_RADIUS_MARGIN = 1
 
 
 class BoxSearch:
@@ -46,12 +50,10 @@ class BoxSearch:
         self._dimension = problem.points.shape[1]
         self._lowest_value = math.inf
         self.work = 0.0
-        counts = problem.sizes[None, :]
-        low, high = mean_range(problem, problem.columns, counts)
-        root = Boxes(low, high, np.zeros(1), counts, np.arange(len(problem.points)))
+        self._anchors = Anchors(problem)
         self._sieved = self._dimension <= 3 and len(problem.points) < _SMALL_BATCH
         # Each batch comes with the least bound in it or below it on the stack.
-        self._stack: list[tuple[Boxes | Cells, float]] = [(root, 0.0)]
+        self._stack: list[tuple[Boxes | Cells, float]] = [(Boxes.around(problem), 0.0)]
 
     @property
     def floor(self) -> float:
@@ -104,14 +106,22 @@ class BoxSearch:
             return False
         return bool(np.log2(boxes.counts).sum() <= 1.5 * self._dimension * len(boxes.bounds))
 
+    def _only_ties(self, boxes: Boxes) -> bool:
+        """Whether the boxes are so small that a cut would change no bound but by rounding."""
+        radius = self._problem.total_weight * float(squared_radii(boxes).max())
+        return radius <= self._problem.rounding * self._tracker.cost
+
     def _divide(self, boxes: Boxes, examined: int) -> None:
         if len(boxes.bounds) == 1 and _SMALL_BATCH < len(boxes.members) < 0.7 * examined:
             self._push(boxes)  # It is shrinking fast enough by itself.
         elif not self._sieved:
             self._sieved = True
             self._push(Cells(boxes.low, boxes.high, boxes.bounds, Evaluator(self._problem, boxes)))
-        elif self._few_plans(boxes) or at_resolution(boxes.low, boxes.high, 8).any():
+        elif self._few_plans(boxes) or self._only_ties(boxes):
             self._push_boxes(boxes.branch())
+        elif (smallest := at_resolution(boxes.low, boxes.high, 8)).any():
+            self._push_boxes(boxes.select(~smallest))
+            self._divide_smallest(boxes.select(smallest))
         else:
             boxes = boxes.bisect()
             for _ in range(2):
@@ -119,9 +129,19 @@ class BoxSearch:
                     boxes = boxes.bisect()
             self._push_boxes(boxes)
 
+    def _divide_smallest(self, boxes: Boxes) -> None:
+        """Go on with boxes that floating point can hardly cut."""
+        if boxes.origin is not None or self._only_ties(boxes):
+            self._push_boxes(boxes.branch())
+        elif anchored := self._anchors.take(boxes.members):
+            marks, origin = anchored
+            self._push(boxes)
+            root = Boxes.around(self._problem.restrict(marks), origin)
+            self._push(replace(root, members=marks.nonzero()[0]))
+
     def _sift(self, cells: Cells) -> None:
         hull = cells.hull()
-        reach = float(_squared_radii(hull)[0])
+        reach = float(squared_radii(hull)[0])
         weight, fine = self._problem.total_weight, _FINE * self._tracker.cost
         if (
             weight * reach <= fine
@@ -135,16 +155,16 @@ class BoxSearch:
                 self._push(cells.within(Evaluator(self._problem, box)))
             return
         # Cells that are tiny for their hull lie in separate clusters, which need separate lists.
-        scattered = _squared_radii(cells).max() * 100 * self._dimension < reach
+        scattered = squared_radii(cells).max() * 100 * self._dimension < reach
         if scattered or len(cells.bounds) > _MANY_CELLS:
             for half in cells.halves():
                 self._push(half)
             return
         cells = cells.bisect_some(cells.bounds <= 0)  # One cut would hardly close any of these.
-        before = np.tile(_squared_radii(cells), 2)
+        before = np.tile(squared_radii(cells), 2)
         cells = cells.bisect()
         # A cut raises a bound by about this much. Halves still short of the cutoff are cut again.
-        gain = weight * (before - _squared_radii(cells))
+        gain = weight * (before - squared_radii(cells))
         cells = cells.bisect_some(self._tracker.cutoff - cells.bounds > gain)
         while len(cells.bounds) < _FEWEST_CELLS:
             cells = cells.bisect()
@@ -154,7 +174,8 @@ class BoxSearch:
         problem, count, points = self._problem, len(cells.bounds), len(cells.members)
         self.work += 150_000 + count * (points * 0.35 + 15 * self._dimension)
         middles, half = measure(cells.low, cells.high)
-        radii = np.einsum("tb,tb->b", half, half) * (problem.total_weight * (1 + problem.rounding))
+        radii = np.einsum("tb,tb->b", half, half) * problem.total_weight
+        radii *= 1 + _RADIUS_MARGIN * problem.rounding
         horizons = _COST_HORIZON * self._tracker.cost + _CELL_HORIZON * radii
         evaluate = partial(cells.evaluator.values, middles, horizons / problem.total_weight)
         values = self._tracker.wait_for(evaluate, count * points * self._dimension / 10)
@@ -169,9 +190,3 @@ class BoxSearch:
         bounds = np.maximum(cells.bounds, values - radii)
         alive = self._pruner.stay_open(bounds)
         return Cells(cells.low, cells.high, bounds, cells.evaluator).select(alive)
-
-
-def _squared_radii(batch: Boxes | Cells) -> Floats:
-    sides = batch.high - batch.low
-    radii: Floats = np.einsum("tb,tb->b", sides, sides) / 4
-    return radii

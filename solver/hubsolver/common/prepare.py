@@ -1,37 +1,14 @@
-"""Exact simplifications that come before any method."""
+"""Merging the repeated points of a set, which would otherwise tie for ever."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
 from hubsolver.problem import Mask, Problem
 
-
-def without_unavoidable_costs(problem: Problem) -> tuple[Problem, float]:
-    """Take each set's least site cost off, so that it cannot drown the differences of plans."""
-    least = np.minimum.reduceat(problem.costs, problem.starts)
-    if not least.any():
-        return problem, 0.0
-    return replace(problem, costs=problem.costs - least.repeat(problem.sizes)), float(least.sum())
-
-
-def normalise(problem: Problem) -> tuple[Problem, float]:
-    """Take each set's least site cost off its points, and move a far cloud to the origin.
-
-    Returns:
-        The new problem, and the constant by which its plans are cheaper.
-    """
-    low, high = problem.columns.min(axis=1), problem.columns.max(axis=1)
-    problem, constant = without_unavoidable_costs(problem)
-    # Subtracting numbers within a factor of two is exact. Any other shift could blur a tight
-    # cluster, and would gain nothing.
-    exact = (high / 2 <= low) | (low / 2 >= high)
-    ids = np.arange(len(problem.ids))
-    if not (exact.any() or problem.ids[-1] != ids[-1]):
-        return problem, constant
-    return replace(problem, points=problem.points - np.where(exact, low, 0.0), ids=ids), constant
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+# Few points have about this many coordinates hashed in one call.
+_AT_ONCE = 10_000
 
 
 def distinct(problem: Problem) -> Mask:
@@ -39,10 +16,16 @@ def distinct(problem: Problem) -> Mask:
     keep = np.ones(len(problem.points), dtype=np.bool_)
     # Sorting one hash a point is far quicker than sorting rows, and rarely leaves any suspects.
     hashes = problem.owners.astype(np.uint64)
-    for column in problem.columns:
-        hashes *= np.uint64(0x9E3779B97F4A7C15)
+    step = 1 + _AT_ONCE // len(hashes)
+    for axis in range(0, len(problem.columns), step):
+        hashes *= _MIXER
         hashes ^= hashes >> np.uint64(29)
-        hashes += (column + 0.0).view(np.uint64)  # Adding 0 turns -0 into 0.
+        bits = (problem.columns[axis : axis + step] + 0.0).view(np.uint64)  # This turns -0 into 0.
+        if len(bits) > 1:
+            bits ^= bits >> np.uint64(32)
+            bits *= np.full((len(bits), 1), _MIXER).cumprod(axis=0)
+            bits[0] = (bits ^ bits >> np.uint64(29)).sum(axis=0)
+        hashes += bits[0]
     ordered = np.sort(hashes)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     if not len(repeated):

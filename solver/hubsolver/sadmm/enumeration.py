@@ -10,12 +10,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 
 from hubsolver.problem import EPS, Floats, Indices, Mask
 from hubsolver.sadmm.certificate import Certificate
 
+# Times N. A node's value adds up N - k squares and, for each set, k pair costs, none negative.
+# What cancels within the squares has been charged to the certificate.
+_SUM_MARGIN = 4 * EPS
 _SAMPLE = 48
 # Matrix entries in one batch of nodes.
 _BATCH = 100_000
@@ -53,11 +58,14 @@ class Enumeration:
         self._width = max(_BATCH // len(certificate.points), 16)
         # One row a point: the reference points do not move the residual.
         self._rows = np.insert(certificate.factor, self._offsets[:-1] - np.arange(len(sizes)), 0, 0)
-        self._shrink = 1 - 4 * len(certificate.points) * EPS
+        self._shrink = 1 - _SUM_MARGIN * len(certificate.points)
         self.floor = math.inf
 
     def estimate(self, limit: float) -> float:
         """The number of nodes, estimated from an even sample of each level; at most `limit`."""
+        whole = sum(accumulate(self._certificate.sizes.tolist(), mul))
+        if whole < limit:
+            return float(whole)  # No sample is needed to see that this tree is small enough.
         nodes, weight, total = self._root(), 1.0, 0.0
         for _ in self._certificate.sizes:
             parents, picks, values = self._children(nodes)
