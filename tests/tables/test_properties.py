@@ -7,9 +7,10 @@ import math
 from fractions import Fraction
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
+from hubfinder import find_hubs
 from hubfinder.errors import HubfinderError
 from hubfinder.reporting import Reporter
 from hubfinder.sources import load_airports, load_sites, site_costs
@@ -64,7 +65,10 @@ def check_sites(path):
         assert sites["ident"].is_unique
         assert sites.columns.is_unique
         assert all(sites["ident"])
-        assert all(sites["region"])
+        if not all(sites["region"]):
+            plan = find_hubs(sites=path)
+            assert all(plan.hubs["region"])
+            assert any("with no value for region" in notice for notice in plan.notices)
         assert sites["latitude"].between(-90, 90).all()
         assert sites["longitude"].between(-180, 180).all()
         sites.to_csv().encode()
@@ -150,6 +154,7 @@ def test_what_a_csv_writer_wrote_is_read_back(path, rows, order, delimiter, end,
 
 
 @pytest.mark.parametrize("kind", SEEDS)
+@example(edits=[(SEEDS["sites"].index(b"\nB,"), 2, b"\n")])
 @given(
     st.lists(
         st.tuples(
