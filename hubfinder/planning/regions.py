@@ -1,6 +1,9 @@
 """Loading the sites that a request covers, and putting each in its region."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -13,6 +16,7 @@ from hubfinder.text import fold
 
 # OurAirports' own headers for the columns that the inventory renames.
 _SOURCE_HEADERS = {"iso_country": "country", "municipality": "town"}
+_Fact = TypeVar("_Fact")
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,17 @@ class Scope:
     def by_iso_region(self) -> bool:
         """Whether the regions are the ISO regions of airports."""
         return self.are_airports and _is_iso_region(self.group_by)
+
+    def once(self, derive: Callable[..., _Fact], *names: str) -> _Fact:
+        """Return `derive(sites, *names)`. Later runs on these rows share it: never alter it."""
+        if (key := (derive, *names)) not in self._derived:
+            self._derived[key] = derive(self.sites, *names)
+        fact: _Fact = self._derived[key]
+        return fact
+
+    @cached_property
+    def _derived(self) -> dict[object, Any]:
+        return {} if self.is_narrowed else self.inventory.derived
 
 
 def load_inventory(options: SourceOptions, reporter: Reporter) -> Inventory:

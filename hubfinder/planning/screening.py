@@ -34,14 +34,12 @@ class Screening:
     def __init__(self, scope: Scope, options: CandidateOptions) -> None:
         self.scope = scope
         self.sites = sites = scope.sites
-        self.reasons = presets.unusable(sites) if scope.are_airports else {}
+        self.reasons = dict(scope.once(presets.unusable)) if scope.are_airports else {}
         self.is_open = self._none_of(self.reasons)
         self.reasons["ungrouped"] = sites["region"] == ""
         self.runway_faults = _runway_faults(scope, options)
         self.can_be_flown = self._none_of(self.runway_faults)
         self.listed: pd.Series | None = None
-        self._numbers: dict[str, np.ndarray] = {}
-        self._wanted: dict[str, pd.Series] = {}
 
     def marks(self, rows: list[int]) -> pd.Series:
         """Mark the rows with these numbers."""
@@ -56,9 +54,7 @@ class Screening:
 
     def sharing(self, column: str, rows: pd.Series) -> pd.Series:
         """Mark the rows that share their value in `column` with one of `rows`."""
-        if column not in self._numbers:
-            self._numbers[column] = self.sites[column].factorize()[0]
-        numbers = self._numbers[column]
+        numbers = self.scope.once(_numbered, column)
         shared = np.bincount(numbers[rows.to_numpy()], minlength=len(numbers)) > 0
         return pd.Series(shared[numbers], index=self.sites.index)
 
@@ -66,10 +62,7 @@ class Screening:
         """Mark the rows that `--only` names or else the preset admits, whatever bars them."""
         if self.listed is not None:
             return self.listed
-        if preset not in self._wanted:
-            applied = preset if self.scope.are_airports else "all"
-            self._wanted[preset] = presets.admitted(self.sites, applied)
-        return self._wanted[preset]
+        return self.scope.once(presets.admitted, preset if self.scope.are_airports else "all")
 
     def admit(self, preset: str) -> tuple[pd.Series, pd.Series]:
         """Return the rows that belong to a region of the plan, and those that the rules admit."""
@@ -77,7 +70,7 @@ class Screening:
         usable = self._none_of(self.reasons)
         admitted = usable & self.wanted(preset) & self.can_be_flown
         if self.scope.by_iso_region:
-            loose = presets.unassigned(self.sites)
+            loose = self.scope.once(presets.unassigned)
             # The unassigned rows form a region only where the country has nothing else: no other
             # candidate, or, when they are no candidates either, no other open site.
             others = self.sharing("country", admitted & ~loose) | (
@@ -113,6 +106,10 @@ class Screening:
             found[reason] = rest & rows
             rest = rest & ~rows
         return found | {"not_in_preset": rest}
+
+
+def _numbered(sites: pd.DataFrame, column: str) -> np.ndarray:
+    return np.asarray(sites[column].factorize()[0])
 
 
 def runway_rule(options: CandidateOptions) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -51,6 +52,7 @@ class Inventory:
         countries: English names by ISO code, for the countries asked for. Empty for own sites.
         origin: Where each row of `sites` stood in the source.
         runways: What `runways.summarise` says of each row of `sites`, where the data has runways.
+        derived: What later stages have worked out from `sites` alone. A changed copy starts empty.
     """
 
     sites: pd.DataFrame
@@ -58,3 +60,4 @@ class Inventory:
     countries: Mapping[str, str] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin)
     runways: pd.DataFrame | None = None
+    derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)

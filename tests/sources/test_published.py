@@ -307,6 +307,25 @@ def test_airports_that_are_read_again_are_no_ones_to_alter():
     assert again.notices == first.notices
 
 
+def test_no_run_on_airports_that_are_read_again_depends_on_the_one_before():
+    asked = [
+        {"candidates": "large", "fill_regions": True},
+        {"continent": "AS"},
+        {"skip_region": "RU-MOS", "exclude": "UUDD"},
+        {"group_by": "continent"},
+        {"candidates": "major", "min_runway": 3000},
+        {},
+    ]
+    alone = []
+    for keywords in asked:
+        find_hubs("FJ", offline=True)
+        alone.append(find_hubs("RU", offline=True, **keywords))
+    for keywords, first in zip(asked, alone, strict=True):
+        again = find_hubs("RU", offline=True, **keywords)
+        pd.testing.assert_frame_equal(again.candidates, first.candidates)
+        assert (again.notices, again._result.left_out) == (first.notices, first._result.left_out)
+
+
 @pytest.mark.parametrize("total", ["Total", "GRAND TOTAL:", "Insgesamt", "North subtotal"])
 def test_units_and_totals_are_no_places(tmp_path, total):
     path = tmp_path / "towns.csv"
