@@ -1,7 +1,7 @@
 """Pictures, read back as files."""
 
-import importlib.util
 import re
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -58,12 +58,7 @@ def test_what_cannot_be_a_picture_is_refused(cli, more, cause):
 
 
 def test_without_matplotlib_the_error_names_the_install_command(cli, monkeypatch):
-    find = importlib.util.find_spec
-    monkeypatch.setattr(
-        importlib.util,
-        "find_spec",
-        lambda name, *more: None if name == "matplotlib" else find(name, *more),
-    )
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     ran = cli("run", "FJ", "--output", "a.png")
     assert (ran.status, ran.out) == (2, "")
     assert "-m pip install matplotlib" in ran.err

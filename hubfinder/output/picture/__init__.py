@@ -1,11 +1,9 @@
 """A plan as a picture for a slide, drawn with Matplotlib, which is imported only when one is."""
 
-import importlib.util
-import shlex
-import sys
 from pathlib import Path
 
 from hubfinder.errors import InputError
+from hubfinder.optional import require_library
 from hubfinder.planning.result import Result
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -27,12 +25,8 @@ def check(path: Path) -> None:
         raise InputError(
             f"Cannot write {path}: a picture's name must end in {', '.join(SUFFIXES)}."
         )
-    if importlib.util.find_spec("matplotlib") is None:
-        install = f"{shlex.quote(sys.executable)} -m pip install matplotlib"
-        raise InputError(
-            f"Cannot write {path}: pictures need Matplotlib, the extra hubfinder[pictures]. "
-            f"Install it with: {install}"
-        )
+    need = f"Cannot write {path}: pictures need Matplotlib, the extra hubfinder[pictures]."
+    require_library("matplotlib", need)
 
 
 def write(result: Result, path: Path) -> None:

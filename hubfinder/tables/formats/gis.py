@@ -1,11 +1,8 @@
 """GeoPackages, shapefiles, FlatGeobuf and Parquet."""
 
-import importlib.util
 import io
 import json
-import shlex
 import sqlite3
-import sys
 import tempfile
 import warnings
 from collections.abc import Mapping
@@ -14,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hubfinder.errors import InputError
+from hubfinder.optional import require_library
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
 from hubfinder.tables.cells import shown
@@ -127,11 +125,7 @@ def _choose_layer(name: str, layers: list[Any], layout: Layout, reporter: Report
 
 def read_parquet(file: File, layout: Layout, reporter: Reporter) -> Table:
     """Read a table of Parquet, or of GeoParquet with its geometry."""
-    if importlib.util.find_spec("pyarrow") is None:
-        raise InputError(
-            f"{file.name} is a Parquet file, which needs pyarrow. "
-            f"Install it with: {shlex.quote(sys.executable)} -m pip install pyarrow"
-        )
+    require_library("pyarrow.parquet", f"{file.name} is a Parquet file, which needs pyarrow.")
     import geopandas
     import pyarrow.parquet
 
