@@ -1,5 +1,6 @@
 import sys
 
+import pandas as pd
 import pytest
 
 from hubfinder import InputError, find_hubs
@@ -8,7 +9,7 @@ from hubfinder.optional import require_library
 
 def test_parquet_without_pyarrow_gets_the_command_that_installs_it(tmp_path, monkeypatch):
     path = tmp_path / "sites.parquet"
-    path.write_bytes(b"PAR1\0\0\0\0PAR1")
+    pd.DataFrame({"region": ["A"], "id": ["a"], "lat": [1.0], "lon": [2.0]}).to_parquet(path)
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(InputError, match=r"needs pyarrow\. Install .* -m pip install pyarrow$"):
         find_hubs(sites=path)
