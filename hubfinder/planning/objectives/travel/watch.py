@@ -13,8 +13,8 @@ from hubfinder.reporting import Reporter
 TIE = 1e-13
 
 
-class _OutOfTimeError(Exception):
-    """Unwinds the work when the time limit has passed."""
+class _LimitError(Exception):
+    """Unwinds the work at a limit, whose status is its argument."""
 
 
 class Watch:
@@ -66,19 +66,19 @@ class Watch:
         self.bound = max(self.bound, min(bound, self.cost))
         self.reporter.progress(f"{self.activity} (search, gap {self.gap:.1e})")
         if self.seconds_left == 0:
-            raise _OutOfTimeError
+            raise _LimitError("time_limit")
 
     def stop_like(self, status: str) -> None:
         """Leave `running` if a call of the solver was stopped."""
         if status != "optimal":
-            raise KeyboardInterrupt if status == "interrupted" else _OutOfTimeError
+            raise KeyboardInterrupt if status == "interrupted" else _LimitError(status)
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """End the block quietly at the time limit or on Ctrl-C, and note which in `stopped`."""
+        """End the block quietly at a limit or on Ctrl-C, and note which in `stopped`."""
         try:
             yield
-        except _OutOfTimeError:
-            self.stopped = "time_limit"
+        except _LimitError as limit:
+            self.stopped = limit.args[0]
         except KeyboardInterrupt:
             self.stopped = "interrupted"
