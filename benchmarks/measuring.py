@@ -35,6 +35,12 @@ def timed(work: Callable[[], _Result], repeats: int) -> tuple[float, _Result]:
     return statistics.median(times), result
 
 
+def mean_time(work: Callable[[], _Result], repeats: int) -> tuple[float, _Result]:
+    """Like `timed`, for busy cores: most short calls never wait for one, so a median hides it."""
+    seconds, results = timed(lambda: [work() for _ in range(repeats)], 1)
+    return seconds / repeats, results[-1]
+
+
 def median_answer(run: Callable[[], Answer]) -> Answer:
     """A peer's median run, of up to 15 that begin within a third of a second."""
     runs = [run()]

@@ -21,6 +21,7 @@ from benchmarks.measuring import (
     busy,
     duration,
     in_child,
+    mean_time,
     median_answer,
     one_eigh,
     peak_memory,
@@ -62,20 +63,20 @@ def against_peers(report: Report, data: Path | None, quick: bool) -> None:
 def busy_cores(report: Report, data: Path | None, quick: bool) -> None:
     """Canada, alone and while other programs keep every core busy."""
     report.table("Canada with every core busy", "Method", "Alone", "Busy", "Ratio", "Target")
-    sets, repeats = workloads.airports(data, country="CA"), 21 if quick else 101
+    sets, repeats = workloads.airports(data, country="CA"), 101 if quick else 501
     runs = {method: partial(solve, sets, method=method) for method in ("sadmm", "search")}
-    alone = {method: timed(run, repeats)[0] for method, run in runs.items()}
+    alone = {method: mean_time(run, repeats)[0] for method, run in runs.items()}
     loop = partial(sum, range(300_000))
-    loop_alone = timed(loop, repeats)[0]
+    loop_alone = mean_time(loop, repeats)[0]
     with busy():
         for method, run in runs.items():
-            seconds, solution = timed(run, repeats)
+            seconds, solution = mean_time(run, repeats)
             report.require(f"busy, {method}", solution.status == "optimal")
             ratio = seconds / alone[method]
             verdict = report.verdict(f"busy, {method}", ratio <= 2, "at most 2")
             times = duration(alone[method]), duration(seconds), f"{ratio:.2f}"
             report.row(f"`{method}`", *times, verdict)
-        seconds = timed(loop, repeats)[0]
+        seconds = mean_time(loop, repeats)[0]
     times = duration(loop_alone), duration(seconds), f"{seconds / loop_alone:.2f}"
     report.row("A plain Python loop, for comparison", *times, "")
 
