@@ -205,17 +205,4 @@ def solve_at(
                 break
         else:
             best.raise_bound(best.cost)
-    return Solution(
-        picks=best.plan - problem.starts,
-        barycenter=given.barycenter(best.plan),
-        cost=best.total(best.cost),
-        lower_bound=best.total(best.bound),
-        gap=best.gap,
-        status=best.status,
-        method="search",
-        points=len(problem.points),
-        core_points=len(problem.points),
-        sadmm_iterations=0,
-        proved_by="search" if best.status == "optimal" else "none",
-        seconds=clock.seconds,
-    )
+    return best.solution(given, "search", "search")

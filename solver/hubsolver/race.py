@@ -38,7 +38,7 @@ class Race:
         self._problem, self._tracker, self._presolving = problem, tracker, presolving
         self._boxes, self._box_steps = BoxSearch(problem, tracker), 0
         self._next_box_step = _BOX_STEP
-        self._core, self._size = problem, problem.undecided
+        self._core = problem
         # The best cost for which the odds were worked out, and the odds.
         self._odds = (math.nan, 0.0)
         self._pairs = self._new_pairs()
@@ -98,10 +98,10 @@ class Race:
         # Early steps grow severalfold, and would each overshoot the boxes' share.
         self._next_box_step = max(_BOX_STEP, 4 * (self._boxes.work - spent))
         self._box_steps += 1
-        before = self._size
+        before = self._core.undecided
         if self._boxes.batches <= 2 or self._box_steps % 16 == 0:
             self._core = self._tracker.core(self._problem, self._boxes.survivors())
-        self._size = size = self._core.undecided
+        size = self._core.undecided
         self._shrinking = size <= _SHRINKING * before
         # Starting again wastes the dolls' work, unless there is none or half their points are gone.
         if size < self._pairs.problem.undecided * (0.5 if self._pairs.work else 1):
@@ -109,7 +109,7 @@ class Race:
             self._pairs, self._odds = self._new_pairs(), (math.nan, 0.0)
 
     def _is_for_sadmm(self) -> bool:
-        size, pairs = self._size, self._pairs
+        size, pairs = self._core.undecided, self._pairs
         usual = sadmm_work(min(size, MAX_ORDER))
         if not self._presolving:
             return size <= MAX_ORDER and pairs.work > usual and pairs.forecast > _HARD * usual

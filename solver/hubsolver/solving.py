@@ -12,7 +12,7 @@ from hubsolver.common.frame import normalise
 from hubsolver.common.prepare import distinct
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Problem, Sets, build_problem, check_number
-from hubsolver.results import Method, Progress, Prover, Solution
+from hubsolver.results import Method, Progress, Solution
 from hubsolver.strategy import prove
 
 
@@ -73,7 +73,7 @@ def solve_problem(
     frame, gap = normalise(problem), check_number(gap, "gap")
     working = frame.problem
     tracker = Tracker(working, frame.constant, gap, clock, callback, frame.exponent)
-    prover: Prover = "trivial"
+    is_trivial = True
     with clock.running():
         keep = distinct(working) & (working.costs <= tracker.cost)
         reduced = working.restrict(keep)
@@ -81,25 +81,8 @@ def solve_problem(
             tracker.offer(reduced.ids[reduced.cheapest(reduced.costs)])
             tracker.raise_bound(tracker.cost)
         if not tracker.proved:
-            prover = "none"
+            is_trivial = False
             prove(reduced, tracker, method, presolve)
         elif presolve:
             tracker.core_points = 0
-    if tracker.status != "optimal":
-        prover = "none"
-    elif prover == "none":
-        prover = tracker.stage
-    return Solution(
-        picks=tracker.plan - problem.starts,
-        barycenter=problem.barycenter(tracker.plan),
-        cost=tracker.total(tracker.cost),
-        lower_bound=tracker.total(tracker.bound),
-        gap=tracker.gap,
-        status=tracker.status,
-        method=method,
-        points=len(problem.points),
-        core_points=tracker.core_points,
-        sadmm_iterations=tracker.sadmm_iterations,
-        proved_by=prover,
-        seconds=clock.seconds,
-    )
+    return tracker.solution(problem, method, "trivial" if is_trivial else tracker.stage)

@@ -10,7 +10,7 @@ import numpy as np
 
 from hubsolver.common.clock import Clock, run_aside
 from hubsolver.problem import EPS, Indices, Mask, Problem
-from hubsolver.results import Progress, Stage, Status
+from hubsolver.results import Method, Progress, Prover, Solution, Stage, Status
 
 # In `problem.rounding`: what the cutoff adds, so that the gap is within the tolerance for the
 # plan's exact cost too, and after the gap's own two roundings.
@@ -111,6 +111,24 @@ class Tracker:
     def total(self, cost: float) -> float:
         """A cost or a bound, as the caller counts it."""
         return math.ldexp(cost + self.constant, -self.exponent)
+
+    def solution(self, given: Problem, method: Method, prover: Prover) -> Solution:
+        """The outcome for the problem as it was `given`. `prover` counts only if it is optimal."""
+        status = self.status
+        return Solution(
+            picks=self.plan - given.starts,
+            barycenter=given.barycenter(self.plan),
+            cost=self.total(self.cost),
+            lower_bound=self.total(self.bound),
+            gap=self.gap,
+            status=status,
+            method=method,
+            points=len(given.points),
+            core_points=self.core_points,
+            sadmm_iterations=self.sadmm_iterations,
+            proved_by=prover if status == "optimal" else "none",
+            seconds=self.clock.seconds,
+        )
 
     def offer(self, plan: Indices) -> float:
         """Keep `plan` if it is the best so far, and return its cost."""
