@@ -2,8 +2,8 @@
 
 import itertools
 import sys
-import threading
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,6 +15,7 @@ from hubsolver.common.threads import one_thread
 from hubsolver.instances import embed, random_equal
 from hubsolver.sadmm.lifting import MAX_ORDER
 from tests.solver.reference import WAYS, all_costs, assert_truthful
+from tests.solver.stalling import stopped_while_stalled
 
 every_way = pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
 
@@ -80,26 +81,8 @@ def test_the_limit_counts_set_up(monkeypatch):
 @pytest.mark.parametrize("function", [relax, lambda *a, **k: solve(*a, **WAYS["sadmm-alone"], **k)])
 @pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
 def test_a_long_eigendecomposition_does_not_delay_the_stop(monkeypatch, function, stop):
-    entered, release, left = threading.Event(), threading.Event(), threading.Event()
-
-    def endless_eigh(_):
-        entered.set()
-        release.wait(60)
-        left.set()
-        raise np.linalg.LinAlgError
-
-    def callback(_):
-        if entered.is_set() and stop == "interrupted":
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(np.linalg, "eigh", endless_eigh)
-    monkeypatch.setattr(clock.time, "perf_counter", lambda: 100.0 * entered.is_set())
-    limit = 50 if stop == "time_limit" else None
-    try:
-        result = function(random_equal(20, 30, 3), time_limit=limit, callback=callback)
-        assert (result.status, entered.is_set(), left.is_set()) == (stop, True, False)
-    finally:
-        release.set()
+    run = partial(function, random_equal(20, 30, 3))
+    stopped_while_stalled(monkeypatch, np.linalg, "eigh", stop, run)
 
 
 def test_a_callback_error_reaches_the_caller():

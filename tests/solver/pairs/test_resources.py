@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,10 @@ import pytest
 
 import hubsolver
 from hubsolver import solve
-from hubsolver.common import clock
 from hubsolver.instances import random_equal
 from hubsolver.pairs import batches, lanes, search, tables
 from hubsolver.pairs.nodes import Paths
+from tests.solver.stalling import stopped_while_stalled
 
 
 def python(code, **environment):
@@ -63,26 +64,9 @@ def test_it_compiles_where_no_cache_can_be_written(tmp_path):
 
 @pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
 def test_compiling_does_not_delay_the_stop(monkeypatch, stop):
-    entered, release, left = threading.Event(), threading.Event(), threading.Event()
-
-    def endless_load():
-        entered.set()
-        release.wait(60)
-        left.set()
-
-    def callback(_):
-        if entered.is_set() and stop == "interrupted":
-            raise KeyboardInterrupt
-
     monkeypatch.setattr(search, "COMPILED_WORK", 0)
-    monkeypatch.setattr(lanes, "_load", endless_load)
-    monkeypatch.setattr(clock.time, "perf_counter", lambda: 100.0 * entered.is_set())
-    limit = 50 if stop == "time_limit" else None
-    try:
-        solution = solve(random_equal(25, 25, 25), time_limit=limit, callback=callback)
-        assert (solution.status, entered.is_set(), left.is_set()) == (stop, True, False)
-    finally:
-        release.set()
+    run = partial(solve, random_equal(25, 25, 25))
+    solution = stopped_while_stalled(monkeypatch, lanes, "_load", stop, run)
     assert solution.lower_bound <= 322.264965841 <= solution.cost
     assert solution.gap < 0.5
 
