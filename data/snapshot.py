@@ -9,6 +9,7 @@ import pycountry
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
+from hubfinder.sources.inventory import UNASSIGNED_SUFFIX
 from hubfinder.sources.ourairports.archive import Manifest, pack
 from hubfinder.sources.ourairports.files import (
     AIRPORT_HEADERS,
@@ -52,7 +53,7 @@ def _iso_names(regions: set[str], countries: set[str]) -> Names:
     """Return ISO 3166's names, for codes that are newer than the files of names."""
     return Names(
         regions={each.code: each.name for each in pycountry.subdivisions if each.code in regions}
-        | {code: "(unassigned)" for code in regions if code.endswith("-U-A")},
+        | {code: "(unassigned)" for code in regions if code.endswith(UNASSIGNED_SUFFIX)},
         countries={
             each.alpha_2: getattr(each, "common_name", each.name)
             for each in pycountry.countries

@@ -31,10 +31,8 @@ def _write(stream: TextIO | None, text: str) -> None:
         # Python flushes once more at exit, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         # A reader that has seen enough, such as `head`, is no failure. Windows calls it EINVAL.
-        if not isinstance(error, BrokenPipeError) and (os.name, error.errno) != (
-            "nt",
-            errno.EINVAL,
-        ):
+        is_windows_pipe = os.name == "nt" and error.errno == errno.EINVAL
+        if not (isinstance(error, BrokenPipeError) or is_windows_pipe):
             raise
 
 

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from hubfinder.errors import InputError
@@ -44,8 +44,7 @@ def replacing(path: Path) -> Iterator[Path]:
     folder = target.parent / f".hubfinder-{secrets.token_hex(8)}"
     try:
         folder.mkdir(parents=True)
-        with ExitStack() as stack:
-            stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        try:
             scratch = folder / path.name
             yield scratch
             with scratch.open("rb+") as written:
@@ -53,5 +52,7 @@ def replacing(path: Path) -> Iterator[Path]:
             if target.exists():
                 shutil.copymode(target, scratch)
             scratch.replace(target)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error

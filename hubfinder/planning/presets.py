@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
+from hubfinder.sources.inventory import UNASSIGNED_SUFFIX
+
 CLOSED_TYPES = ("closed", "closed_airport")
 FLAGGED_NAME = re.compile(r"(?i)[\[(]\W*(duplicate|misplaced|delete|spam|bogus)")
-UNASSIGNED_SUFFIX = "-U-A"
 WIDENING = ("large", "major", "airports", "all")
 
 _TYPES = {

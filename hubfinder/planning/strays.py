@@ -8,9 +8,9 @@ import pandas as pd
 from hubfinder.planning.candidates import Selection
 from hubfinder.planning.geometry import Floats, Metric
 from hubfinder.planning.lookup import label
-from hubfinder.planning.presets import UNASSIGNED_SUFFIX
 from hubfinder.planning.result import Demand
 from hubfinder.reporting import Reporter
+from hubfinder.sources.inventory import UNASSIGNED_SUFFIX
 from hubfinder.text import counted
 
 SHORTEST_GAP_KM = 100
@@ -44,15 +44,14 @@ def find_strays(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, i
     places = open_sites.index.get_indexer(hubs)
     # A hub with two other sites nearby is no stray. Of a region's hubs, one is tested so.
     tested = np.zeros(len(codes), dtype=np.intp)
-    tested[numbers[places]] = places
+    own = numbers[places]
+    tested[own] = places
     steps = points[tested][numbers]
     steps -= points
     is_near = np.einsum("nt,nt->n", steps, steps) < SHORTEST_GAP_KM**2
     sizes, near = np.bincount(numbers), np.bincount(numbers, is_near)
     order, ends = np.argsort(numbers, kind="stable"), np.cumsum(sizes)
-    doubted = (sizes[numbers[places]] > 2) & (
-        (tested[numbers[places]] != places) | (near[numbers[places]] <= 2)
-    )
+    doubted = (sizes[own] > 2) & ((tested[own] != places) | (near[own] <= 2))
     strays = []
     for row, at in zip(hubs[doubted], places[doubted], strict=True):
         if not str(codes[number := numbers[at]]).endswith(UNASSIGNED_SUFFIX):

@@ -14,6 +14,8 @@ CODE_COLUMNS = ("icao_code", "iata_code", "gps_code", "local_code")
 AIRPORT_COLUMNS = (
     *SITE_COLUMNS, "town", "type", "scheduled_service", "country", "continent", *CODE_COLUMNS,
 )  # fmt: skip
+# How the code ends under which a country's airports in no region are filed.
+UNASSIGNED_SUFFIX = "-U-A"
 # The columns that a run adds to those of its source.
 RESULT_COLUMNS = ("distance_km", "weight", "site_cost", "is_hub", "is_fixed", "is_filled")
 

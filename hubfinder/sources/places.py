@@ -60,12 +60,9 @@ def find_columns(
     except InputError:
         table.find(others)  # A table that lacks more is first told of its region.
         raise
-    headers = [
-        "" if at in positions.columns.values() else header
-        for at, header in enumerate(table.headers)
-    ]
-    is_one_cell = "geometry" in positions.columns
-    headers = headers if is_one_cell else list(table.headers)
+    is_one_cell, headers = "geometry" in positions.columns, list(table.headers)
+    if is_one_cell:
+        headers[positions.columns["geometry"]] = ""
     for at in others.matches(headers).get("region", ()):
         if roles["region"].header is None and _is_extent(headers[at], table.text(at)[:1000]):
             headers[at] += " (a size)"

@@ -143,15 +143,12 @@ def _region_column(table: Table, weight: int | None, is_region: Callable[[str], 
     taken = [weight] if weight is not None else headed.get("weight", [])
     free = [at for at in range(len(table.headers)) if at not in taken] or [0]
     by_header = headed.get("region", [])
+    numeric = {at for at in free if _is_numeric(table.columns[at])}
 
     def merit(at: int) -> tuple[float, bool, bool]:
-        is_numeric = _is_numeric(table.columns[at])
+        is_numeric = at in numeric
         # Ranks and codes of any kind can pass for the local parts of ISO codes, such as JP-13.
-        if (
-            is_numeric
-            and at not in by_header
-            and not all(_is_numeric(table.columns[i]) for i in free)
-        ):
+        if is_numeric and at not in by_header and len(numeric) < len(free):
             return 0, False, False
         count = sum(map(is_region, list(dict.fromkeys(table.text(at)))[:5000]))
         return count / (1 + is_numeric), at in by_header, not is_numeric

@@ -14,7 +14,13 @@ import pandas as pd
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.extras import typed_column
-from hubfinder.sources.inventory import CODE_COLUMNS, DataInfo, Inventory, file_info
+from hubfinder.sources.inventory import (
+    CODE_COLUMNS,
+    UNASSIGNED_SUFFIX,
+    DataInfo,
+    Inventory,
+    file_info,
+)
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.sources.ourairports.countries import resolve_countries
 from hubfinder.sources.ourairports.files import (
@@ -114,7 +120,9 @@ def _report_unlisted(sites: pd.DataFrame, listed: Names, reporter: Reporter) -> 
     """A region that the file of regions lacks may be a mistyped code, and would still get a hub."""
     codes = sites["region"][sites["type"] != "closed"].unique() if listed.regions else ()
     if lacking := sorted(
-        code for code in codes if code not in listed.regions and not code.endswith("-U-A")
+        code
+        for code in codes
+        if code not in listed.regions and not code.endswith(UNASSIGNED_SUFFIX)
     ):
         reporter.notice(
             f"regions.csv lacks {listing(lacking)}, which some airports lie in. "
@@ -163,7 +171,9 @@ def _inventory(
         return text_column(clean_all(cells[header]))
 
     idents, countries = text_column(cells["ident"]), text_column(cells["iso_country"])
-    regions = _or_else(keywords(cells["iso_region"], str.upper), countries, "{}-U-A".format)
+    regions = _or_else(
+        keywords(cells["iso_region"], str.upper), countries, lambda code: code + UNASSIGNED_SUFFIX
+    )
     continents = keywords(cells["continent"], str.upper)
     # Files for one country carry the names of their regions in a column.
     own = {}

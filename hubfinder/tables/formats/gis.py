@@ -16,6 +16,7 @@ from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
 from hubfinder.tables.cells import shown
 from hubfinder.tables.files import File
+from hubfinder.tables.formats.decoding import guess_encoding
 from hubfinder.tables.formats.frames import read_frame
 from hubfinder.tables.headers import Layout, list_headers
 from hubfinder.tables.table import Table
@@ -69,8 +70,6 @@ def read_gis(name: str, parts: Mapping[str, bytes], layout: Layout, reporter: Re
 
 def _encoding(name: str, parts: Mapping[str, bytes], reporter: Reporter) -> dict[str, str]:
     """Return the encoding of a shapefile's table, if it states none."""
-    from hubfinder.tables.formats.decoding import guess_encoding
-
     table = parts.get(".dbf")
     if table is None or ".cpg" in parts or table[29:30] not in (b"\0", b"\x57"):
         return {}
