@@ -57,7 +57,7 @@ def _spopt(costs: Floats, count: int) -> tuple[float, float]:
 def _highs(costs: Floats, count: int) -> tuple[float, float]:
     import scipy.optimize  # noqa: F401  Its import is no part of the time.
 
-    from hubfinder.planning.objectives.travel.textbook import solve_by_highs
+    from hubfinder.planning.models.travel.textbook import solve_by_highs
 
     seconds, found = timed(partial(solve_by_highs, costs, count, np.empty(0, dtype=np.intp)), 1)
     return seconds, float(costs[:, found[0]].min(axis=1).sum()) if found else np.inf

@@ -31,9 +31,9 @@ def busiest(data: Path, **options: Any) -> tuple[int, int]:
     hits = []
     for country, own in every.sites.groupby("country"):
         inventory = replace(every, sites=own.reset_index(drop=True), countries={country: country})
-        sites = run.prepare(Request.parse(country=country), inventory, Reporter()).sites
+        sites = run.prepare(Request.parse(country=country), Reporter(), inventory).selection.sites
         request = Request.parse(country=country, **options)
-        plan = run.answer(run.prepare(request, inventory, Reporter()), request.solving, Reporter())
+        plan = run.answer(run.prepare(request, Reporter(), inventory), Reporter())
         hubs = plan.hub_sites.set_index("region")["ident"]
         for region, idents in sites.groupby("region")["ident"]:
             traffic = flights.reindex(idents, fill_value=0)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hubfinder.plan import Plan, load_plan
     from hubfinder.sweeping import Sweep, sweep
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Check",

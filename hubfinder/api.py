@@ -9,9 +9,10 @@ import pandas as pd
 from hubfinder.options import DEFAULT_GAP, Request
 from hubfinder.plan import Plan
 from hubfinder.planning import run
-from hubfinder.planning.candidates import count_candidates
+from hubfinder.planning.candidates.selection import count_candidates
+from hubfinder.planning.models import parse_request
 from hubfinder.planning.regions import load_inventory, scope_of
-from hubfinder.reporting import ProgressCallback, Reporter
+from hubfinder.reporting import ProgressCallback, reporter_for
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -126,7 +127,8 @@ def find_hubs(
     """
     keywords = dict(locals())
     del keywords["progress"]
-    return Plan(run.run(Request.parse(**keywords), Reporter(progress)))
+    with reporter_for(progress) as reporter:
+        return Plan(run.answer(run.prepare(parse_request(**keywords), reporter), reporter))
 
 
 def list_regions(
@@ -147,5 +149,6 @@ def list_regions(
     keywords = dict(locals())
     del keywords["progress"]
     request = Request.parse(**keywords)
-    scope = scope_of(load_inventory(request.source, Reporter(progress)), request.source)
+    with reporter_for(progress) as reporter:
+        scope = scope_of(load_inventory(request.source, reporter), request.source)
     return count_candidates(scope, request.candidates)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from hubfinder.options import OPTIONS
-from hubfinder.output import comparison_text, plan_json
+from hubfinder.output import comparison_text, plain_json
 from hubfinder.plan import Plan, load_plan
 from hubfinder.planning.distances import Spots
-from hubfinder.planning.journeys import COVERAGE_KM
+from hubfinder.planning.models import MODELS
 from hubfinder.planning.result import Result
 from hubfinder.text import listing
 
@@ -53,7 +53,7 @@ class Comparison:
 
         def plain(value: Any) -> Any:
             is_table = isinstance(value, pd.DataFrame)
-            return plan_json.records(value) if is_table else plan_json.plain(value)
+            return plain_json.records(value) if is_table else plain_json.plain(value)
 
         return {"format_version": 1} | {
             name: plain(value) for name, value in vars(self).items() if name != "_plans"
@@ -61,7 +61,7 @@ class Comparison:
 
     def to_text(self, *, width: int | None = None, rows: int | None = None) -> str:
         """Return what the command prints: in lines of `width`, with at most `rows` rows a list."""
-        return comparison_text.to_text(self.to_dict(), width, rows)
+        return comparison_text.to_text(self.to_dict(), self._plans[0].figures, width, rows)
 
     def to_html(self) -> str:
         """Return a page that shows each plan on the map, against the other. It needs no network."""
@@ -95,7 +95,7 @@ def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) 
         },
         hubs=_moves(first, second),
         figures=figures.rename_axis("figure").reset_index(),
-        cost_units=(first.cost_unit, second.cost_unit),
+        cost_units=(first.objective.unit, second.objective.unit),
         cautions=tuple(_cautions(first, second, obstacles)),
         credit=first.credit or second.credit,
         _plans=(first, second),
@@ -105,28 +105,18 @@ def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) 
 def _options(first: Result, second: Result) -> pd.DataFrame:
     def value(result: Result, name: str) -> Any:
         if name == "national_hubs":
-            return len(result.national_rows)
-        # A plan of format 1 does not name the later options.
-        default = OPTIONS[name].default
-        return copy.deepcopy(result.request.get(name, [] if default == () else default))
+            return len(result.network.nationals)
+        return copy.deepcopy(result.request[name])
 
-    # Travel has no choice of these, so they say nothing beside the objective.
-    moot = ("hub_at", "method") if first.is_travel or second.is_travel else ()
+    moot = [name for each in (first, second) for name in MODELS[each.request["objective"]].unused]
     rows = [[name, value(first, name), value(second, name)] for name in OPTIONS if name not in moot]
     differing = [row for row in rows if row[1] != row[2]]
     return pd.DataFrame(differing, columns=["option", *_SIDES], dtype=object)
 
 
 def _figures(result: Result) -> dict[str, float | None]:
-    means, hubs = result.means, result.hub_sites
-    return {
-        "cost": result.cost,
-        "mean_ground_km": means.ground_km,
-        "mean_air_km": means.air_km,
-        "longest_air_km": hubs["distance_km"].max(),
-        **{f"share_within_{km}_km": (means.coverage or {}).get(km) for km in COVERAGE_KM},
-        "hubs": len(hubs),
-    }
+    values = {name: figure.value for name, figure in result.figures.items()}
+    return {"cost": result.cost, **values, "hubs": len(result.network.hubs)}
 
 
 def _moves(first: Result, second: Result) -> pd.DataFrame:
@@ -156,13 +146,14 @@ def _obstacles(first: Result, second: Result) -> list[str]:
     )
     plain = first.demand is None and second.demand is None
     differs = {
-        f"unit ({first.cost_unit} and {second.cost_unit})": first.cost_unit != second.cost_unit,
+        f"unit ({first.objective.unit} and {second.objective.unit})": first.objective.unit
+        != second.objective.unit,
         "regions or weights" if plain else "demand": not _has_same_demand(first, second),
-        "air rate": first.options.air_rate != second.options.air_rate,
-        "metric space": first.cost_unit == second.cost_unit
-        and first.metric.crs != second.metric.crs,
+        "air rate": first.instance.options.air_rate != second.instance.options.air_rate,
+        "metric space": first.objective.unit == second.objective.unit
+        and first.instance.metric.crs != second.instance.metric.crs,
         "site costs": (costs["site_cost_x"] != costs["site_cost_y"]).any()
-        or first.options.cost_column != second.options.cost_column,
+        or first.instance.options.cost_column != second.instance.options.cost_column,
     }
     return [what for what, does in differs.items() if does]
 
@@ -177,5 +168,5 @@ def _cautions(first: Result, second: Result, obstacles: list[str]) -> list[str]:
         cautions.append("The plans were made from different data on the sites.")
     for side, result in zip("AB", (first, second), strict=True):
         if result.status != "optimal":
-            cautions.append(f"{side}: {result.proof}")
+            cautions.append(f"{side}: {result.proof()}")
     return cautions

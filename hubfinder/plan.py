@@ -10,9 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hubfinder.output import export, loading, plan_json, text
+from hubfinder.output import export, plain_json, text
+from hubfinder.output.saved import loading, saving
+from hubfinder.output.saved.formats import Tables, stored_request
 from hubfinder.planning import explanation
-from hubfinder.planning.result import Alternative, Place, Result, SolverReport
+from hubfinder.planning.figures import coverage_of
+from hubfinder.planning.geometry import Place
+from hubfinder.planning.models import SolverReport
+from hubfinder.planning.result import Alternative, Result
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo
 from hubfinder.text import counted, listing
@@ -53,50 +58,47 @@ class Plan:
     """
 
     def __init__(self, result: Result) -> None:
-        self._result = result
+        self._result, self._tables = result, Tables(result)
 
     @cached_property
     def hubs(self) -> "gpd.GeoDataFrame":
         """The hub of each region, in EPSG:4326."""
-        return export.geoframe(self._result.hub_sites)
+        return export.geoframe(self._tables.hubs)
 
     @cached_property
     def candidates(self) -> "gpd.GeoDataFrame":
         """Every candidate, in EPSG:4326; `is_hub` marks the chosen ones."""
-        return export.geoframe(self._result.sites)
+        return export.geoframe(self._tables.candidates)
 
     @property
     def national_hub(self) -> Site:
         """The national hub, or of several the one with the most demand."""
-        return Site(plan_json.records(self._result.national_sites)[0])
+        return Site(plain_json.records(self._tables.national_hubs())[0])
 
     @cached_property
     def national_hubs(self) -> "gpd.GeoDataFrame":
         """The national hubs, by falling demand. One need not be a regional hub."""
-        sites = self._result.national_sites
-        if self._result.is_extended:
-            sites = sites.assign(served_regions=sites["served_regions"].map(list))
-        return export.geoframe(sites)
+        return export.geoframe(self._tables.national_hubs())
 
     @cached_property
     def demand(self) -> "gpd.GeoDataFrame | None":
         """The places that are served, with `region`, `amount`, `hub` and `ground_km`."""
-        return self._result.demand and export.geoframe(self._result.demand.places)
+        return self._result.demand and export.geoframe(self._tables.demand)
 
     @property
     def mean_air_km(self) -> float:
         """The mean flight from a hub to its national hub, by demand or weight."""
-        return self._result.means.air_km
+        return self._result.figures["mean_air_km"].value or 0.0
 
     @property
     def mean_ground_km(self) -> float | None:
         """The mean distance from a place to its hub, by demand; None without demand."""
-        return self._result.means.ground_km
+        return self._result.figures["mean_ground_km"].value
 
     @property
     def coverage(self) -> dict[int, float] | None:
         """The share of the demand within 50, 100 and 250 km of its hub; None without demand."""
-        return copy.copy(self._result.means.coverage)
+        return coverage_of(self._result.figures)
 
     @property
     def barycenter(self) -> Place:
@@ -106,7 +108,7 @@ class Plan:
     @property
     def objective(self) -> str:
         """What was minimised: "spread" or "travel"."""
-        return self._result.options.objective
+        return self._result.instance.options.objective
 
     @property
     def cost(self) -> float:
@@ -121,17 +123,17 @@ class Plan:
     @property
     def cost_unit(self) -> str:
         """For spread "km2"; for travel "person-km", "demand-km", "weight-km" or "km"."""
-        return self._result.cost_unit
+        return self._result.objective.unit
 
     @property
     def cost_km2(self) -> float | None:
         """`cost` in the objective spread, else None."""
-        return self._result.in_km2(self.cost)
+        return self._result.objective.in_km2(self.cost)
 
     @property
     def lower_bound_km2(self) -> float | None:
         """`lower_bound` in the objective spread, else None."""
-        return self._result.in_km2(self.lower_bound)
+        return self._result.objective.in_km2(self.lower_bound)
 
     @property
     def gap(self) -> float:
@@ -156,7 +158,7 @@ class Plan:
     @property
     def notices(self) -> list[str]:
         """What the run had to say besides its result."""
-        return list(self._result.notices)
+        return [notice.text for notice in self._result.notices]
 
     @property
     def solver(self) -> SolverReport:
@@ -171,7 +173,7 @@ class Plan:
     @property
     def request(self) -> dict[str, Any]:
         """The keywords with which `find_hubs` repeats the run."""
-        return copy.deepcopy(dict(self._result.request))
+        return copy.deepcopy(stored_request(self._result.request))
 
     def explain(self, region: str, count: int = 5) -> pd.DataFrame:
         """Return a region's next-best sites, cheapest first.
@@ -190,7 +192,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        return plan_json.to_dict(self._result)
+        return saving.to_dict(self._result)
 
     def to_text(self, *, width: int | None = None, rows: int | None = None) -> str:
         """Return what the command prints: in lines of `width`, with at most `rows` rows a list."""
@@ -220,11 +222,11 @@ class Plan:
 
     def _repr_html_(self) -> str:
         result, sites = self._result, self._result.national_sites
-        table = result.hub_sites[[*SITE_COLUMNS[:4], "distance_km"]].to_html(
+        table = self._tables.hubs[[*SITE_COLUMNS[:4], "distance_km"]].to_html(
             index=False, max_rows=100, float_format="{:,.0f}".format
         )
         names = listing(map("{} ({})".format, sites["name"], sites["ident"]))
-        lead = f"{result.title}. National hub{'s' * (len(sites) > 1)}: {names}. {result.proof}"
+        lead = f"{result.title}. National hub{'s' * (len(sites) > 1)}: {names}. {result.proof()}"
         lead = f"{lead} {result.credit}".strip()
         # The classes keep a notebook's MathJax from typesetting a name with dollar signs.
         return (
@@ -239,4 +241,4 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     Raises:
         InputError: The file is missing, damaged, or of a newer format.
     """
-    return Plan(loading.read(Path(path).expanduser()))
+    return Plan(loading.read(Path(path).expanduser())[0])

@@ -9,13 +9,14 @@ from typing import Any
 import pandas as pd
 
 from hubfinder.errors import InputError
-from hubfinder.options import SWEPT_OPTIONS, Request
+from hubfinder.options import SWEPT_OPTIONS
 from hubfinder.options.request import flag_of
 from hubfinder.options.values import MOST_VALUES
 from hubfinder.output import sweep as output
 from hubfinder.plan import Plan
+from hubfinder.planning.models import parse_request
 from hubfinder.planning.series import Series, run_series
-from hubfinder.reporting import ProgressCallback, Reporter
+from hubfinder.reporting import ProgressCallback, reporter_for
 
 
 class Sweep:
@@ -42,7 +43,7 @@ class Sweep:
     @property
     def notices(self) -> list[str]:
         """What the runs had to say besides their results."""
-        return list(self._series.notices)
+        return [notice.text for notice in self._series.notices]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hubfinder sweep --json` prints."""
@@ -96,5 +97,6 @@ def sweep(
     if not 0 < len(lists[option]) <= MOST_VALUES:
         raise InputError(f"A sweep takes 1 to {MOST_VALUES} values of {flag_of(option)}.")
     options |= {name: values[0] for name, values in lists.items()}
-    requests = [Request.parse(country=country, **options | {option: v}) for v in lists[option]]
-    return Sweep(run_series(option, requests, Reporter(progress)))
+    requests = [parse_request(country=country, **options | {option: v}) for v in lists[option]]
+    with reporter_for(progress) as reporter:
+        return Sweep(run_series(option, requests, reporter))

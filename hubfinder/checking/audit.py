@@ -10,9 +10,9 @@ from hubfinder.checking.verdict import Check, Move, judge
 from hubfinder.errors import InputError
 from hubfinder.options import DEFAULT_GAP, Request, values
 from hubfinder.planning import run
-from hubfinder.planning.objectives import QUICKEST, Mask, Network, Objective, proven
-from hubfinder.planning.regions import load_inventory
-from hubfinder.reporting import ProgressCallback, Reporter
+from hubfinder.planning.distances import nearest
+from hubfinder.planning.models import QUICKEST, Choice, Mask, Model, parse_request, proven
+from hubfinder.reporting import ProgressCallback, Reporter, reporter_for
 from hubfinder.text import counted, listing
 
 
@@ -38,45 +38,57 @@ def check_hubs(
         if name in options:
             raise InputError(f"{name} does not go with a check of hubs.")
     codes = () if hubs is None else values.names("--hubs", hubs)
-    request, reporter = Request.parse(country=country, fix=codes, **options), Reporter(progress)
+    request = parse_request(country=country, fix=codes, **options)
     if not codes and not request.candidates.fix_national:
         raise InputError("--hubs names no site, and nor does --fix-national.")
-    inventory = load_inventory(request.source, reporter)
-    objective = run.prepare(request, inventory, reporter, fix_option="--hubs").objective
-    sites, pinned = objective.problem.sites, objective.problem.pinned
-    given = sites["is_fixed"].to_numpy() if codes else objective.allowed
-    served = np.isin(objective.region, objective.region[given])
-    if len(others := sites["region"][~served].unique()):
+    with reporter_for(progress) as reporter:
+        return _audit(request, reporter)
+
+
+def _audit(request: Request, reporter: Reporter) -> Check:
+    model = run.prepare(request, reporter, fix_option="--hubs").model
+    instance = model.instance
+    given = instance.sites["is_fixed"].to_numpy() if request.candidates.fix else model.allowed
+    served = np.isin(model.region, model.region[given])
+    missed = instance.starts[~served[instance.starts]]
+    if others := tuple(instance.sites["region"][missed]):
         reporter.notice(
             f"The network has no hub in {counted(len(others), 'region')}, which the comparison "
-            f"leaves out: {listing(others)}."
+            f"leaves out: {listing(others)}.",
+            "plan",
         )
-    network = proven(objective.solve(QUICKEST, reporter, given)).network
-    network = network._replace(cost=objective.price(network.hubs, network.nationals))
-    best = proven(objective.solve(request.solving, reporter, served, pinned[:0]))
-    check, move = judge(objective.problem, network, best), None
-    if not check.is_optimal:
-        moves = _moves(objective, network, given, served, reporter)
-        worthwhile = (move for move in moves if move.saving > DEFAULT_GAP * network.cost)
-        move = max(worthwhile, key=lambda move: move.saving, default=None)
-    return replace(check, best_move=move, notices=tuple(reporter.notices))
+    own = proven(model.solve(QUICKEST, reporter, given)).choice
+    own = own._replace(cost=model.price(own))
+    best = proven(model.solve(request.solving, reporter, served, instance.pinned[:0]))
+    check = judge(model, own, best)
+    moves = () if check.is_optimal else _moves(model, own, given, served, reporter)
+    worthwhile = (move for move in moves if move.saving > DEFAULT_GAP * own.cost)
+    return replace(
+        check,
+        best_move=max(worthwhile, key=lambda move: move.saving, default=None),
+        notices=tuple(reporter.notices),
+        regions_left_out=others,
+        share_left_out=float(model.weight[missed].sum() / model.weight[instance.starts].sum()),
+    )
 
 
 def _moves(
-    objective: Objective, network: Network, given: Mask, served: Mask, reporter: Reporter
+    model: Model, own: Choice, given: Mask, served: Mask, reporter: Reporter
 ) -> Iterator[Move]:
-    """Yield the best move of a named regional hub, and that of each named national one."""
-    names, hubs = objective.problem.sites[["ident", "name"]].to_numpy(), network.hubs
+    """Yield the best move of each named hub: the optimum with that one set free."""
+    instance = model.instance
+    names, pinned = instance.sites[["ident", "name"]].to_numpy(), instance.pinned
 
-    def move(role: str, old: int, new: int, saving: float) -> Move:
+    def move(role: str, old: int, new: int, better: Choice) -> Move:
+        saving = own.cost - better.cost
         return Move(role, names[old, 0], names[old, 1], names[new, 0], names[new, 1], saving)
 
-    if (served & ~given).any():
-        row, saving = objective.best_swap(network, served)
-        (held,) = hubs[objective.region[hubs] == objective.region[row]]
-        yield move("regional", held, row, saving)
-    for national in objective.problem.pinned:
-        kept = np.setdiff1d(network.nationals, national)
-        better = proven(objective.solve(QUICKEST, reporter, given, kept)).network
-        (row,) = np.setdiff1d(better.nationals, kept)
-        yield move("national", national, row, network.cost - better.cost)
+    for at in np.flatnonzero(np.isin(model.region[own.hubs], model.region[served & ~given])):
+        inside = model.region == model.region[own.hubs[at]]
+        better = proven(model.solve(QUICKEST, reporter, given | inside)).choice
+        yield move("regional", own.hubs[at], better.hubs[at], better)
+    for national in pinned:
+        better = proven(model.solve(QUICKEST, reporter, given, pinned[pinned != national])).choice
+        if len(new := np.setdiff1d(better.nationals, own.nationals)):
+            (at,), _ = nearest(instance.spots[[national]], instance.spots[new])
+            yield move("national", national, new[at], better)

@@ -1,7 +1,9 @@
 """Proving a saved plan again."""
 
+import math
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,25 +11,32 @@ import pandas as pd
 
 from hubfinder.checking.verdict import Check, judge
 from hubfinder.errors import HubfinderError, InputError
-from hubfinder.options import DEFAULT_GAP, OPTIONS, Request
+from hubfinder.options import DEFAULT_GAP, OPTIONS
+from hubfinder.output.saved import loading, saving
 from hubfinder.output.text import provenance
-from hubfinder.plan import Plan, load_plan
-from hubfinder.planning import journeys, run
-from hubfinder.planning.objectives import (
+from hubfinder.plan import Plan
+from hubfinder.planning import run
+from hubfinder.planning.instance import Instance
+from hubfinder.planning.models import (
     QUICKEST,
-    Network,
-    Objective,
+    Choice,
+    Model,
     OutOfReachError,
-    Problem,
     Solution,
-    choose_objective,
-    objective_of,
+    model_of,
+    parse_request,
     proven,
 )
 from hubfinder.planning.regions import load_inventory
 from hubfinder.planning.result import Result
-from hubfinder.reporting import ProgressCallback, Reporter
+from hubfinder.reporting import ProgressCallback, Reporter, reporter_for
 from hubfinder.text import counted, listing
+
+# The fields of a saved plan that follow from its hubs, beside its means.
+_DERIVED = (
+    "coverage", "barycenter", "national_hub", "national_hubs", "hubs", "candidate_columns",
+    "demand_columns",
+)  # fmt: skip
 
 
 def check_plan(
@@ -53,50 +62,56 @@ def check_plan(
         refresh: Download even if the cache is fresh.
         progress: As for `find_hubs`.
     """
-    result = (plan if isinstance(plan, Plan) else load_plan(plan))._result
+    result, stated = (
+        (plan._result, plan.to_dict())
+        if isinstance(plan, Plan)
+        else loading.read(Path(plan).expanduser())
+    )
     if demand is not None and result.demand is None:
         raise InputError("The plan was made without --demand, so there is none to compare with.")
-    reporter = Reporter(progress)
-    objective = objective_of(result)
-    best = _best(result, objective, reporter)
-    hubs, nationals = np.flatnonzero(result.sites["is_hub"]), np.sort(result.national_rows)
-    network = Network(hubs, nationals, objective.price(hubs, nationals))
-
+    model = model_of(result.instance)
+    own = Choice(result.network.hubs, np.sort(result.network.nationals), result.cost)
+    own = own._replace(cost=model.price(own))
     todays = {"data": data, "sites": sites, "demand": demand}
     todays = {name: new for name, new in todays.items() if new is not None}
     keywords = {name: value for name, value in result.request.items() if name in OPTIONS}
     keywords |= {"refresh": refresh, "offline": offline or keywords.get("offline"), **todays}
-    try:
-        changed = _report_data(result, keywords, reporter)
-    except HubfinderError as error:
-        if todays:
-            raise
-        changed = None
-        reporter.notice(f"Cannot tell whether the data has changed. {error}")
+    with reporter_for(progress) as reporter:
+        best = _best(result, model, reporter)
+        try:
+            changed = _report_data(result, keywords, reporter)
+        except HubfinderError as error:
+            if todays:
+                raise
+            changed = None
+            reporter.notice(f"Cannot tell whether the data has changed. {error}")
     return replace(
-        judge(objective.problem, network, best),
-        faults=_faults(result, objective, network, best),
+        judge(model, own, best),
+        faults=_faults(result, stated, model, own, best),
         data_changed=changed,
         notices=tuple(reporter.notices),
     )
 
 
-def _best(result: Result, objective: Objective, reporter: Reporter) -> Solution:
+def _best(result: Result, model: Model, reporter: Reporter) -> Solution:
     try:
-        return proven(objective.solve_otherwise(result.solver, reporter))
+        return proven(model.solve_otherwise(result.solver, reporter))
     except OutOfReachError:
         reporter.notice("No plan meets the plan's --max-leg, so the best without it stands in.")
-        unlimited = replace(objective.problem, options=replace(result.options, max_leg=None))
-        return proven(choose_objective(unlimited).solve_otherwise(result.solver, reporter))
+        unlimited = replace(model.instance, options=replace(model.instance.options, max_leg=None))
+        return proven(model_of(unlimited).solve_otherwise(result.solver, reporter))
 
 
 def _faults(
-    result: Result, objective: Objective, network: Network, best: Solution
+    result: Result, stated: dict[str, Any], model: Model, own: Choice, best: Solution
 ) -> tuple[str, ...]:
-    cost, least, unit = network.cost, best.network.cost, result.cost_unit
+    cost, least, unit = own.cost, best.choice.cost, result.objective.unit
+    network = model.connect(own)
+    true = saving.to_dict(replace(result, network=network, barycenter=model.barycenter(own.hubs)))
+    derived = [name for name in true if name in _DERIVED or name.startswith("mean_")]
     # The absolute part covers a cost that is 0 to rounding: it is a square millimetre.
     slack = 1e-11 * cost + 1e-12
-    asked = max(float(result.request.get("gap", DEFAULT_GAP)), DEFAULT_GAP)
+    asked = max(float(result.request["gap"]), DEFAULT_GAP)
     claims = {
         f"The plan states a cost of {result.cost:,.3f} {unit}, but its hubs cost {cost:,.3f}.": (
             abs(result.cost - cost) <= slack
@@ -107,26 +122,29 @@ def _faults(
         f"The plan is labelled optimal, but another costs {cost - least:,.3f} {unit} less.": (
             result.status != "optimal" or cost - least <= asked * cost + slack
         ),
-        f"The plan does not have the {counted(objective.count, 'national hub')} asked for.": (
-            len(network.nationals) == objective.count
-            and np.isin(objective.problem.pinned, network.nationals).all()
+        f"The plan does not have the {counted(model.count, 'national hub')} asked for.": (
+            len(network.nationals) == model.count
+            and np.isin(model.instance.pinned, network.nationals).all()
         ),
         "The plan's kilometres are not those between its sites and places.": (
-            _has_true_distances(result, network)
+            _agree(stated, {name: true[name] for name in derived})
+            and np.array_equal(result.network.national_of, network.national_of)
+            and np.array_equal(result.network.assignments.hub, network.assignments.hub)
         ),
     }
     faults = [fault for fault, holds in claims.items() if not holds]
-    return tuple(filter(None, [*faults, objective.objection(*network[:2])]))
+    return tuple(filter(None, [*faults, model.objection(network)]))
 
 
-def _has_true_distances(result: Result, network: Network) -> bool:
-    if not result.is_extended:
-        return True
-    pairs = [(result.sites["distance_km"], journeys.flights(result.sites, network.nationals)[1])]
-    if result.demand is not None:
-        places = result.demand.places
-        pairs.append((places["ground_km"], journeys.drives(places, result.hub_sites)["ground_km"]))
-    return all(np.allclose(stated, true, rtol=1e-9, atol=1e-6) for stated, true in pairs)
+def _agree(stated: Any, true: Any) -> bool:
+    """Say whether plain values hold the same numbers, in the fields that both have."""
+    if isinstance(true, dict) and isinstance(stated, dict):
+        return all(_agree(stated[name], true[name]) for name in true.keys() & stated.keys())
+    if isinstance(true, list) and isinstance(stated, list):
+        return stated == true or (len(stated) == len(true) and all(map(_agree, stated, true)))
+    if isinstance(true, float):
+        return isinstance(stated, int | float) and math.isclose(stated, true, abs_tol=1e-6)
+    return True
 
 
 def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -> bool:
@@ -134,10 +152,15 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
     airports = any(keywords.get(name) for name in ("country", "continent", "world"))
     if not airports and keywords.get("sites") is None:
         raise InputError("The plan's sites came from a DataFrame; give them again as sites.")
-    request = Request.parse(**keywords)
+    request = parse_request(**keywords)
     inventory = load_inventory(request.source, reporter)
     is_same = inventory.data.sha256 == result.data.sha256
-    if is_same and not result.is_extended:
+    # The checksum covers neither runways nor demand.
+    if (
+        is_same
+        and not any(keywords[name] is not None for name in ("demand", "min_runway"))
+        and not keywords["paved"]
+    ):
         return False
     lead = (
         "The runways or the demand have changed."
@@ -145,25 +168,26 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
         else f"The data has changed. The plan used: {provenance(result.data, keywords)}. "
         f"Today's: {provenance(inventory.data, keywords)}."
     )
-    # The checksum covers neither runways nor demand. If they cannot be read, nothing is known.
-    setting = run.prepare(request, inventory, reporter) if is_same else None
-    if setting is not None and _is_same_problem(result, setting.objective.problem):
+    # If those cannot be read, nothing is known.
+    setting = run.prepare(request, reporter, inventory) if is_same else None
+    if setting is not None and _is_same(result.instance, setting.model.instance):
         return False
     try:
-        setting = setting or run.prepare(request, inventory, reporter)
-        rows, nationals, _ = proven(setting.objective.solve(QUICKEST, reporter)).network
+        setting = setting or run.prepare(request, reporter, inventory)
+        today = proven(setting.model.solve(QUICKEST, reporter)).choice
     except InputError as error:
         reporter.notice(f"{lead} The run cannot be repeated on it. {error}")
         return True
+    sites = setting.model.instance.sites
     old = dict(result.hub_sites[["region", "ident"]].to_numpy())
-    new = dict(setting.sites.loc[rows, ["region", "ident"]].to_numpy())
+    new = dict(sites.loc[today.hubs, ["region", "ident"]].to_numpy())
     moves = [
         f"{region} {old.get(region, 'none')} to {new.get(region, 'none')}"
         for region in sorted(old | new)
         if old.get(region) != new.get(region)
     ]
-    before, now = sorted(result.national_sites["ident"]), sorted(setting.sites["ident"][nationals])
-    if result.is_travel and before != now:
+    before, now = sorted(result.national_sites["ident"]), sorted(sites["ident"][today.nationals])
+    if not result.objective.has_barycenter and before != now:
         moves.insert(0, f"national {' '.join(before)} to {' '.join(now)}")
     effect = (
         f"On it the best hubs differ: {listing(moves)}." if moves else "The hubs stay the same."
@@ -172,13 +196,13 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
     return True
 
 
-def _is_same_problem(result: Result, problem: Problem) -> bool:
-    def rows(table: pd.DataFrame, *columns: str) -> list[list[Any]]:
-        return sorted(table[list(columns)].to_numpy().tolist())
+def _is_same(then: Instance, now: Instance) -> bool:
+    """Say whether two instances have the same candidates and demand, in any order."""
 
-    if rows(result.sites, "ident") != rows(problem.sites, "ident"):
-        return False
-    if result.demand is None or problem.demand is None:
-        return True
-    columns = ("latitude", "longitude", "amount")
-    return rows(result.demand.places, *columns) == rows(problem.demand.places, *columns)
+    def rows(instance: Instance) -> list[list[Any]]:
+        tables = [instance.sites[["ident", "region"]]]
+        if instance.demand is not None:
+            tables.append(instance.demand.places[["latitude", "longitude", "amount", "region"]])
+        return [sorted(table.to_numpy().tolist()) for table in tables]
+
+    return rows(then) == rows(now)

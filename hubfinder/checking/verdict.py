@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from hubfinder.options import DEFAULT_GAP
-from hubfinder.planning import journeys
-from hubfinder.planning.objectives import Network, Problem, Solution
-from hubfinder.planning.result import cost_unit
+from hubfinder.planning.figures import figures_of, means_of
+from hubfinder.planning.models import Choice, Model, Solution
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Move:
-    """One hub put elsewhere, while the others that were named stay.
+    """One hub put elsewhere. The others that were named stay, and the rest are chosen again.
 
     Attributes:
         role: "national" or "regional".
@@ -60,6 +59,8 @@ class Check:
         mean_air_km: As in a plan, as is `mean_ground_km`. Each has its `optimal_` twin.
         best_move: For a network, the single move that saves most, if any saves anything.
         credit: What must be said of the demand wherever the figures are shown, or "".
+        regions_left_out: The regions in which a network has no hub. Neither cost covers them.
+        share_left_out: Their share of the demand, or else of the weights.
     """
 
     cost_km2: float | None
@@ -85,6 +86,8 @@ class Check:
     optimal_mean_ground_km: float | None = None
     best_move: Move | None = None
     credit: str = ""
+    regions_left_out: tuple[str, ...] = ()
+    share_left_out: float = 0.0
 
     @property
     def extra(self) -> float:
@@ -110,44 +113,37 @@ class Check:
         return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
 
 
-def judge(problem: Problem, network: Network, best: Solution) -> Check:
-    """Compare a network with the optimum for the same regions."""
-    cost, optimum = network.cost, best.network
-    ties = cost <= optimum.cost or all(map(np.array_equal, network[:2], optimum[:2]))
+def judge(model: Model, own: Choice, best: Solution) -> Check:
+    """Compare some hubs with the optimum for the same regions."""
+    instance, cost, optimum = model.instance, own.cost, best.choice
+    ties = cost <= optimum.cost or all(map(np.array_equal, own[:2], optimum[:2]))
     gap = best.gap if ties else (cost - best.lower_bound) / cost
     is_optimal = best.status == "optimal" and gap <= DEFAULT_GAP
     least, bound = cost if ties else optimum.cost, min(best.lower_bound, cost)
     if is_optimal:
-        optimum = network
-    names = problem.sites[["region", "region_name", "ident", "name"]].to_numpy()
-    moves = zip(network.hubs, optimum.hubs, strict=True)
-    own, optimal = _means(problem, network), _means(problem, optimum)
-    is_spread = problem.options.objective == "spread"
+        optimum = own
+    names = instance.sites[["region", "region_name", "ident", "name"]].to_numpy()
+    moves, objective = zip(own.hubs, optimum.hubs, strict=True), model.describe(instance)
+    means: dict[str, Any] = {
+        prefix + name: value
+        for prefix, choice in (("", own), ("optimal_", optimum))
+        for name, value in means_of(figures_of(instance, model.connect(choice))).items()
+    }
     return Check(
-        cost_km2=cost if is_spread else None,
-        optimal_cost_km2=least if is_spread else None,
-        lower_bound_km2=bound if is_spread else None,
+        cost_km2=objective.in_km2(cost),
+        optimal_cost_km2=objective.in_km2(least),
+        lower_bound_km2=objective.in_km2(bound),
         gap=gap,
         is_optimal=is_optimal,
         proved_by=best.report.proved_by,
         changes=tuple(Change(*names[old], *names[new, 2:]) for old, new in moves if old != new),
-        objective=problem.options.objective,
-        cost_unit=cost_unit(problem.options, problem.demand),
+        objective=instance.options.objective,
+        cost_unit=objective.unit,
         cost=cost,
         optimal_cost=least,
         lower_bound=bound,
-        national_hubs=tuple(names[network.nationals, 2]),
+        national_hubs=tuple(names[own.nationals, 2]),
         optimal_national_hubs=tuple(names[optimum.nationals, 2]),
-        mean_air_km=own.air_km,
-        optimal_mean_air_km=optimal.air_km,
-        mean_ground_km=own.ground_km,
-        optimal_mean_ground_km=optimal.ground_km,
-        credit="" if problem.demand is None else problem.demand.credit,
+        credit="" if instance.demand is None else instance.demand.credit,
+        **means,
     )
-
-
-def _means(problem: Problem, network: Network) -> journeys.Means:
-    hubs = problem.sites.iloc[network.hubs]
-    _, km = journeys.flights(problem.sites, network.nationals)
-    places = problem.demand and journeys.drives(problem.demand.places, hubs)
-    return journeys.means(hubs["weight"], km[network.hubs], places)

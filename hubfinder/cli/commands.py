@@ -85,15 +85,18 @@ def run(
     from hubfinder.cli import show
     from hubfinder.cli.targets import Targets
     from hubfinder.planning.explanation import find_regions
+    from hubfinder.planning.models import parse_request
+    from hubfinder.planning.run import answer, prepare
 
     targets = Targets(output, not no_map, tiles, open_map, export or [], spokes)
     targets.check(keywords)
     with reporting(quiet) as progress:
-        plan = hubfinder.find_hubs(**keywords, progress=progress)
-    to_explain = []
-    if explain:
-        values = plan.to_dict()
-        to_explain = find_regions(explain, values["hubs"], values["unserved"])
+        reporter = Reporter(progress)
+        setting = prepare(parse_request(**keywords), reporter)
+        sites, unserved = setting.model.instance.sites, setting.selection.unserved
+        to_explain = find_regions(explain, sites, unserved) if explain else []
+        result = answer(setting, reporter)
+    plan = hubfinder.Plan(result)
     explanations = {}
     try:
         with reporting(quiet) as progress:
@@ -107,7 +110,7 @@ def run(
             show.plan_as_json(plan, explanations)
         else:
             show.plan_as_text(
-                plan, explanations, targets.written, "" if quiet else show.offer(keywords, plan)
+                result, explanations, targets.written, "" if quiet else show.offer(keywords, plan)
             )
     if plan.status == "interrupted":
         raise typer.Exit(130)

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from typing import Annotated, Any, TypeVar
@@ -17,11 +18,20 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 _OUTPUT = "Output"
 _SWEPT = "What to vary: one of these, as 1,2,5 or 1..8 or 1000..3000:500"
+_READING = "How the data is read"
 _HEADINGS = {
     name: inspect.cleandoc(group.__doc__ or "").rstrip(".")
     for group in GROUPS
     for name in group.__dataclass_fields__
+} | {
+    name: _READING
+    for name in OPTIONS
+    if re.fullmatch("data|offline|refresh|(?!cost).+_(columns?|crs)", name)
 }
+_ORDER = [
+    _SWEPT, *(_HEADINGS[name] for name in ("country", "demand", "candidates")), _OUTPUT, _READING,
+    _HEADINGS["method"],
+]  # fmt: skip
 
 
 def flag(name: str, text: str, metavar: str | None = None, heading: str = _OUTPUT) -> Any:
@@ -87,14 +97,14 @@ class GroupedHelp(TyperCommand):
     """A command whose help lists the flags under headings, and ends with examples as written."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        """Write one section a heading, the outputs last."""
+        """Write one section a heading: a planner's first, and the solver's last."""
         sections = defaultdict(list)
         for parameter in self.get_params(ctx):
             if parameter.param_type_name == "option":
                 heading = getattr(parameter, "rich_help_panel", None) or _OUTPUT
                 sections[heading].append(parameter.get_help_record(ctx))
         for heading in sorted(
-            sections, key=lambda heading: {_SWEPT: -1, _OUTPUT: 1}.get(heading, 0)
+            sections, key=lambda heading: _ORDER.index(heading) if heading in _ORDER else 0
         ):
             with formatter.section(heading):
                 formatter.write_dl(sections[heading])

@@ -8,12 +8,14 @@ import pandas as pd
 
 from hubfinder.cli.streams import deliver, screen
 from hubfinder.errors import InputError
-from hubfinder.options import PRESETS, Request
-from hubfinder.output import plan_json
+from hubfinder.options import PRESETS
+from hubfinder.output import plain_json
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
-from hubfinder.output.text import amount, site_label
+from hubfinder.output.text import amount, answer, site_label, to_text
 from hubfinder.plan import Plan
 from hubfinder.planning.lookup import region_label
+from hubfinder.planning.models import parse_request
+from hubfinder.planning.result import Result
 from hubfinder.sources.towns import UNPEOPLED
 from hubfinder.text import listing
 
@@ -34,30 +36,33 @@ def _print(*blocks: str) -> None:
 
 def as_json(values: Mapping[str, Any]) -> None:
     """Print plain values as JSON."""
-    deliver(plan_json.dumps(values))
+    deliver(plain_json.dumps(values))
 
 
 def plan_as_json(plan: Plan, explanations: Explanations) -> None:
     """Print a plan as JSON."""
-    tables = {code: plan_json.records(sites) for code, sites in explanations.items()}
+    tables = {code: plain_json.records(sites) for code, sites in explanations.items()}
     as_json(plan.to_dict() | ({"explanations": tables} if tables else {}))
 
 
-def plan_as_text(plan: Plan, explanations: Explanations, written: Written, last: str) -> None:
+def plan_as_text(result: Result, explanations: Explanations, written: Written, last: str) -> None:
     """Print a plan, the files that hold it, and whatever else was asked of it."""
     width, height = screen()
-    text = plan.to_text(width=width, rows=MOST_ROWS if height else None)
+    text = to_text(result, width, MOST_ROWS if height else None)
     files = facts((kind.capitalize(), path) for kind, path in written)
     blocks = [
         f"{text}\n{files}".rstrip(),
-        *(_explanation(code, sites, plan.cost_unit, width) for code, sites in explanations.items()),
+        *(
+            _explanation(code, sites, result.objective.unit, width)
+            for code, sites in explanations.items()
+        ),
     ]
-    if height and "\n... and " in text:
+    if height and max(len(result.network.hubs), len(result.alternatives)) > MOST_ROWS:
         advice = "For every row, add | more to the command, or --export plan.xlsx"
         blocks.append(prose(advice, width))
     if height and paragraphs(*blocks).count("\n") + 2 > height:
         # The answer has scrolled away, and the eye is at the prompt.
-        blocks.append(text.split("\n\n")[1])
+        blocks.append(answer(result, width))
     _print(*blocks, prose(last, width))
 
 
@@ -68,7 +73,7 @@ def offer(keywords: Mapping[str, Any], plan: Plan) -> str:
         return ""
     advice = "add --demand population"
     try:
-        Request.parse(**keywords, demand="population")
+        parse_request(**keywords, demand="population")
     except InputError:
         advice += " --objective spread"
     if request["weights"]:
@@ -87,7 +92,9 @@ def comparison_as_text(comparison: "Comparison", written: Written) -> None:
     width, height = screen()
     text = comparison.to_text(width=width, rows=MOST_ROWS if height else None)
     files = facts((kind.capitalize(), path) for kind, path in written)
-    more = "For every row, add | more to the command" * ("\n... and " in text)
+    more = "For every row, add | more to the command" * (
+        bool(height) and len(comparison.hubs) > MOST_ROWS
+    )
     _print(f"{text}\n{files}".rstrip(), more)
 
 
@@ -118,7 +125,7 @@ def regions_as_text(counts: pd.DataFrame) -> None:
 
 def data_status(status: Mapping[str, Any], json: bool) -> None:
     """Print the fields of the data at hand."""
-    values = {name: plan_json.plain(value) for name, value in status.items()}
+    values = {name: plain_json.plain(value) for name, value in status.items()}
     if json:
         as_json({"format_version": 1} | values)
     else:

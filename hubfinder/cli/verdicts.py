@@ -4,12 +4,15 @@ from hubfinder.checking import Check
 from hubfinder.cli.streams import deliver, screen
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.text import STAGES, amount, kilometres, site_label
-from hubfinder.text import listing
+from hubfinder.text import counted, listing
 
 
 def check_as_text(check: Check) -> None:
     """Print how some hubs compare with the optimum."""
-    lines = [("Verdict", _verdict(check)), *(("Fault", fault) for fault in check.faults)]
+    lines = [
+        ("Verdict", _verdict(check) + _left_out(check)),
+        *(("Fault", fault) for fault in check.faults),
+    ]
     if move := check.best_move:
         old, new = (
             site_label(move.ident, move.name),
@@ -56,3 +59,11 @@ def _verdict(check: Check) -> str:
         return f"No better plan was found, but {stage} left a gap of {check.gap:.1g}."
     share = "" if check.extra_percent is None else f" ({check.extra_percent:.2f} %)"
     return f"{amount(check.extra)} {check.cost_unit}{share} above the optimum, found by {stage}."
+
+
+def _left_out(check: Check) -> str:
+    whole = "weight" if check.mean_ground_km is None else "demand"
+    return bool(check.regions_left_out) * (
+        f" That leaves out {100 * check.share_left_out:.3g} % of the {whole}: the network has no "
+        f"hub in {counted(len(check.regions_left_out), 'region')}."
+    )

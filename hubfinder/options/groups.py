@@ -72,7 +72,7 @@ def _column(content: str) -> str | None:
 
 @dataclass(frozen=True)
 class SourceOptions:
-    """What to plan, and from which data."""
+    """What to plan."""
 
     country: tuple[str, ...] = _names("CA", "ISO code or English name; one or several.")
     continent: tuple[str, ...] = _option(
@@ -146,7 +146,10 @@ class ObjectiveOptions:
     """What a plan costs."""
 
     demand: "FilePath | pd.DataFrame | None" = _option(
-        None, values.as_given, "FILE", "population, or a table of places and amounts."
+        None,
+        values.as_given,
+        "population|FILE",
+        "The word population, for the bundled towns; or a table of places and amounts.",
     )
     demand_column: str | None = _option(
         None, values.text, "NAME", "The column of --demand that holds the amount."

@@ -19,11 +19,6 @@ Group = TypeVar("Group", SourceOptions, CandidateOptions, ObjectiveOptions, Solv
 
 GROUPS = (SourceOptions, CandidateOptions, ObjectiveOptions, SolvingOptions)
 OPTIONS = {field.name: field for group in GROUPS for field in fields(group)}
-# A plan that uses none of these is of format 1, and its request does not name them.
-FORMAT_2_OPTIONS = (
-    "min_runway", "paved", "only", "fix_national", "demand", "demand_column", "objective",
-    "air_rate", "national_hubs", "max_leg",
-)  # fmt: skip
 # Stands for demand that no path leads to. None would repeat the run without it, in silence.
 DEMAND_FRAME = "<DataFrame>"
 
@@ -46,12 +41,13 @@ def parse_group(group: type[Group], keywords: Mapping[str, object]) -> Group:
 
 @dataclass(frozen=True)
 class Request:
-    """The keywords of `find_hubs`, each in one canonical form."""
+    """The keywords of `find_hubs`, each in one canonical form, and which were `given`."""
 
     source: SourceOptions
     candidates: CandidateOptions
     objective: ObjectiveOptions
     solving: SolvingOptions
+    given: frozenset[str]
 
     @classmethod
     def parse(cls, **keywords: object) -> "Request":
@@ -69,10 +65,10 @@ class Request:
             parse_group(CandidateOptions, given),
             parse_group(ObjectiveOptions, given),
             parse_group(SolvingOptions, given),
+            frozenset(given),
         )
         request._check_source()
         request._check_demand()
-        request._check_objective(given)
         return request
 
     def _check_source(self) -> None:
@@ -101,28 +97,6 @@ class Request:
         if self.objective.weight_column is not None and self.objective.weights is None:
             raise InputError("--weight-column goes with --weights only.")
 
-    def _check_objective(self, given: Mapping[str, object]) -> None:
-        options, solving = self.objective, self.solving
-        if options.objective == "travel":
-            other = "spread"
-            refused = {
-                "--crs": options.crs is not None,
-                "--hub-at barycenter": "hub_at" in given and options.hub_at == "barycenter",
-                "--method sadmm": "method" in given and solving.method == "sadmm",
-                "--no-presolve": not solving.presolve,
-            }
-        else:
-            other = "travel"
-            refused = {
-                "--national-hubs above 1": (options.national_hubs or 1) > 1,
-                "--max-leg": options.max_leg is not None,
-            }
-        for flag in (flag for flag, is_given in refused.items() if is_given):
-            raise InputError(
-                f"{flag} has no meaning in the objective {options.objective}. "
-                f"Leave it out, or use --objective {other}."
-            )
-
     def keywords(self, resolved: Mapping[str, Any]) -> dict[str, Any]:
         """Return plain values that repeat the run from any folder.
 
@@ -131,27 +105,15 @@ class Request:
         """
         keywords: dict[str, Any] = {
             name: list(value) if isinstance(value, tuple) else value
-            for group in vars(self).values()
+            for group in (self.source, self.candidates, self.objective, self.solving)
             for name, value in vars(group).items()
         }
         keywords |= {name: _absolute(keywords[name]) for name in ("sites", "data")}
         if (demand := keywords["demand"]) is not None:
             is_bundled = is_population(demand)
             keywords["demand"] = POPULATION if is_bundled else _absolute(demand) or DEMAND_FRAME
-        if keywords["objective"] == "travel":
-            keywords |= {"hub_at": None, "method": None}
-        keywords |= resolved
-        # The weights are resolved, and a plan that needs no CRS is saved as it always was.
-        del keywords["weight_column"]
-        for name in ("sites_crs", "demand_crs"):
-            if keywords[name] is None:
-                del keywords[name]
-        defaults = {"objective": "spread", "air_rate": 1, "national_hubs": 1}
-        if keywords["candidates"] == "airline" or any(
-            keywords[name] and keywords[name] != defaults.get(name) for name in FORMAT_2_OPTIONS
-        ):
-            return keywords
-        return {name: value for name, value in keywords.items() if name not in FORMAT_2_OPTIONS}
+        # The weights are resolved, so they have no column.
+        return keywords | {"weight_column": None, **resolved}
 
 
 def is_population(demand: object) -> bool:

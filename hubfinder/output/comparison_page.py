@@ -27,7 +27,7 @@ def to_html(values: Mapping[str, Any], first: Result, second: Result) -> str:
         [Step(first, "A", f"A: {a}", ("B", second)), Step(second, "B", f"B: {b}", ("A", first))],
         [
             report.Table(columns)
-            for columns in comparison_text.tables({**values, "options": options})
+            for columns in comparison_text.tables({**values, "options": options}, first.figures)
         ],
         heading=f"{a} beside {b}",
         leads=[differ, *values["cautions"]],

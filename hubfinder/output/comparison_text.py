@@ -6,18 +6,15 @@ from typing import Any
 from hubfinder.options.request import flag_of
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.text import amount, cut, kilometres, site_label
+from hubfinder.planning.figures import Figure
 from hubfinder.text import counted, listing
 
-_LABELS = {
-    "cost": "Cost",
-    "mean_ground_km": "Mean km on the ground",
-    "mean_air_km": "Mean km in the air",
-    "longest_air_km": "Longest flight, km",
-    "hubs": "Hubs",
-}
+Figures = Mapping[str, Figure]
 
 
-def to_text(values: Mapping[str, Any], width: int | None, rows: int | None) -> str:
+def to_text(
+    values: Mapping[str, Any], figures: Figures, width: int | None, rows: int | None
+) -> str:
     """Return the options, the figures and the moves."""
     options, moves = values["options"], values["hubs"]
     lead = [
@@ -27,18 +24,20 @@ def to_text(values: Mapping[str, Any], width: int | None, rows: int | None) -> s
     lead.append(("Hubs", f"differ in {counted(len(moves), 'region')}" if moves else "the same"))
     if not options:
         lead.append(("Options", "the same"))
-    differing, figures, moved = tables(values)
+    differing, beside, moved = tables(values, figures)
     return paragraphs(
         facts(lead, width),
         columns(differing, width),
-        columns(figures, width),
+        columns(beside, width),
         "\n".join(prose(caution, width) for caution in values["cautions"]),
         cut(moved, "region", width, rows),
         prose(values["credit"], width),
     )
 
 
-def tables(values: Mapping[str, Any]) -> tuple[list[Column], list[Column], list[Column]]:
+def tables(
+    values: Mapping[str, Any], figures: Figures
+) -> tuple[list[Column], list[Column], list[Column]]:
     """Return the options that differ, the figures and the hubs that move."""
     options, moves = values["options"], values["hubs"]
     differing = [
@@ -50,7 +49,7 @@ def tables(values: Mapping[str, Any]) -> tuple[list[Column], list[Column], list[
         *(Column(side.upper(), [_hub(each, side) for each in moves]) for side in "ab"),
         Column("Moves km", [kilometres(each["moved_km"]) for each in moves], numeric=True),
     ]
-    return differing, _figures(values), moved
+    return differing, _figures(values, figures), moved
 
 
 def _value(value: Any) -> str:
@@ -67,7 +66,7 @@ def _hub(move: Mapping[str, Any], side: str) -> str:
     return "none" if move[side] is None else site_label(move[side], move[f"{side}_name"])
 
 
-def _figures(values: Mapping[str, Any]) -> list[Column]:
+def _figures(values: Mapping[str, Any], figures: Figures) -> list[Column]:
     known = [each for each in values["figures"] if (each["a"], each["b"]) != (None, None)]
 
     def shown(figure: Mapping[str, Any], side: str) -> str:
@@ -75,7 +74,7 @@ def _figures(values: Mapping[str, Any]) -> list[Column]:
         if number is None:
             return ""
         sign = "+" * (side == "change" and number > 0)
-        if name.startswith("share"):
+        if name in figures and figures[name].unit == "share":
             return f"{sign}{100 * number:.1f} {'points' if side == 'change' else '%'}"
         if name != "cost":
             return sign + (f"{number:,.0f}" if name == "hubs" else kilometres(number))
@@ -84,7 +83,7 @@ def _figures(values: Mapping[str, Any]) -> list[Column]:
         return f"{sign}{100 * number / figure['a']:.3g} %" if figure["a"] else sign + amount(number)
 
     def label(name: str) -> str:
-        return _LABELS.get(name) or f"Within {name.split('_')[2]} km"
+        return figures[name].label if name in figures else name.capitalize()
 
     return [
         Column("Figure", [label(each["figure"]) for each in known]),

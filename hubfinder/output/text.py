@@ -1,6 +1,7 @@
 """A result as text: the answer, then the hubs, then how it came about."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,8 @@ import pandas as pd
 
 from hubfinder.options.request import DEMAND_FRAME
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
-from hubfinder.output.plan_json import plain
+from hubfinder.output.plain_json import plain
+from hubfinder.planning.figures import Figure
 from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import DataInfo
 from hubfinder.text import counted, file_name, listing
@@ -32,7 +34,7 @@ def to_text(result: Result, width: int | None, rows: int | None) -> str:
     hubs = counted(len(result.hub_sites), "hub")
     return paragraphs(
         prose(f"{result.title}: {hubs} from {counted(len(result.sites), 'candidate')}", width),
-        facts(_answer(result), width),
+        answer(result, width),
         cut(_nationals(result), "national hub", width, rows),
         cut(_hubs(result), "hub", width, rows),
         cut(_alternatives(result), "alternative", width, rows),
@@ -57,37 +59,17 @@ def kilometres(km: float | None) -> str:
     return f"{km:,.1f}" if 0 < abs(km) < 9.95 else f"{km:,.0f}"
 
 
-def demand_noun(result: Result) -> str:
-    """Return what the regions' weights count, as the head of a column."""
-    if result.demand is None:
-        return "Weight"
-    return {"people": "People", "places": "Places"}.get(result.demand.unit, "Demand")
-
-
-def minimised(result: Result) -> str:
-    """Say what the plan has the least of."""
-    options, what = result.options, demand_noun(result).lower()
-    rate = f" (a km in the air counts {options.air_rate:g})"
-    if result.is_travel and result.demand is not None:
-        goal = f"the km from the {what} to the hubs and on to a national hub{rate}"
-    elif result.is_travel:
-        goal = "the km from the hubs to a national hub"
-    elif result.demand is not None:
-        goal = f"the squared km from the {what} to the hubs and on to the centre{rate}"
-    else:
-        centre = "the national hub" if result.centre_is_a_site else "their barycenter"
-        goal = f"the squared km from the hubs to {centre}"
-    return goal + ", plus site costs" * bool(result.sites["site_cost"].any())
+def spelled(figure: Figure) -> str:
+    """Format a figure with its unit."""
+    if figure.unit == "share":
+        return f"{100 * (figure.value or 0):.0f} %"
+    return f"{kilometres(figure.value)} km"
 
 
 def verdict(result: Result) -> str:
     """Say what is proved, and of which measure."""
     weighted = "weighted " * bool(result.request["weights"])
-    goal = f"{weighted}sum of {minimised(result)}"
-    plain = "no other choice of hubs costs less"
-    if plain in result.proof:
-        return result.proof.replace(plain, f"no other choice of these sites has a smaller {goal}")
-    return f"{result.proof} The cost is the {goal}."
+    return result.proof(f"{weighted}sum of {result.objective.goal}")
 
 
 def provenance(data: DataInfo, request: Mapping[str, Any]) -> str:
@@ -114,63 +96,55 @@ def by_town(sites: pd.DataFrame) -> list[str]:
     return list(map(site_label, sites["ident"], towns))
 
 
-def _answer(result: Result) -> list[tuple[str, str]]:
-    nationals, hubs, means = result.national_sites, result.hub_sites, result.means
+def answer(result: Result, width: int | None) -> str:
+    """Return the national hubs, the figures and the proof."""
+    nationals = result.national_sites
     if len(nationals) == 1:
         site = nationals.iloc[0]
         lead = "National hub", f"{site_label(site['ident'], site['name'])}, {site['region_name']}"
     else:
         lead = "National hubs", listing(by_town(nationals), 12)
-    farthest = hubs.loc[hubs["distance_km"].idxmax()]
-    longest = f"longest {kilometres(farthest['distance_km'])} km ({farthest['ident']})"
-    air = f"mean {kilometres(means.air_km)} km"
-    if means.coverage is None:
-        label = "Distance to it" if len(nationals) == 1 else "In the air"
-        weighted = " by weight" * bool(result.request["weights"])
-        return [lead, (label, f"{air}{weighted}, {longest}"), ("Proof", result.proof)]
-    shares = ", ".join(
-        f"{100 * share:.0f} % within {km} km" for km, share in means.coverage.items()
-    )
-    return [
-        lead,
-        ("On the ground", f"mean {kilometres(means.ground_km)} km to the region's hub"),
-        ("Coverage", shares),
-        ("In the air", f"{air}, {longest}"),
-        ("Proof", result.proof),
-    ]
+    lines = defaultdict(list)
+    for figure in result.figures.values():
+        if figure.value is not None:
+            lines[figure.line].append(figure.phrase.format(spelled(figure)))
+    figures = [(name, ", ".join(parts)) for name, parts in lines.items()]
+    return facts([lead, *figures, ("Proof", result.proof())], width)
 
 
 def _nationals(result: Result) -> list[Column]:
     sites = result.national_sites
     if len(sites) == 1:
         return [Column("National hub", [])]
-    served, regions = sites["served_demand"], sites["served_regions"]
+    served, codes = result.network.national_load, result.hub_sites["region"].to_numpy()
+    regions = [codes[result.network.feeds == at] for at in range(len(sites))]
     return [
         Column("National hub", list(map(site_label, sites["ident"], sites["name"]))),
-        Column(demand_noun(result), list(map(amount, served)), numeric=True),
+        Column(result.instance.demand_noun, list(map(amount, served)), numeric=True),
         Column("Share", [f"{100 * each / served.sum():.0f} %" for each in served], numeric=True),
         Column("Regions", [f"{len(codes):,}: {listing(codes, 60)}" for codes in regions]),
     ]
 
 
 def _hubs(result: Result) -> list[Column]:
-    hubs, has_demand = result.hub_sites, result.demand is not None
+    hubs, network, has_demand = result.hub_sites, result.network, result.demand is not None
     marks = zip(hubs["is_fixed"], hubs["is_filled"], strict=True)
-    weights = [f"{w:,.10g}" for w in hubs["weight"]] if result.request["weights"] else []
+    weights = [f"{w:,.10g}" for w in network.load] if result.request["weights"] else []
     if has_demand and not weights:
-        weights = list(map(amount, hubs["weight"]))
+        weights = list(map(amount, network.load))
     choice = [f"{n:,}" for n in result.sites["region"].value_counts()[hubs["region"]]]
-    ground = list(map(kilometres, hubs["mean_ground_km"])) if has_demand else []
-    air = [f"{distance:,.0f}" for distance in hubs["distance_km"]]
+    ground = list(map(kilometres, network.ground_km)) if has_demand else []
+    air = [f"{distance:,.0f}" for distance in network.air_km[network.hubs]]
+    ends = result.national_sites["ident"].to_numpy()[network.feeds].tolist()
     return [
         Column("Region", list(map(site_label, hubs["region"], hubs["region_name"]))),
         Column("Hub", list(map(site_label, hubs["ident"], hubs["name"]))),
         Column("Town", [plain(town) or "" for town in hubs.get("town", [])], spare=True),
-        Column(demand_noun(result), weights, numeric=True),
+        Column(result.instance.demand_noun, weights, numeric=True),
         Column("Candidates", [] if has_demand else choice, numeric=True, spare=True),
         Column("Ground km", ground, numeric=True),
         Column("Air km" if has_demand else "km", air, numeric=True),
-        Column("To", hubs["national_hub"].tolist() if len(result.national_rows) > 1 else []),
+        Column("To", ends if len(network.nationals) > 1 else []),
         Column(
             "Note", ["fixed" if fixed else "filled" if filled else "" for fixed, filled in marks]
         ),
@@ -186,7 +160,7 @@ def _alternatives(result: Result) -> list[Column]:
     extras = [amount(plan.cost - result.cost) for plan in plans]
     return [
         Column("Alternative", range(1, len(plans) + 1), numeric=True),
-        Column(f"Extra {result.cost_unit}", extras, numeric=True),
+        Column(f"Extra {result.objective.unit}", extras, numeric=True),
         Column("National hub", [plan.national_hub for plan in plans]),
         Column("Changes", changes),
     ]
@@ -194,8 +168,11 @@ def _alternatives(result: Result) -> list[Column]:
 
 def _background(result: Result) -> list[tuple[str, str]]:
     lines = [
-        ("Barycenter", "" if result.is_travel else "{:.4f}, {:.4f}".format(*result.barycenter)),
-        ("Cost", f"{amount(result.cost)} {result.cost_unit}: {minimised(result)}"),
+        (
+            "Barycenter",
+            "{:.4f}, {:.4f}".format(*result.barycenter) * result.objective.has_barycenter,
+        ),
+        ("Cost", f"{amount(result.cost)} {result.objective.unit}: {result.objective.goal}"),
         ("Solved by", _work(result)),
         ("Data", provenance(result.data, result.request)),
         ("Demand", demand_source(result)),

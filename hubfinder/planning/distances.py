@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -68,6 +69,32 @@ class Spots:
         np.arcsin(np.sqrt(np.maximum(km, 0, out=km), out=km), out=km)
         km *= 2 * _FLATTEST_KM * (1 - 1e-12)
         return km
+
+
+class GroundDistances(Protocol):
+    """How far each place is from each candidate, by their rows. It need be no metric."""
+
+    def between(self, places: Rows, sites: Rows) -> Floats:
+        """Return the distance from each place to its own site."""
+
+    def at_least(self, places: Rows, sites: Rows) -> Floats:
+        """Return a quick lower bound for each place (a row) and each site (a column)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Geodesics:
+    """Ground distances in km on the ellipsoid."""
+
+    places: Spots
+    sites: Spots
+
+    def between(self, places: Rows, sites: Rows) -> Floats:
+        """Return the geodesic from each place to its own site."""
+        return self.places[places].km_to(self.sites[sites])
+
+    def at_least(self, places: Rows, sites: Rows) -> Floats:
+        """Return the bounds that the chords give."""
+        return self.places[places].at_least_km(self.sites[sites])
 
 
 def blocks(count: int, width: int) -> Iterator[slice]:

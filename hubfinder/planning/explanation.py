@@ -1,15 +1,15 @@
 """What it would cost to insist on another site in one region."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
+from hubfinder.planning.candidates.selection import UnservedRegion
 from hubfinder.planning.lookup import RegionFinder
-from hubfinder.planning.objectives import QUICKEST, OutOfReachError, objective_of, proven
+from hubfinder.planning.models import QUICKEST, OutOfReachError, model_of, proven
 from hubfinder.planning.result import Result
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import SITE_COLUMNS
@@ -17,13 +17,16 @@ from hubfinder.sources.inventory import SITE_COLUMNS
 # An extra cost is a small difference of two large costs, so it needs more than the usual digits.
 _CLOSELY = replace(QUICKEST, gap=1e-12)
 
-Regions = Iterable[Mapping[str, Any]]
 
-
-def find_regions(names: list[str], served: Regions, unserved: Regions) -> list[str]:
-    """Return the codes of some regions of a plan. Each is given with `region` and `region_name`."""
-    empty_ones = {each["region"]: each["region_name"] for each in unserved}
-    regions = [*((each["region"], each["region_name"]) for each in served), *empty_ones.items()]
+def find_regions(
+    names: list[str], sites: pd.DataFrame, unserved: Iterable[UnservedRegion]
+) -> list[str]:
+    """Return the codes of some regions that have candidates among `sites`."""
+    empty_ones = {each.region: each.region_name for each in unserved}
+    regions = [
+        *dict(zip(sites["region"], sites["region_name"], strict=True)).items(),
+        *empty_ones.items(),
+    ]
     finder = RegionFinder(pd.DataFrame(regions, columns=["region", "region_name"]))
     codes = finder.codes(names, "--explain")
     if empty := [code for code in codes if code in empty_ones]:
@@ -39,21 +42,21 @@ def explain(result: Result, region: str, count: int, reporter: Reporter) -> pd.D
     """
     if count < 1:
         raise InputError(f"The number of sites to explain must be 1 or more, not {count}.")
-    sites, objective = result.sites, objective_of(result)
-    served = result.hub_sites[["region", "region_name"]].to_dict("records")
-    codes = find_regions([str(region)], served, map(vars, result.unserved))
+    sites, model = result.sites, model_of(result.instance)
+    codes = find_regions([str(region)], sites, result.unserved)
     if len(codes) != 1:
         raise InputError(f"Name one region to explain, not {region!r}.")
     inside = (sites["region"] == codes[0]).to_numpy()
-    is_hub = sites["is_hub"].to_numpy()
+    is_hub = sites.index.isin(result.network.hubs)
     idents = sites["ident"].to_numpy()
-    allowed = np.where(inside, ~is_hub, objective.allowed)
+    allowed = np.where(inside, ~is_hub, model.allowed)
     found: list[tuple[int, list[str], float, float]] = []
     while len(found) < count and allowed[inside].any():
         try:
-            hubs, _, cost = proven(objective.solve(_CLOSELY, reporter, allowed)).network
+            choice = proven(model.solve(_CLOSELY, reporter, allowed)).choice
         except OutOfReachError:
             break
+        hubs, cost = choice.hubs, choice.cost
         here = inside[hubs]
         (row,) = hubs[here]
         moved = hubs[~here & ~is_hub[hubs]]
@@ -61,6 +64,6 @@ def explain(result: Result, region: str, count: int, reporter: Reporter) -> pd.D
         allowed[row] = False
     figures = pd.DataFrame(found, columns=["row", "other_new_hubs", "cost", "extra"])
     for at, name in enumerate(("cost", "extra")):
-        figures.insert(at, f"{name}_km2", None if result.is_travel else figures[name])
+        figures.insert(at, f"{name}_km2", result.objective.in_km2(figures[name]))
     places = sites.loc[figures.pop("row"), list(SITE_COLUMNS)].reset_index(drop=True)
     return places.join(figures)

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,13 @@ WGS84 = Geod(ellps="WGS84")
 # Hubs spread over a third of the globe's surface have their mean about this deep.
 _DEEP_KM = 2000
 _MANY = 20_000  # geodesics that are worth a second thread
+
+
+class Place(NamedTuple):
+    """A point on the Earth, in degrees on WGS 84."""
+
+    latitude: float
+    longitude: float
 
 
 def _axis(values: ArrayLike) -> Any:

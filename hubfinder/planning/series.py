@@ -9,7 +9,7 @@ from hubfinder.options import Request
 from hubfinder.planning import run
 from hubfinder.planning.regions import load_inventory
 from hubfinder.planning.result import Result
-from hubfinder.reporting import Reporter
+from hubfinder.reporting import Notice, Reporter
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Series:
 
     option: str
     steps: tuple[Step, ...]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
     @property
     def results(self) -> list[Result]:
@@ -40,16 +40,16 @@ def run_series(option: str, requests: Sequence[Request], reporter: Reporter) -> 
     """Answer requests that differ in `option` alone. Ctrl-C keeps the plans found so far."""
     first = requests[0]
     inventory = load_inventory(first.source, reporter)
-    read = sources.Readings(first.objective, reporter)
+    read = sources.InputTables(first.objective, reporter)
     # A fault in a table is one of the whole series, and its notices belong to every plan.
     _ = read.weights, read.places
     setting = None
     if hasattr(first.objective, option):
         loosest = replace(first, objective=replace(first.objective, national_hubs=None))
-        setting = run.prepare(loosest, inventory, reporter, read=read)
+        setting = run.prepare(loosest, reporter, inventory, read)
     steps: list[Step] = []
     failures: list[HubfinderError] = []
-    notices = dict.fromkeys(reporter.notices)
+    notices = dict.fromkeys(reporter.collected)
     for request in requests:
         value = (vars(request.candidates) | vars(request.objective))[option]
         if steps and steps[-1].status == "interrupted":
@@ -58,10 +58,10 @@ def run_series(option: str, requests: Sequence[Request], reporter: Reporter) -> 
         own = reporter.fork()
         try:
             if setting is None:
-                current = run.prepare(request, inventory, own, read=read)
+                current = run.prepare(request, own, inventory, read)
             else:
                 current = setting = run.reprice(setting, request)
-            result = run.answer(current, request.solving, own)
+            result = run.answer(current, own)
             steps.append(Step(value, result, result.status))
         except KeyboardInterrupt:
             steps.append(Step(value, None, "interrupted"))
@@ -69,7 +69,7 @@ def run_series(option: str, requests: Sequence[Request], reporter: Reporter) -> 
             failures.append(error)
             status = "impossible" if isinstance(error, ValueError) else "time_limit"
             steps.append(Step(value, None, status, str(error)))
-        notices |= dict.fromkeys(own.notices)
+        notices |= dict.fromkeys(own.collected)
     if len(failures) == len(steps) and len(set(map(str, failures))) == 1:
         raise failures[0]
     return Series(option, tuple(steps), tuple(notices))

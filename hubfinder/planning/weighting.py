@@ -8,7 +8,7 @@ import pandas as pd
 from hubfinder.planning import aliases
 from hubfinder.planning.lookup import RegionFinder, region_label
 from hubfinder.reporting import Reporter
-from hubfinder.sources import Readings, Weights, weights_in
+from hubfinder.sources import InputTables, Weights, weights_in
 from hubfinder.tables.cells import shown
 from hubfinder.tables.numbers import is_number
 from hubfinder.tables.table import Faults
@@ -16,7 +16,7 @@ from hubfinder.text import counted, fold_accents, listing
 
 
 def region_weights(
-    read: Readings, sites: pd.DataFrame, reporter: Reporter
+    read: InputTables, sites: pd.DataFrame, reporter: Reporter
 ) -> dict[str, float] | None:
     """Return the weights by region code, if any were given.
 

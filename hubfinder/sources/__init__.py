@@ -1,17 +1,17 @@
 """What the tables mean: airports, a user's sites, weights, demand and the bundled towns."""
 
 from hubfinder.sources.demand import Places
-from hubfinder.sources.extras import find_column, site_costs
+from hubfinder.sources.extra_columns import find_column, site_costs
+from hubfinder.sources.input_tables import InputTables
 from hubfinder.sources.ourairports.airports import load_airports
 from hubfinder.sources.ourairports.store import DataStatus, data_status, update_data
-from hubfinder.sources.readings import Readings
 from hubfinder.sources.sites import load_sites
 from hubfinder.sources.weights import Weights, weights_in
 
 __all__ = [
     "DataStatus",
+    "InputTables",
     "Places",
-    "Readings",
     "Weights",
     "data_status",
     "find_column",

@@ -18,7 +18,7 @@ from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import DataInfo, file_info
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.sources.positions import AXES, Positions, find_positions, wrap_longitudes
-from hubfinder.sources.summaries import only_places
+from hubfinder.sources.total_rows import only_places
 from hubfinder.tables.cells import garbled_example, shown
 from hubfinder.tables.coordinates import explain_fault, read_coordinates
 from hubfinder.tables.files import day, read_file

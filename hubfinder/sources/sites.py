@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources import grouping
-from hubfinder.sources.extras import free_names, typed_column
-from hubfinder.sources.inventory import SITE_COLUMNS, Inventory
+from hubfinder.sources.extra_columns import free_names, typed_column
+from hubfinder.sources.inventory import RESULT_COLUMNS, SITE_COLUMNS, Inventory
 from hubfinder.sources.places import (
     find_columns,
     locate,
@@ -117,7 +117,7 @@ def load_sites(
     }
     renamed = {table.headers[i]: role.replace("id", "ident") for role, i in found.items()}
     others = [i for i in range(len(table.headers)) if i not in found.values()]
-    labels = free_names((table.headers[i] for i in others), SITE_COLUMNS)
+    labels = free_names((table.headers[i] for i in others), SITE_COLUMNS + RESULT_COLUMNS)
     cells = {label: table.columns[i] for i, label in zip(others, labels, strict=True)}
     for i, label in zip(others, labels, strict=True):
         sites[label] = table.typed[i] if i in table.typed else typed_column(cells[label], origin)

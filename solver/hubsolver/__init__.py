@@ -2,6 +2,7 @@
 
 from hubsolver import instances
 from hubsolver.centres import solve_at
+from hubsolver.common.clock import Clock
 from hubsolver.pmedian.solving import Medians, medians
 from hubsolver.ranking import rank
 from hubsolver.results import Progress, Solution
@@ -9,6 +10,7 @@ from hubsolver.sadmm.relaxation import Record, Relaxation, relax
 from hubsolver.solving import solve
 
 __all__ = [
+    "Clock",
     "Medians",
     "Progress",
     "Record",

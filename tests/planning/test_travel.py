@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from hubfinder import InputError, check_plan, find_hubs
-from hubfinder.planning.objectives.travel import several_hubs
+from hubfinder.planning.models.travel import several_hubs
 from tests.oracle import all_networks, all_spreads, geodesics, random_country
 
 

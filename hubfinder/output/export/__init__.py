@@ -4,21 +4,23 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from hubfinder.errors import InputError
-from hubfinder.output import picture, plan_json
+from hubfinder.output import picture, plain_json
 from hubfinder.output.atomic import check_writable, replacing
 from hubfinder.output.export import contents, gis, kml, spreadsheets
 from hubfinder.output.export.gis import geoframe
+from hubfinder.output.saved import saving
+from hubfinder.output.saved.formats import Tables
 from hubfinder.planning.result import Result
 
 __all__ = ["WRITERS", "check_target", "geoframe", "save"]
 
 WRITERS: dict[str, Callable[[Result, Path], None]] = {
-    ".csv": lambda result, path: spreadsheets.write_csv(contents.hubs(result), path),
+    ".csv": lambda result, path: spreadsheets.write_csv(Tables(result).exported_hubs, path),
     ".xlsx": lambda result, path: spreadsheets.write_xlsx(contents.sheets(result), path),
     ".geojson": gis.write_geojson,
     ".gpkg": gis.write_gpkg,
     ".kml": kml.write_kml,
-    ".json": lambda result, path: plan_json.write(plan_json.to_dict(result), path),
+    ".json": lambda result, path: plain_json.write(saving.to_dict(result), path),
     **dict.fromkeys(picture.SUFFIXES, picture.write),
 }
 

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hubfinder.output import plan_json
+from hubfinder.output import plain_json
 from hubfinder.output.export import contents
 from hubfinder.output.export.lines import spoke_lines
+from hubfinder.output.saved.formats import Tables
 from hubfinder.planning.result import Result
+from hubfinder.sources.extra_columns import free_names
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -32,13 +34,13 @@ def write_geojson(result: Result, path: Path, *, with_spokes: bool = False) -> N
 
     features = [
         feature("Point", [hub["longitude"], hub["latitude"]], hub)
-        for hub in plan_json.records(contents.hubs(result))
+        for hub in plain_json.records(Tables(result).exported_hubs)
     ]
     if with_spokes:
         spokes = contents.spokes(result)
-        lines = zip(spoke_lines(spokes), plan_json.records(spokes), strict=True)
+        lines = zip(spoke_lines(spokes), plain_json.records(spokes), strict=True)
         features += [feature("MultiLineString", *each) for each in lines]
-    plan_json.write({"type": "FeatureCollection", "features": features}, path)
+    plain_json.write({"type": "FeatureCollection", "features": features}, path)
 
 
 def write_gpkg(result: Result, path: Path) -> None:
@@ -46,21 +48,19 @@ def write_gpkg(result: Result, path: Path) -> None:
     from pyogrio.errors import DataLayerError, DataSourceError
     from shapely import MultiLineString
 
-    spokes, nationals = contents.spokes(result), result.national_sites
-    if result.is_extended:
-        nationals = nationals.assign(served_regions=nationals["served_regions"].map(", ".join))
+    spokes, tables = contents.spokes(result), Tables(result)
     layers = {
-        "hubs": contents.hubs(result),
-        "national_hub": result.sites.iloc[[result.national_row]],
-        "candidates": result.sites,
-        "national_hubs": nationals,
+        "hubs": tables.exported_hubs,
+        "national_hub": tables.candidates.iloc[result.network.nationals[:1]],
+        "candidates": tables.candidates,
+        "national_hubs": tables.national_hubs(joined=True),
         "spokes": spokes,
-    } | ({} if result.demand is None else {"demand": result.demand.places})
+    } | ({} if tables.demand is None else {"demand": tables.demand})
     for layer, table in layers.items():
         lines = list(map(MultiLineString, spoke_lines(spokes))) if table is spokes else None
         shapes = geoframe(table, lines)
         # SQLite's column names ignore case, and GeoPackage keeps two names for itself.
-        shapes.columns = [*contents.distinct(table, ("fid", "geom", "geometry")), "geometry"]
+        shapes.columns = [*free_names(table, ("fid", "geom"), "{}_"), "geometry"]
         try:
             shapes.to_file(
                 path,

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
-from hubfinder.output import plan_json
+from hubfinder.output import plain_json
 from hubfinder.output.export import contents
 from hubfinder.output.export.lines import Point, spoke_lines
+from hubfinder.output.saved.formats import Tables
 from hubfinder.planning.result import Result
 from hubfinder.text import inert
 
@@ -27,7 +28,7 @@ def write_kml(result: Result, path: Path) -> None:
     document = SubElement(root, "Document")
     _add(document, "name", result.title)
     # A description is HTML, inside the XML.
-    _add(document, "description", html.escape(f"{result.proof} {result.credit}".strip()))
+    _add(document, "description", html.escape(f"{result.proof()} {result.credit}".strip()))
     for name, (kind, colour, measure, size) in _STYLES.items():
         style = SubElement(SubElement(document, "Style", id=name), kind)
         _add(style, "color", colour)
@@ -35,12 +36,13 @@ def write_kml(result: Result, path: Path) -> None:
     folders = {name: SubElement(document, "Folder") for name in _STYLES}
     for name, folder in folders.items():
         _add(folder, "name", name)
-    for name, sites in (("national_hubs", result.national_sites), ("hubs", contents.hubs(result))):
-        for site in plan_json.records(sites):
+    tables = Tables(result)
+    for name, sites in (("national_hubs", tables.national_hubs()), ("hubs", tables.exported_hubs)):
+        for site in plain_json.records(sites):
             mark = _placemark(folders[name], name, site["name"], site)
             _coordinates(SubElement(mark, "Point"), [(site["longitude"], site["latitude"])])
     spokes = contents.spokes(result)
-    for spoke, parts in zip(plan_json.records(spokes), spoke_lines(spokes), strict=True):
+    for spoke, parts in zip(plain_json.records(spokes), spoke_lines(spokes), strict=True):
         title = f"{spoke['hub']} to {spoke['national_hub']}"
         shape = SubElement(_placemark(folders["spokes"], "spokes", title, spoke), "MultiGeometry")
         for part in parts:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from hubfinder.output import plan_json
+from hubfinder.output import plain_json
 from hubfinder.reporting import logger
 
 # A sheet's rows, less the header. A longer table runs on in further sheets.
@@ -26,7 +26,7 @@ def _flat(cell: Any) -> Any:
 
 
 def _rows(table: pd.DataFrame) -> list[list[Any]]:
-    body = [[_flat(cell) for cell in row.values()] for row in plan_json.records(table)]
+    body = [[_flat(cell) for cell in row.values()] for row in plain_json.records(table)]
     return [list(table.columns), *body]
 
 

@@ -1,7 +1,6 @@
 """A colour for each region, or for each national hub."""
 
 import numpy as np
-import pandas as pd
 
 from hubfinder.planning.distances import Spots
 from hubfinder.planning.geometry import Floats
@@ -20,16 +19,15 @@ _NATIONAL_PALETTE = (
 
 def region_colours(result: Result) -> list[str]:
     """Return each region's own colour, which is for a plan with one national hub."""
-    sites = result.sites
-    region_of, _ = pd.factorize(sites["region"])
-    starts = np.flatnonzero(np.diff(region_of, prepend=-1))
-    points = result.metric.project(sites["latitude"], sites["longitude"])
-    return _apart(np.add.reduceat(points, starts) / np.bincount(region_of)[:, None], PALETTE)
+    instance, sites = result.instance, result.sites
+    points = instance.metric.project(sites["latitude"], sites["longitude"])
+    middles = np.add.reduceat(points, instance.starts) / np.bincount(instance.region)[:, None]
+    return _apart(middles, PALETTE)
 
 
 def national_colours(result: Result) -> list[str] | None:
     """Return the colour of each of several national hubs, which its regions share."""
-    if len(result.national_rows) == 1:
+    if len(result.network.nationals) == 1:
         return None
     return _apart(Spots.of(result.national_sites).points, _NATIONAL_PALETTE)
 

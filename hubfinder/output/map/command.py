@@ -24,7 +24,7 @@ _LEFT_OUT = (
 
 def command_of(result: Result) -> dict[str, Any]:
     """Return the command's `words`, and a `hint` on the files that it needs."""
-    request = {"objective": "spread", **result.request}
+    request = dict(result.request)
     has_airports = any(request[name] for name in ("country", "continent", "world"))
     files, frames = [], []
     for name in ("sites", "data", "demand"):
@@ -35,8 +35,8 @@ def command_of(result: Result) -> dict[str, Any]:
         elif given and given != POPULATION:
             files.append(base := file_name(given))
             request[name] = f"./{base}" if base.startswith("~") or is_population(base) else base
-    if len(result.national_rows) > 1:
-        request["national_hubs"] = len(result.national_rows)
+    if len(result.network.nationals) > 1:
+        request["national_hubs"] = len(result.network.nationals)
     # These have other defaults beside other flags.
     stated = {"objective", *(("candidates", "air_rate") if result.demand else ())}
     words = ["hubfinder", "run"]

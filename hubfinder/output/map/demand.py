@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hubfinder.output.map.polyline import encode
-from hubfinder.planning.distances import Spots
+from hubfinder.planning.distances import Rows
 from hubfinder.planning.geometry import Floats
-from hubfinder.planning.objectives.travel.ground import Ground
-from hubfinder.planning.result import Demand, Result
+from hubfinder.planning.instance import Demand, Instance
+from hubfinder.planning.models.travel.ground import Ground
 
 # More places than this are merged with their neighbours.
 _MOST_PLACES = 25_000
@@ -43,21 +42,17 @@ def demand_layer(demand: Demand) -> dict[str, Any]:
     }
 
 
-def ground_km(result: Result, demand: Demand) -> tuple[Floats, Floats]:
+def ground_km(instance: Instance, hubs: Rows) -> tuple[Floats, Floats]:
     """Return each region's amount, and each candidate's sum of amount times km to it.
 
     The sums are exact for the hubs, and for their closest rivals as far as time allows. The rest
     get the solver's lower bound.
     """
-    region, codes = pd.factorize(result.sites["region"])
-    places = demand.places
-    place_region = codes.get_indexer(places["region"])
-    amounts = places["amount"].to_numpy(dtype=float)
-    ground = Ground(Spots.of(result.sites), region, Spots.of(places), place_region, amounts)
-    rows, hubs = np.arange(len(region)), np.flatnonzero(result.sites["is_hub"])
+    region, place_region, count = instance.region, instance.place_region, len(instance.starts)
+    ground, rows = Ground(instance), np.arange(len(region))
     sums = np.array([float(f"{each:.8g}") for each in ground.at_least(rows, lambda: None)])
     rivals = np.argsort(sums / np.maximum(sums[hubs], 1e-300)[region], kind="stable")
-    pairs = np.bincount(place_region, minlength=len(codes))[region[rivals]].cumsum()
+    pairs = np.bincount(place_region, minlength=count)[region[rivals]].cumsum()
     exact = np.union1d(hubs, rivals[pairs <= _EXACT_PAIRS])
     sums[exact] = ground.exactly(exact)
-    return np.bincount(place_region, amounts, len(codes)).astype(float), sums
+    return np.bincount(place_region, instance.amounts, count).astype(float), sums

@@ -105,12 +105,12 @@ def _content(results: Sequence[Result]) -> _Content:
     sites = [result.sites[columns].to_numpy(dtype=float) for result in results]
     hubs, ends, others = [], [], []
     for result, places in zip(results, sites, strict=True):
-        rows = np.flatnonzero(result.sites["is_hub"])
-        hubs.append(places[rows])
-        ends.append(places[result.national_row_of[rows]])
+        network = result.network
+        hubs.append(places[network.hubs])
+        ends.append(places[network.national_of[network.hubs]])
         others += [
-            *places[list(result.national_rows)],
-            *[result.barycenter] * (not result.is_travel),
+            *places[network.nationals],
+            *[result.barycenter] * result.objective.has_barycenter,
         ]
     demands = [r.demand.places[columns].to_numpy(dtype=float) for r in results if r.demand]
     unserved = [(r.latitude, r.longitude) for result in results for r in result.unserved]

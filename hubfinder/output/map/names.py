@@ -12,6 +12,7 @@ import pandas as pd
 
 from hubfinder.planning.distances import Spots
 from hubfinder.planning.geometry import Floats
+from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import AIRPORT_COLUMNS
 from hubfinder.sources.towns import load_towns
 from hubfinder.text import fold_accents
@@ -38,13 +39,13 @@ def texts(sites: pd.DataFrame, column: str) -> list[str]:
     return [value if isinstance(value, str) else "" for value in sites[column].tolist()]
 
 
-def labels(sites: pd.DataFrame) -> list[str]:
+def labels(result: Result, sites: pd.DataFrame) -> list[str]:
     """Return each site's city and IATA code. plan.js joins them in the same way."""
-    pairs = zip(cities(sites), texts(sites, "iata_code"), strict=True)
+    pairs = zip(cities(result, sites), texts(sites, "iata_code"), strict=True)
     return [city if code in ("", city) else f"{city} {code}" for city, code in pairs]
 
 
-def cities(sites: pd.DataFrame) -> list[str]:
+def cities(result: Result, sites: pd.DataFrame) -> list[str]:
     """Return the city or the short name of each airport, or the name of each of one's own sites."""
     names = [
         name or ident
@@ -55,7 +56,7 @@ def cities(sites: pd.DataFrame) -> list[str]:
     towns = texts(sites, "town")
     found = [_PARTS.split(town)[0] or name for name, town in zip(names, towns, strict=True)]
     is_known = (sites["iata_code"].fillna("") != "") & (
-        sites["scheduled_service"].isin([True]) | sites["is_hub"]
+        sites["scheduled_service"].isin([True]) | sites.index.isin(result.network.hubs)
     )
     doubtful = [
         row

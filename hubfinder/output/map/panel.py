@@ -9,10 +9,14 @@ import numpy as np
 
 from hubfinder.output.map.assets import own
 from hubfinder.output.map.names import are_airports
+from hubfinder.output.plain_json import plain
 from hubfinder.output.text import demand_source, verdict
+from hubfinder.planning.figures import Figure
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, fold
 
+# What the script calls the figures.
+_IDS = {"mean_ground_km": "ground", "mean_air_km": "mean", "longest_air_km": "longest"}
 _PRESETS = {
     "scheduled": "airports with scheduled service",
     "airline": "each region’s largest airports with scheduled service",
@@ -83,10 +87,13 @@ def credits_of(result: Result) -> str:
     return f"{source}, {dated}. {demand}Outlines: Natural Earth. Made with hubfinder."
 
 
-def mean_km(result: Result) -> float:
-    """Return the mean distance to the national hubs that a page shows."""
-    distances = result.hub_sites["distance_km"].astype(float).tolist()
-    return result.means.air_km if result.is_extended else sum(distances) / len(distances)
+def headline(result: Result) -> dict[str, Figure]:
+    """Return the figures at the top of a page or a picture."""
+    return {
+        name: each
+        for name, each in result.figures.items()
+        if each.caption and each.value is not None
+    }
 
 
 def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[str] = ()) -> str:
@@ -102,14 +109,13 @@ def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[s
     sizes = regions["weight"] if weighted else counts
     parts = [{"hubs": [], **_site(sites, row)} for row in data["nationals"]]
     for region, (row, slot) in enumerate(zip(data["hubs"], data["feeds"], strict=True)):
-        amount = regions["amount"] and regions["amount"][region]
         hub = {
             "number": region,
             "region": regions["name"][region] or regions["code"][region],
             "colour": colours[slot] if colours else regions["colour"][region],
             "size": sizes[region],
             "weight": regions["weight"][region],
-            "ground": data["ground"][row] / amount if amount else None,
+            "ground": plain(result.network.ground_km[region]),
             "distance": data["distances"][region],
             "mark": marks.get(row),
         }
@@ -117,7 +123,7 @@ def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[s
     words = {
         "group": group_noun(result),
         "preset": preset_words(result),
-        "mean": mean_km(result),
+        "figures": {_IDS.get(name, name): each for name, each in headline(result).items()},
         "verdict": verdict(result),
         "credits": credits_of(result),
         "weighted": weighted,

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hubfinder.output.map.colours import national_colours, region_colours
 from hubfinder.output.map.command import command_of
@@ -16,9 +15,8 @@ from hubfinder.output.map.names import are_airports, cities, texts
 from hubfinder.output.map.notices import notices_of
 from hubfinder.output.map.outlines import background
 from hubfinder.output.map.polyline import STEPS_PER_DEGREE
-from hubfinder.output.text import demand_noun
 from hubfinder.planning.geometry import Floats, Metric
-from hubfinder.planning.objectives import Spread, objective_of
+from hubfinder.planning.models import MODELS, Model, model_of
 from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import CODE_COLUMNS
 
@@ -30,15 +28,10 @@ _WEB_ADDRESS = re.compile(r"https?://[^\s/\\?#]\S*", re.IGNORECASE)
 
 def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
     """Return everything that the script needs. Nothing in it varies between runs of one plan."""
-    sites = result.sites
-    region_of, _ = pd.factorize(sites["region"])
-    starts = np.flatnonzero(np.diff(region_of, prepend=-1))
-    points = result.metric.project(sites["latitude"], sites["longitude"])
-    hubs, first = np.flatnonzero(sites["is_hub"]), sites.iloc[starts]
-    objective = objective_of(result)
-    demand = result.demand
-    amounts, ground = (None, None) if demand is None else ground_km(result, demand)
-    slot_of = {row: slot for slot, row in enumerate(result.national_rows)}
+    sites, instance, network = result.sites, result.instance, result.network
+    starts, hubs, model = instance.starts, network.hubs, model_of(instance)
+    first, demand = sites.iloc[starts], result.demand
+    amounts, ground = (None, None) if demand is None else ground_km(instance, hubs)
     return {
         "sites": _site_columns(result),
         "regions": {
@@ -58,38 +51,29 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
             for r in result.unserved
         ],
         "hubs": hubs.tolist(),
-        "nationals": list(result.national_rows),
+        "nationals": network.nationals.tolist(),
         "nationalColours": national_colours(result),
-        "pinned": objective.problem.pinned.tolist(),
-        "feeds": [slot_of[row] for row in result.national_row_of[hubs].tolist()],
-        "distances": result.hub_sites["distance_km"].astype(float).tolist(),
+        "pinned": instance.pinned.tolist(),
+        "feeds": network.feeds.tolist(),
+        "distances": network.air_km[hubs].tolist(),
         "notices": [notice._asdict() for notice in notices_of(result)],
         "command": command_of(result),
         "barycenter": [float(degrees) for degrees in result.barycenter],
         "cost": float(result.cost),
-        "unit": result.cost_unit.replace("km2", "km²"),
-        "weightName": demand_noun(result),
-        "meansByWeight": result.is_extended,
-        "travel": {"airRate": result.options.air_rate, "maxLeg": result.options.max_leg}
-        if result.is_travel
-        else None,
-        "spread": _spread(objective, starts) if isinstance(objective, Spread) else None,
-        "atAirport": result.centre_is_a_site,
+        "unit": result.objective.unit.replace("km2", "km²"),
+        "weightName": instance.demand_noun,
+        **dict.fromkeys(MODELS),
+        instance.options.objective: model.parameters(),
+        "atAirport": result.objective.centre_is_a_site,
         "areAirports": are_airports(sites),
-        "alternatives": _alternatives(result, points, hubs),
-        "plane": None if result.metric.is_geocentric else _plane(result.metric, points, frame),
+        "alternatives": _alternatives(result, model),
+        "plane": None
+        if instance.metric.is_geocentric
+        else _plane(instance.metric, model.points, frame),
         "meridian": frame.meridian,
         "projection": asdict(frame.projection),
         "views": {"equalArea": frame.views._asdict(), "mercator": frame.mercator_views._asdict()},
         "land": {"stepsPerDegree": STEPS_PER_DEGREE, **background(sites, frame.widened(0.2, 4.0))},
-    }
-
-
-def _spread(objective: Spread, starts: Any) -> dict[str, Any]:
-    costs = objective.cost
-    return {
-        "pull": objective.pull[starts].tolist(),
-        "cost": costs.tolist() if costs.any() else None,
     }
 
 
@@ -115,7 +99,7 @@ def _site_columns(result: Result) -> dict[str, Any]:
         "name": names,
         "town": towns,
         # What the map calls a site, where that is not an airport's town or else the site's name.
-        "city": {row: city for row, city in enumerate(cities(sites)) if city != usual[row]},
+        "city": {row: city for row, city in enumerate(cities(result, sites)) if city != usual[row]},
         "runway": None if runways is None else runways.round().astype(int).tolist(),
         # ICAO, IATA, GPS and local code, with 1 for one that repeats the ident, as most do.
         "codes": [
@@ -138,21 +122,19 @@ def _site_columns(result: Result) -> dict[str, Any]:
     }
 
 
-def _alternatives(result: Result, points: Floats, hubs: Any) -> list[dict[str, Any]]:
+def _alternatives(result: Result, model: Model) -> list[dict[str, Any]]:
     if not result.alternatives:
         return []
     row_of = {ident: row for row, ident in enumerate(result.sites["ident"].tolist())}
-    weights = result.sites["weight"].to_numpy(dtype=float)
     plans = []
     for alternative in result.alternatives:
         rows = np.array([row_of[ident] for ident in alternative.hubs])
-        middle = np.average(points[rows], axis=0, weights=weights[rows])
         plans.append(
             {
                 "cost": float(alternative.cost),
-                "swaps": rows[rows != hubs].tolist(),
+                "swaps": rows[rows != result.network.hubs].tolist(),
                 "national": row_of[alternative.national_hub],
-                "barycenter": result.metric.locate(middle),
+                "barycenter": model.barycenter(rows),
             }
         )
     return plans

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from hubfinder.output.map import assets, panel
 from hubfinder.output.map.frame import frame_of
 from hubfinder.output.map.payload import plan_data
@@ -51,10 +49,10 @@ def _differences(result: Result, name: str, other: Result) -> dict[str, Any]:
         only = theirs[~theirs["ident"].isin(ours["ident"])]
         return only[["latitude", "longitude"]].to_numpy(dtype=float).tolist()
 
-    is_new = result.sites["is_hub"] & ~result.sites["ident"].isin(other.hub_sites["ident"])
+    is_new = ~result.hub_sites["ident"].isin(other.hub_sites["ident"])
     return {
         "name": name,
         "hubs": places(other.hub_sites, result.hub_sites),
         "nationals": places(other.national_sites, result.national_sites),
-        "changed": np.flatnonzero(is_new).tolist(),
+        "changed": result.network.hubs[is_new].tolist(),
     }

@@ -14,9 +14,9 @@ from hubfinder.output.map.frame import Frame, frame_of
 from hubfinder.output.map.notices import notices_of
 from hubfinder.output.map.outlines import background
 from hubfinder.output.picture.canvas import INK, MUTED, Canvas
-from hubfinder.output.picture.network import ALARM, DEMAND, GOLD, GREY, Network
+from hubfinder.output.picture.drawing import ALARM, DEMAND, GOLD, GREY, Drawing
 from hubfinder.output.picture.terrain import Terrain
-from hubfinder.output.text import demand_noun, verdict
+from hubfinder.output.text import verdict
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, inert, listing
@@ -36,9 +36,9 @@ def write_slide(result: Result, path: Path) -> None:
     suffix = path.suffix.lower()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
-        canvas, network = Canvas(_WIDTH, _HEIGHT), Network(result)
-        demand_key = _draw_map(canvas, network, frame_of([result]))
-        _Column(canvas, network).draw(demand_key)
+        canvas, drawing = Canvas(_WIDTH, _HEIGHT), Drawing(result)
+        demand_key = _draw_map(canvas, drawing, frame_of([result]))
+        _Column(canvas, drawing).draw(demand_key)
         for at, line in enumerate(
             canvas.wrapped(panel.credits_of(result), _WIDTH - 2 * _MARGIN, 7)[:2]
         ):
@@ -53,34 +53,34 @@ def write_slide(result: Result, path: Path) -> None:
         )
 
 
-def _draw_map(canvas: Canvas, network: Network, frame: Frame) -> tuple[float, float] | None:
+def _draw_map(canvas: Canvas, drawing: Drawing, frame: Frame) -> tuple[float, float] | None:
     """Draw the map. Where a few far hubs would crowd the rest, only an inset has them all."""
-    result, (whole, heart) = network.result, frame.views
+    result, (whole, heart) = drawing.result, frame.views
     sites = result.sites
     land = background(sites, frame.widened(0.2, 4.0))
     # Own sites may all lie in one town. A lone place needs some land around it.
     least = 0.1 if whole[:2] == whole[2:] else 0.01 if names.are_airports(sites) else 0.0004
     main = Terrain(canvas, _MAP, frame.projection, heart or whole, least, floor=0)
     main.draw_land(land)
-    demand_key = network.draw_demand(main)
-    network.draw_spokes(main, 6.0)
+    demand_key = drawing.draw_demand(main)
+    drawing.draw_spokes(main, 6.0)
     main.draw_rim()
-    network.draw_candidates(main)
+    drawing.draw_candidates(main)
     clear, points = [main.draw_scale()], main.at(sites["latitude"], sites["longitude"])
     is_beyond = ~main.holds(points)
-    if is_beyond[[*network.hubs, *result.national_rows]].any():
-        area = _emptiest_corner(points[network.hubs], points)
+    if is_beyond[[*result.network.hubs, *result.network.nationals]].any():
+        area = _emptiest_corner(points[result.network.hubs], points)
         inset = Terrain(canvas, area, frame.projection, whole, least, floor=20)
         inset.draw_land(land)
-        network.draw_spokes(inset, 1.5)
-        network.draw_hubs(inset, [], is_beyond | _within(points, area), scale=0.45)
+        drawing.draw_spokes(inset, 1.5)
+        drawing.draw_hubs(inset, [], is_beyond | _within(points, area), scale=0.45)
         canvas.axes.add_artist(
             Rectangle(
                 (area[0], area[1]), *_INSET, fill=False, edgecolor=MUTED, linewidth=0.6, zorder=30
             )
         )
         clear.append(area)
-    network.draw_hubs(main, clear, np.ones(len(sites), dtype=bool))
+    drawing.draw_hubs(main, clear, np.ones(len(sites), dtype=bool))
     return demand_key
 
 
@@ -104,8 +104,8 @@ def _emptiest_corner(hubs: Floats, sites: Floats) -> Floats:
 class _Column:
     """The words beside the map, written from the top down. The legend stands at the foot."""
 
-    def __init__(self, canvas: Canvas, network: Network) -> None:
-        self._canvas, self._network, self._result = canvas, network, network.result
+    def __init__(self, canvas: Canvas, drawing: Drawing) -> None:
+        self._canvas, self._drawing, self._result = canvas, drawing, drawing.result
         self._y = float(_HEIGHT - 14)
 
     def _paragraph(
@@ -118,7 +118,7 @@ class _Column:
         self._y -= 7
 
     def draw(self, demand_key: tuple[float, float] | None) -> None:
-        result, hubs = self._result, len(self._network.hubs)
+        result, hubs = self._result, len(self._result.network.hubs)
         foot = self._legend(demand_key)
         self._paragraph("HUB PLAN", 8, MUTED, True)
         self._y += 7
@@ -135,32 +135,24 @@ class _Column:
         self._notices(foot + 8)
 
     def _figures(self) -> None:
-        result = self._result
-        figures = {"Mean on ground": result.means.ground_km} if result.demand else {}
-        figures["Mean in the air" if result.demand else "Mean distance"] = panel.mean_km(result)
-        figures["Longest"] = result.hub_sites["distance_km"].max()
-        for at, (name, km) in enumerate(figures.items()):
+        figures = panel.headline(self._result).values()
+        for at, each in enumerate(figures):
             x = _MARGIN + at * (_COLUMN + 12) / max(len(figures), 2.5)
-            self._canvas.text(x, self._y - 12, name, 8, color=MUTED)
-            self._canvas.text(x, self._y - 29, f"{panel.figure(km or 0)} km", 13, True)
+            self._canvas.text(x, self._y - 12, each.caption, 8, color=MUTED)
+            self._canvas.text(
+                x, self._y - 29, f"{panel.figure(each.value or 0)} {each.unit}", 13, True
+            )
         self._y -= 39
 
     def _nationals(self, most: int) -> None:
-        sites, colours = self._result.national_sites, self._network.star_colours
-        rows, weights = (
-            self._result.national_row_of[self._network.hubs],
-            self._result.hub_sites["weight"].to_numpy(),
-        )
+        sites, colours = self._result.national_sites, self._drawing.star_colours
+        network, labels = self._result.network, names.labels(self._result, sites)
         self._paragraph("National hub" + "s" * (len(sites) > 1), 8, MUTED)
         self._y += 6
-        for row, label, colour in list(zip(sites.index, names.labels(sites), colours, strict=True))[
-            :most
-        ]:
-            share = (
-                f", {100 * weights[rows == row].sum() / weights.sum():.0f} %"
-                * self._network.is_weighted
-            )
-            served = f"{counted(int((rows == row).sum()), 'hub')}{share}" * (len(sites) > 1)
+        for at, (label, colour) in enumerate(zip(labels[:most], colours, strict=False)):
+            share = f", {100 * network.national_load[at] / network.load.sum():.0f} %"
+            hubs = counted(int((network.feeds == at).sum()), "hub")
+            served = (hubs + share * self._drawing.is_weighted) * (len(sites) > 1)
             self._y -= _ROW
             self._canvas.marks(
                 [_MARGIN + 6, self._y + 3.5], "*", 13, c=colour, edgecolors=INK, linewidths=0.6
@@ -189,9 +181,9 @@ class _Column:
 
     def _legend(self, demand_key: tuple[float, float] | None) -> float:
         """Draw it in two columns, and return its top."""
-        result, network, sites = self._result, self._network, self._result.sites
+        result, drawing, sites = self._result, self._drawing, self._result.sites
         badge = {"c": "#aab4bf", "edgecolors": INK, "linewidths": 0.8}
-        star = badge | {"c": GOLD} if len(network.star_colours) == 1 else badge
+        star = badge | {"c": GOLD} if len(drawing.star_colours) == 1 else badge
         amount, diameter = demand_key or (0, 0)
         keys: list[tuple[Any, str, str, float, dict[str, Any]]] = [
             (True, "National hub", "*", 14, star),
@@ -199,16 +191,28 @@ class _Column:
             (sites["is_fixed"].any(), "Fixed hub", "s", 8, badge),
             (sites["is_filled"].any(), "From a wider preset", "^", 8, badge),
             (True, "Candidate", "o", 3, {"c": GREY, "linewidths": 0}),
-            (not result.centre_is_a_site, "Barycenter", "P", 8, {"c": "#0b5cad", "linewidths": 0}),
+            (
+                not result.objective.centre_is_a_site,
+                "Barycenter",
+                "P",
+                8,
+                {"c": "#0b5cad", "linewidths": 0},
+            ),
             (result.unserved, "Unserved", "x", 6, {"c": GREY, "linewidths": 1.2}),
-            (network.warned, "See the notice", "^", 9, {"c": ALARM, "linewidths": 0}),
-            (demand_key, f"{demand_noun(result)}: {panel.compact(amount)}", "o", diameter, DEMAND),
+            (drawing.warned, "See the notice", "^", 9, {"c": ALARM, "linewidths": 0}),
+            (
+                demand_key,
+                f"{result.instance.demand_noun}: {panel.compact(amount)}",
+                "o",
+                diameter,
+                DEMAND,
+            ),
             (
                 True,
-                "Spoke" + f", by {'demand' if result.demand else 'weight'}" * network.is_weighted,
+                "Spoke" + f", by {'demand' if result.demand else 'weight'}" * drawing.is_weighted,
                 "_",
                 13,
-                {"c": GREY, "linewidths": 1 + 2 * network.is_weighted},
+                {"c": GREY, "linewidths": 1 + 2 * drawing.is_weighted},
             ),
         ]
         shown = [key[1:] for key in keys if key[0]]

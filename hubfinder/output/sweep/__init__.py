@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hubfinder.output import plan_json
+from hubfinder.output import plain_json
 from hubfinder.output.atomic import replacing
 from hubfinder.output.export import check_target, spreadsheets
 from hubfinder.output.sweep.page import to_html
@@ -30,6 +30,6 @@ def save(series: Series, path: Path) -> None:
             case ".xlsx":
                 spreadsheets.write_xlsx({"sweep": rows}, scratch)
             case ".json":
-                plan_json.write(values, scratch)
+                plain_json.write(values, scratch)
             case _:
                 scratch.write_bytes(to_html(series).encode())

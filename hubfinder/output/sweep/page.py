@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from hubfinder.output.sweep import rows
-from hubfinder.output.text import minimised
 from hubfinder.planning.series import Series
 
 # The plot's edges within a picture of 560 by 230.
@@ -24,12 +23,11 @@ def to_html(series: Series) -> str:
     table, charts = rows.table(series), []
     if series.results:
         power = next((p for p in _POWERS if table["cost"].max() >= 10 ** (p + 1)), 0)
-        unit = f"{_POWERS[power]}{series.results[0].cost_unit}".replace("km2", "km²")
+        unit = f"{_POWERS[power]}{series.results[0].objective.unit}".replace("km2", "km²")
         curves = {
             f"Cost, in {unit}": {"Cost": table["cost"] / 10**power},
             "Mean kilometres": {
-                "In the air": table["mean_air_km"],
-                "On the ground": table["mean_ground_km"],
+                each.line: table[name] for name, each in rows.curves(series).items()
             },
         }
         values = table[series.option].to_numpy(dtype=float)
@@ -39,7 +37,7 @@ def to_html(series: Series) -> str:
         "; ".join(step.result.national_sites["name"]) if step.result else ""
         for step in series.steps
     ]
-    goals = [] if series.option == "air_rate" else map(minimised, series.results[:1])
+    goals = [each.objective.goal for each in series.results[:1] if series.option != "air_rate"]
     return report.render(
         [
             Step(step.result, name, name)

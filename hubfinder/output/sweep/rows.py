@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from hubfinder.options.request import flag_of
-from hubfinder.output import plan_json
+from hubfinder.output import plain_json
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.text import amount, by_town, demand_source, kilometres, provenance
-from hubfinder.planning.journeys import COVERAGE_KM
+from hubfinder.planning.figures import FIGURE_NAMES, Figure
 from hubfinder.planning.result import Result
 from hubfinder.planning.series import Series, Step
 from hubfinder.text import listing
@@ -19,10 +19,7 @@ HEADS = {
     "max_leg": "Longest leg, km",
     "min_runway": "Runway, m",
 }
-_FIGURES = (
-    "cost", "saving", "saving_percent", "mean_ground_km", "mean_air_km", "longest_air_km",
-    *(f"share_within_{km}_km" for km in COVERAGE_KM), "gap",
-)  # fmt: skip
+_FIGURES = ("cost", "saving", "saving_percent", *FIGURE_NAMES, "gap")
 
 
 def table(series: Series) -> pd.DataFrame:
@@ -44,7 +41,7 @@ def _row(step: Step, before: Result | None) -> dict[str, Any]:
     }
     if (result := step.result) is None:
         return row
-    means, hubs = result.means, result.hub_sites
+    hubs = result.hub_sites
     if before is not None:
         saving = before.cost - result.cost
         row |= {
@@ -55,11 +52,8 @@ def _row(step: Step, before: Result | None) -> dict[str, Any]:
             row["note"] = f"This plan and the one before differ in their regions: {listing(lost)}."
     return row | {
         "cost": result.cost,
-        "cost_unit": result.cost_unit,
-        "mean_ground_km": means.ground_km,
-        "mean_air_km": means.air_km,
-        "longest_air_km": hubs["distance_km"].max(),
-        **{f"share_within_{km}_km": share for km, share in (means.coverage or {}).items()},
+        "cost_unit": result.objective.unit,
+        **{name: figure.value for name, figure in result.figures.items()},
         "gap": result.gap,
         "national_hub_idents": result.national_sites["ident"].tolist(),
         "hubs": hubs["ident"].tolist(),
@@ -73,8 +67,8 @@ def to_dict(series: Series) -> dict[str, Any]:
         "format_version": 1,
         "title": first and first.title,
         "option": series.option,
-        "rows": plan_json.records(table(series)),
-        "notices": list(series.notices),
+        "rows": plain_json.records(table(series)),
+        "notices": [notice.text for notice in series.notices],
         "credit": first.credit if first else "",
     }
 
@@ -90,10 +84,16 @@ def value_text(value: float | None) -> str:
     return "none" if value is None else f"{value:.10g}"
 
 
+def curves(series: Series) -> dict[str, Figure]:
+    """Return the figures that have a column and a curve."""
+    figures = series.results[-1].figures if series.results else {}
+    return {name: figure for name, figure in figures.items() if figure.column}
+
+
 def shown(series: Series) -> list[Column]:
     """Return the columns that a reader sees."""
-    rows = plan_json.records(table(series))
-    unit = next((f", {result.cost_unit}" for result in series.results), "")
+    rows = plain_json.records(table(series))
+    unit = next((f", {result.objective.unit}" for result in series.results), "")
 
     def numbers(head: str, name: str, spell: Any, spare: bool = False) -> Column:
         cells = ["" if row[name] is None else spell(row[name]) for row in rows]
@@ -104,8 +104,7 @@ def shown(series: Series) -> list[Column]:
         Column(head, [value_text(step.value) for step in series.steps], numeric=True),
         numbers(f"Cost{unit}", "cost", amount),
         numbers("Saving", "saving_percent", "{:z.1f} %".format),
-        numbers("Ground km", "mean_ground_km", kilometres),
-        numbers("Air km", "mean_air_km", kilometres),
+        *(numbers(each.column, name, kilometres) for name, each in curves(series).items()),
         Column("Status", [row["status"].replace("_", " ") for row in rows]),
         Column("National hubs", [" ".join(row["national_hub_idents"]) for row in rows]),
     ]
@@ -123,7 +122,7 @@ def notes(series: Series) -> list[str]:
         found.append(f"National hubs: {listing(sorted(named), 40)}.")
     if series.option == "air_rate":
         found.append("Each cost is at its own air rate, so compare the kilometres, not the costs.")
-    if any(len(result.national_rows) > 1 for result in series.results):
+    if any(len(result.network.nationals) > 1 for result in series.results):
         found.append("Links between national hubs, and the hubs themselves, cost nothing here.")
     return found
 

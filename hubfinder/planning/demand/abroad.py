@@ -73,7 +73,9 @@ def find_abroad(
         fate = (
             "left out, as clearly abroad" if scope.are_airports else "kept, but far from every site"
         )
-        reporter.notice(f"{origin.name}: {fate}: {what} of the demand ({origin.unit} {rows}).")
+        reporter.notice(
+            f"{origin.name}: {fate}: {what} of the demand ({origin.unit} {rows}).", "demand"
+        )
     return away & scope.are_airports
 
 

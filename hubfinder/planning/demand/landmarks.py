@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hubfinder.planning import presets
-from hubfinder.planning.candidates import Selection
+from hubfinder.planning.candidates import presets
+from hubfinder.planning.candidates.selection import Selection
 from hubfinder.planning.distances import Rows, Spots, nearest_points
 from hubfinder.planning.regions import Scope
 

@@ -51,7 +51,8 @@ def place_own(places: Places, scope: Scope, landmarks: Landmarks, reporter: Repo
     if len(unknown := stated_regions[is_unknown & (region != ABROAD)]):
         reporter.notice(
             f"{places.origin.name}: {listing(map(shown, unknown.unique()))} names no single region "
-            f"here, so {counted(len(unknown), 'place')} took the region of the nearest open site."
+            f"here, so {counted(len(unknown), 'place')} took the region of the nearest open site.",
+            "demand",
         )
     return region
 

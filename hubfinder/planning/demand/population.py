@@ -62,7 +62,8 @@ def _towns_around(landmarks: Landmarks, reporter: Reporter) -> pd.DataFrame:
     countries = sorted({each.mode().iloc[0] for _, each in lies_in})
     reporter.notice(
         f"The sites were taken to lie in {listing(countries, 30)}, and all who live there to be "
-        "the demand. Each town goes to the region of its nearest site."
+        "the demand. Each town goes to the region of its nearest site.",
+        "demand",
     )
     return towns[towns["country"].isin(countries)].reset_index(drop=True)
 

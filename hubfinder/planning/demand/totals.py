@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
-from hubfinder.planning.candidates import Selection
+from hubfinder.planning.candidates.selection import Selection
 from hubfinder.planning.demand.landmarks import landmarks_of
 from hubfinder.planning.demand.own import ABROAD, place_own
 from hubfinder.planning.demand.population import place_towns
-from hubfinder.planning.distances import Spots, nearest
+from hubfinder.planning.distances import Geodesics, Spots, nearest
+from hubfinder.planning.instance import Demand
 from hubfinder.planning.regions import Scope
-from hubfinder.planning.result import Demand
 from hubfinder.reporting import Reporter
 from hubfinder.sources import Places
 from hubfinder.sources.towns import CREDIT
@@ -48,7 +48,7 @@ def build_demand(
         ("skipped_region", "in skipped regions"),
     ):
         if count := int(reasons[reason].sum()):
-            reporter.notice(f"Left out of the demand: {counted(count, 'place')} {where}.")
+            reporter.notice(f"Left out of the demand: {counted(count, 'place')} {where}.", "demand")
     columns = [name for name in ("id", "name") if name in places]
     columns += ["latitude", "longitude", "region", "amount"]
     places = places.loc[~np.any(list(reasons.values()), axis=0), columns].reset_index(drop=True)
@@ -67,7 +67,8 @@ def build_demand(
     totals += [placeless.get(code, 0.0) for code in planned]
     _report_gaps(totals, placeless, reporter)
     left_out = {reason: int(rows.sum()) for reason, rows in reasons.items()}
-    return Demand(places, unit, credit, left_out), totals
+    ground = Geodesics(Spots.of(places), Spots.of(selection.sites))
+    return Demand(places, ground, unit, credit, left_out), totals
 
 
 def _scaled(places: pd.DataFrame, weights: Mapping[str, float]) -> pd.Series:
@@ -95,7 +96,8 @@ def _served_by(places: pd.DataFrame, candidates: pd.DataFrame, reporter: Reporte
         reporter.notice(
             f"{'Under 0.1%' if share < 0.0005 else f'{share:.1%}'} of the demand "
             f"({counted(int(orphans.sum()), 'place')}) lies in regions "
-            "with no hub. Each such place joins the region of its nearest candidate."
+            "with no hub. Each such place joins the region of its nearest candidate.",
+            "demand",
         )
     return regions
 
@@ -103,12 +105,27 @@ def _served_by(places: pd.DataFrame, candidates: pd.DataFrame, reporter: Reporte
 def _report_gaps(totals: pd.Series, placeless: Mapping[str, float], reporter: Reporter) -> None:
     if flown := [code for code in placeless if code in totals]:
         reporter.notice(
-            f"The demand has no place in {listing(flown)}, so the weight there travels only by air."
+            f"The demand has no place in {listing(flown)}, so the weight there travels only "
+            "by air.",
+            "demand",
         )
     if lost := [code for code in placeless if code not in totals]:
-        reporter.notice(f"The weight of {listing(lost)} is not used: no place or hub lies there.")
-    if len(idle := totals.index[totals == 0]):
         reporter.notice(
-            f"No demand lies in {counted(len(idle), 'region')}, so the hub there is the candidate "
-            f"nearest to a national hub: {listing(idle)}."
+            f"The weight of {listing(lost)} is not used: no place or hub lies there.", "demand"
+        )
+
+
+def report_idle_regions(sites: pd.DataFrame, reporter: Reporter) -> None:
+    """Say how the hub is chosen where there is no demand, and no site is fixed."""
+    if sites["weight"].all():
+        return
+    fixed = sites["region"][sites["is_fixed"]]
+    idle = sites[(sites["weight"] == 0) & ~sites["region"].isin(fixed)].groupby("region")
+    if idle.ngroups:
+        has_costs = (idle["site_cost"].nunique() > 1).any()
+        which = "cheapest candidate" if has_costs else "candidate nearest to a national hub"
+        reporter.notice(
+            f"No demand lies in {counted(idle.ngroups, 'region')}, so the hub there is the "
+            f"{which}: {listing(idle.groups)}.",
+            "demand",
         )

@@ -13,7 +13,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.extras import typed_column
+from hubfinder.sources.extra_columns import typed_column
 from hubfinder.sources.inventory import (
     CODE_COLUMNS,
     UNASSIGNED_SUFFIX,
@@ -81,7 +81,7 @@ def load_airports(
     names = archive.names if source == "snapshot" else archive.names.over(open_snapshot().names)
     asked = _asked(countries, archive.countries, names)
     if notice:
-        reporter.notice(notice)
+        reporter.notice(notice, "fetching")
     info = DataInfo(source, archive.manifest.date, archive.manifest.sha256)
     key = (archive.content, source, *asked.items())
     if (kept := _LAST.get("read")) is None or kept[0] != key:

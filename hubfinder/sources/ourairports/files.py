@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.extras import free_names
-from hubfinder.sources.inventory import AIRPORT_COLUMNS
+from hubfinder.sources.extra_columns import free_names
+from hubfinder.sources.inventory import AIRPORT_COLUMNS, RESULT_COLUMNS
 from hubfinder.sources.ourairports.runways import Runways, read_runways
 from hubfinder.tables.cells import clean, shown
 from hubfinder.tables.columns import Cleaned, converted, text_column
@@ -90,7 +90,8 @@ def read_airports(file: File, reporter: Reporter) -> Table:
         reporter.reading(f"{file.name}: {', '.join(taken)}")
     columns = {header: table.columns[i] for header, i in found.items()}
     others = [i for i in range(len(table.headers)) if i not in found.values()]
-    labels = free_names((table.headers[i] for i in others), AIRPORT_COLUMNS + AIRPORT_HEADERS)
+    reserved = AIRPORT_COLUMNS + AIRPORT_HEADERS + RESULT_COLUMNS
+    labels = free_names((table.headers[i] for i in others), reserved)
     columns |= {label: table.columns[i] for i, label in zip(others, labels, strict=True)}
 
     idents = columns["ident"] = table.text(found["ident"])

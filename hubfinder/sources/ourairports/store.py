@@ -124,13 +124,6 @@ def _open_cache() -> tuple[Archive | None, str]:
         return None, f"the cache {error}"
 
 
-def is_about_fetching(notice: str) -> bool:
-    """Tell whether a notice says how the data was fetched. That varies between runs of one plan."""
-    return notice.startswith(
-        ("Using the cached airport data", "Using the bundled snapshot", "The download serves")
-    )
-
-
 def _keep(archive: Archive) -> Choice:
     try:
         cache.write_cache(archive)

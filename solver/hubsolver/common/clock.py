@@ -6,16 +6,17 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from hubsolver.problem import check_number
+from hubsolver.results import Status
 
 _Result = TypeVar("_Result")
 _POLL_SECONDS = 0.05
 
 
-class _OutOfTimeError(Exception):
-    """Unwinds the work when the time limit has passed."""
+class _LimitError(Exception):
+    """Unwinds the work at a limit, whose status is its argument."""
 
 
 class Clock:
@@ -28,25 +29,35 @@ class Clock:
     def __init__(self, time_limit: float | None = None) -> None:
         self._start = time.perf_counter()
         self._limit = math.inf if time_limit is None else check_number(time_limit, "time_limit")
-        self.stopped: Literal["time_limit", "interrupted"] | None = None
+        self.stopped: Status | None = None
 
     @property
     def seconds(self) -> float:
         """The time since the start."""
         return time.perf_counter() - self._start
 
+    @property
+    def seconds_left(self) -> float | None:
+        """The time until the limit, if there is one."""
+        return None if self._limit == math.inf else max(self._limit - self.seconds, 0.0)
+
     def check(self) -> None:
         """Leave the enclosing `running()` block if the time is up."""
         if self.seconds >= self._limit:
-            raise _OutOfTimeError
+            raise _LimitError("time_limit")
+
+    def stop_unless_optimal(self, status: Status) -> None:
+        """Leave the enclosing `running()` block if a call of a solver was stopped."""
+        if status != "optimal":
+            raise KeyboardInterrupt if status == "interrupted" else _LimitError(status)
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """End the block quietly at the time limit or on Ctrl-C, and note which in `stopped`."""
+        """End the block quietly at a limit or on Ctrl-C, and note which in `stopped`."""
         try:
             yield
-        except _OutOfTimeError:
-            self.stopped = "time_limit"
+        except _LimitError as limit:
+            self.stopped = limit.args[0]
         except KeyboardInterrupt:
             self.stopped = "interrupted"
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 from benchmarks.medians import read_beasley
-from hubfinder.planning.objectives.travel.textbook import solve_by_highs
+from hubfinder.planning.models.travel.textbook import solve_by_highs
 from hubsolver import medians
 
 

@@ -79,7 +79,7 @@ class Plan {
   /** A scenario's mean km in the air and on the ground, and its longest flight. */
   figures({ hubs, distances }) {
     const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
-    const byWeight = this.meansByWeight && sum(this.regions.weight) > 0;
+    const byWeight = sum(this.regions.weight) > 0;
     const weights = this.regions.weight.map((weight) => (byWeight ? weight : 1));
     return {
       mean: dot(distances, weights) / sum(weights),

@@ -5,9 +5,11 @@ import shlex
 import numpy as np
 import pandas as pd
 
-from hubfinder.planning import presets
+from hubfinder.planning.candidates import presets
 from hubfinder.planning.distances import Spots
+from hubfinder.planning.instance import Instance
 from hubfinder.planning.lookup import label
+from hubfinder.planning.network import Network
 from hubfinder.reporting import Reporter
 from hubfinder.text import counted
 
@@ -18,18 +20,19 @@ MOST_NOTICES = 3
 
 
 def report_detours(
-    hubs: pd.DataFrame, spare: pd.DataFrame, places: pd.DataFrame, reporter: Reporter
+    instance: Instance, network: Network, spare: pd.DataFrame, reporter: Reporter
 ) -> list[str]:
     """Name the hubs that make a detour, each with a `spare` site to fix. Return their idents."""
+    hubs = instance.sites.iloc[network.hubs].assign(mean_ground_km=network.ground_km)
     far = hubs[(hubs["mean_ground_km"] > LONG_KM) & ~hubs["is_fixed"]]
-    if far.empty or spare.empty or "type" not in spare:
+    if instance.demand is None or far.empty or spare.empty or "type" not in spare:
         return []
     spare = spare[spare["region"].isin(far["region"])]
     spare = spare.assign(size=presets.size(spare)).query("size > 0").sort_values("ident")
-    served = places[places["hub"].isin(far["ident"])].groupby("region")
     found = []
     for region, sites in spare.groupby("region"):
-        hub, own = far[far["region"] == region].iloc[0], served.get_group(region)
+        hub, served = far[far["region"] == region].iloc[0], network.assignments
+        own = instance.demand.places.iloc[served.place[served.hub == hub.name]]
         row, km = _likeliest(sites, own, hub["mean_ground_km"] / NEARER)
         if NEARER * km < hub["mean_ground_km"]:
             found.append((hub["weight"] * (hub["mean_ground_km"] - km), hub, row, km))
@@ -38,11 +41,15 @@ def report_detours(
         reporter.notice(
             f"The demand in {hub['region']} is a mean of {hub['mean_ground_km']:,.0f} km from its "
             f"hub {hub['ident']}, but {km:,.0f} km from {label(spare, row)}, which is no "
-            f"candidate. To make that the hub, add --fix {shlex.quote(spare.at[row, 'ident'])}"
+            f"candidate. To make that the hub, add --fix {shlex.quote(spare.at[row, 'ident'])}",
+            "plan",
+            [hub["ident"]],
         )
     if rest := [spare.at[row, "ident"] for *_, row, _ in found[MOST_NOTICES:]]:
         reporter.notice(
-            f"Likewise in {counted(len(rest), 'other region')}: --fix {shlex.quote(','.join(rest))}"
+            f"Likewise in {counted(len(rest), 'other region')}: "
+            f"--fix {shlex.quote(','.join(rest))}",
+            "plan",
         )
     return [hub["ident"] for _, hub, _, _ in found]
 

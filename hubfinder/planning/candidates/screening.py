@@ -5,7 +5,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.options import CandidateOptions
-from hubfinder.planning import presets
+from hubfinder.planning.candidates import presets
 from hubfinder.planning.regions import Scope
 
 # What bars a site even from being fixed.

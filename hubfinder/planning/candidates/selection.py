@@ -8,14 +8,23 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.options import PRESETS, CandidateOptions
-from hubfinder.planning import omissions, presets
+from hubfinder.planning.candidates import candidate_notices, presets
+from hubfinder.planning.candidates.screening import Screening
 from hubfinder.planning.geometry import Metric
 from hubfinder.planning.lookup import RegionFinder, SiteFinder, label
 from hubfinder.planning.regions import Scope
-from hubfinder.planning.result import UnservedRegion
-from hubfinder.planning.screening import Screening
 from hubfinder.reporting import Reporter
 from hubfinder.text import listing
+
+
+@dataclass(frozen=True)
+class UnservedRegion:
+    """A region with open sites but no candidate, placed at the middle of those sites."""
+
+    region: str
+    region_name: str
+    latitude: float
+    longitude: float
 
 
 @dataclass(frozen=True)
@@ -60,7 +69,7 @@ def select(
     """Choose the candidates in a scope. Errors about fixed sites name `fix_option`."""
     sites, preset = scope.sites, options.candidates
     screening, finder = _screen(scope, options)
-    omissions.report_unusable(screening, reporter)
+    candidate_notices.report_unusable(screening, reporter)
     skipped = RegionFinder(sites).codes(options.skip_region, "--skip-region")
     fixed = finder.rows(options.fix, fix_option)
     pinned = finder.rows(options.fix_national, "--fix-national")
@@ -83,18 +92,20 @@ def select(
     is_served = screening.sharing("region", chosen)
     _check_excluded(sites[is_excluded & admitted & ~is_served])
     if not chosen.any():
-        raise InputError(omissions.nothing_left(screening, usable, options))
+        raise InputError(candidate_notices.nothing_left(screening, usable, options))
 
     left_out = screening.left_out(preset, chosen)
     unserved = _unserved(sites[usable & ~is_served])
-    omissions.report_runways(screening, options, left_out, is_fixed | is_pinned, reporter)
-    omissions.report_unserved(screening, options, unserved, reporter)
+    candidate_notices.report_runways(screening, options, left_out, is_fixed | is_pinned, reporter)
+    candidate_notices.report_unserved(
+        screening, options, {each.region: each.region_name for each in unserved}, reporter
+    )
     order = _sorted_rows(sites, np.flatnonzero(chosen))
     candidates = sites.take(order)
     candidates["is_fixed"], candidates["is_filled"] = is_fixed.iloc[order], is_filled.iloc[order]
     if scope.by_iso_region:
-        omissions.report_offshore(candidates, reporter)
-    omissions.report_filled(candidates[candidates["is_filled"]], reporter)
+        candidate_notices.report_offshore(candidates, reporter)
+    candidate_notices.report_filled(candidates[candidates["is_filled"]], reporter)
     named = {"fix": is_fixed, "fix_national": is_pinned, "exclude": is_excluded}
     named["only"] = screening.marks([]) if screening.listed is None else screening.listed
     spare = usable & screening.can_be_flown & ~is_excluded & ~chosen

@@ -1,4 +1,4 @@
-"""The columns that ride along: their names, their types, and finding them again."""
+"""The names and the types of a source's own columns, which a plan carries along."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import RESULT_COLUMNS, Inventory
+from hubfinder.sources.inventory import Inventory
 from hubfinder.tables.cells import Moment, Number, shown, to_cell
 from hubfinder.tables.columns import Cleaned, Decimals, clean_all, text_column, to_floats
 from hubfinder.tables.headers import header_key, list_headers
@@ -27,15 +27,24 @@ _PLAIN_DECIMALS = re.compile(r"(?:(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?)?\n)*
 _EXACT_INTEGERS = 2**53
 
 
-def free_names(headers: Iterable[str], taken: Iterable[str]) -> list[str]:
-    """Name each column so that none clashes, also in formats that ignore letter case."""
+def free_names(
+    headers: Iterable[str],
+    taken: Iterable[str],
+    pattern: str = "source_{}",
+    others: Iterable[str] = (),
+) -> list[str]:
+    """Name each column so that none clashes, also in formats that ignore letter case.
+
+    One whose name is `taken` is renamed by the `pattern`, and one that comes again is numbered.
+    No new name is that of the table's `others`.
+    """
     headers = list(headers)
-    reserved = {name.casefold() for name in (*taken, *RESULT_COLUMNS, "geometry")}
-    own = {header.casefold() for header in headers}
+    reserved = {name.casefold() for name in (*taken, "geometry")}
+    own = {header.casefold() for header in (*headers, *others)}
     used: set[str] = set()
     names = []
     for header in headers:
-        stem = f"source_{header}" if header.casefold() in reserved else header
+        stem = pattern.format(header) if header.casefold() in reserved else header
         name, count = stem, 1
         while name.casefold() in used or (name != header and name.casefold() in own):
             count += 1

@@ -5,10 +5,10 @@ import shlex
 import numpy as np
 import pandas as pd
 
-from hubfinder.planning.candidates import Selection
+from hubfinder.planning.candidates.selection import Selection
 from hubfinder.planning.geometry import Floats, Metric
 from hubfinder.planning.lookup import label
-from hubfinder.planning.result import Demand
+from hubfinder.planning.network import Assignments
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import UNASSIGNED_SUFFIX
 from hubfinder.text import counted
@@ -36,13 +36,13 @@ def implausible_gap(place: Floats, others: Floats) -> float | None:
     return gap if gap > 1.5 * radius * allowance else None
 
 
-def find_strays(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, int]]:
+def find_outliers(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, int]]:
     """Return the gap and the row of each hub that lies apart from its region, widest first."""
     regions = open_sites.get("iso_region", open_sites["region"])
     numbers, codes = regions.factorize(use_na_sentinel=False)
     points = Metric().project(open_sites["latitude"], open_sites["longitude"])
     places = open_sites.index.get_indexer(hubs)
-    # A hub with two other sites nearby is no stray. Of a region's hubs, one is tested so.
+    # A hub with two other sites nearby is no outlier. Of a region's hubs, one is tested so.
     tested = np.zeros(len(codes), dtype=np.intp)
     own = numbers[places]
     tested[own] = places
@@ -52,39 +52,40 @@ def find_strays(hubs: pd.Index, open_sites: pd.DataFrame) -> list[tuple[float, i
     sizes, near = np.bincount(numbers), np.bincount(numbers, is_near)
     order, ends = np.argsort(numbers, kind="stable"), np.cumsum(sizes)
     doubted = (sizes[own] > 2) & ((tested[own] != places) | (near[own] <= 2))
-    strays = []
+    outliers = []
     for row, at in zip(hubs[doubted], places[doubted], strict=True):
         if not str(codes[number := numbers[at]]).endswith(UNASSIGNED_SUFFIX):
             members = order[ends[number] - sizes[number] : ends[number]]
             others = members[members != at]
             if gap := implausible_gap(points[at], points[others]):
-                strays.append((gap, row))
-    return sorted(strays, reverse=True)
+                outliers.append((gap, row))
+    return sorted(outliers, reverse=True)
 
 
-def report_strays(
-    hubs: pd.DataFrame, selection: Selection, demand: Demand | None, reporter: Reporter
+def report_outliers(
+    hubs: pd.DataFrame, selection: Selection, served: Assignments, reporter: Reporter
 ) -> None:
     """Name each chosen hub that lies apart from its region, and the option that removes it."""
-    doubted = ~hubs["is_fixed"]
-    if demand is not None:
-        # Where most of a region's demand lies close to its hub, the other sites are the far ones.
-        places = demand.places
-        near = (places["amount"] * (places["ground_km"] <= SHORTEST_GAP_KM)).groupby(places["hub"])
-        is_near = 2 * near.sum() > places["amount"].groupby(places["hub"]).sum()
-        doubted &= ~hubs["ident"].isin(is_near.index[is_near])
+    # Where most of a region's demand lies close to its hub, the other sites are the far ones.
+    sides = np.where(served.km <= SHORTEST_GAP_KM, served.amount, -served.amount)
+    is_near = np.bincount(served.hub, sides, len(selection.sites)) > 0
+    doubted = ~hubs["is_fixed"] & ~hubs.index.isin(selection.sites.index[is_near])
     sites = selection.open_columns("iso_region", "region", "latitude", "longitude")
-    strays = find_strays(hubs.index[doubted], sites)
-    for gap, row in strays[:MOST_NOTICES]:
+    outliers = find_outliers(hubs.index[doubted], sites)
+    for gap, row in outliers[:MOST_NOTICES]:
         only = ", and is its only candidate" if row in selection.sole else ""
         reporter.notice(
             f"The hub {label(hubs, row)} lies {gap:,.0f} km from the rest of its region's "
-            f"sites{only}. If it is misplaced, add {_removing(hubs.loc[[row]], selection.sole)}"
+            f"sites{only}. If it is misplaced, add {_removing(hubs.loc[[row]], selection.sole)}",
+            "plan",
+            [hubs["ident"][row]],
         )
-    if rest := [row for _, row in strays[MOST_NOTICES:]]:
+    if rest := [row for _, row in outliers[MOST_NOTICES:]]:
         reporter.notice(
             f"Also far from the rest of their regions: {counted(len(rest), 'hub')}. "
-            f"If they are misplaced, add {_removing(hubs.loc[rest], selection.sole)}"
+            f"If they are misplaced, add {_removing(hubs.loc[rest], selection.sole)}",
+            "plan",
+            hubs["ident"][rest],
         )
 
 

@@ -1,4 +1,4 @@
-"""The user's tables beside the sites."""
+"""Reads the demand and the weights once, for all the plans of a sweep."""
 
 from functools import cached_property
 
@@ -9,8 +9,8 @@ from hubfinder.sources.weights import read_weights
 from hubfinder.tables.table import Table
 
 
-class Readings:
-    """Reads each table when it is first needed, and once for all the plans of a sweep."""
+class InputTables:
+    """Reads each table when it is first needed, and keeps it."""
 
     def __init__(self, options: ObjectiveOptions, reporter: Reporter) -> None:
         self._options, self._reporter = options, reporter

@@ -1,4 +1,4 @@
-"""A candidate's term: what its region costs if it is the hub, and flies to a given national hub."""
+"""What a region costs with each candidate as its hub, flying to a given national hub."""
 
 import math
 from collections.abc import Callable
@@ -9,13 +9,15 @@ import numpy as np
 
 from hubfinder.planning.distances import Rows, Spots
 from hubfinder.planning.geometry import Floats
-from hubfinder.planning.objectives.objective import Mask, Network
-from hubfinder.planning.objectives.travel.ground import Ground
+from hubfinder.planning.models.model import Choice, Mask
+from hubfinder.planning.models.travel.ground import Ground
 
 
 @dataclass(frozen=True)
-class Terms:
+class RegionCosts:
     """The terms of the `rows` that may be hubs. In a matrix, each national hub has a row.
+
+    A candidate's term is its region's cost: on the ground, in the air and for the site.
 
     Attributes:
         sites: Every candidate, as do `region`, `rate` and `site_cost` describe every one.
@@ -56,7 +58,7 @@ class Terms:
         """Return each region's least entry."""
         return np.minimum.reduceat(matrix, self.starts, axis=-1)
 
-    def _spread_out(self, by_region: np.ndarray) -> np.ndarray:
+    def _by_row(self, by_region: np.ndarray) -> np.ndarray:
         return by_region.repeat(self.sizes, axis=-1)
 
     def air_at_least(self, nationals: Rows) -> Floats:
@@ -88,18 +90,16 @@ class Terms:
         terms, km = np.full(least.shape, np.inf), np.full(least.shape, np.inf)
         left = least < np.inf
         if wanted is not None:
-            left &= self._spread_out(wanted)
+            left &= self._by_row(wanted)
         # The exact term of each region's likeliest row rules out most of the others.
         for known in (least, terms):
-            now = left & (
-                least <= self._spread_out(self.by_region(known) + room * (known is terms))
-            )
+            now = left & (least <= self._by_row(self.by_region(known) + room * (known is terms)))
             own, at = now.nonzero()
             terms[now], km[now] = self.exactly(nationals[own], self.rows[at])
             left &= ~now
         return terms, km
 
-    def network(self, nationals: Rows) -> Network:
+    def choice(self, nationals: Rows) -> Choice:
         """Give each region its best hub for these national hubs; among equals, the nearest."""
         least = self.by_region(self.at_least(self.air_at_least(nationals)))
         terms, km = self.contenders(nationals, least <= least.min(axis=0))
@@ -109,17 +109,18 @@ class Terms:
             terms, km = np.minimum((terms, km), self.contenders(nationals, doubtful))
         terms, km = terms.min(axis=0), km.min(axis=0)
         best = np.lexsort((km, terms, self.region[self.rows]))[self.starts]
-        return Network(self.rows[best], np.sort(nationals), math.fsum(terms[best]))
+        return Choice(self.rows[best], np.sort(nationals), math.fsum(terms[best]))
 
-    def undominated(self) -> "Terms":
+    def undominated(self) -> "RegionCosts":
         """Drop the rows that lose more on the ground than they could ever win in the air.
 
         By the triangle inequality, a row's flight is shorter than that of its region's best row on
-        the ground by at most the distance between the two. A limit on the leg spoils this.
+        the ground by at most the distance between the two. So flights must be a metric, and a limit
+        on the leg spoils this.
         """
         if self.max_leg < math.inf or not self._base.any():
             return self
         leaders = self.rows[np.lexsort((self._base, self.region[self.rows]))[self.starts]]
-        leaders = self._spread_out(leaders)
+        leaders = self._by_row(leaders)
         beaten_at = self.exactly(self.rows, leaders)[0]
         return replace(self, rows=self.rows[self._base <= beaten_at * (1 + 1e-12)])

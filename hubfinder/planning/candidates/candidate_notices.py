@@ -1,12 +1,13 @@
 """Telling the planner what the choice of candidates left out or let in, and what to do about it."""
 
+import shlex
+
 import pandas as pd
 
 from hubfinder.options import CandidateOptions
-from hubfinder.planning import presets
+from hubfinder.planning.candidates import presets
+from hubfinder.planning.candidates.screening import Screening, runway_rule
 from hubfinder.planning.lookup import label, region_label
-from hubfinder.planning.result import UnservedRegion
-from hubfinder.planning.screening import Screening, runway_rule
 from hubfinder.reporting import Reporter
 from hubfinder.text import counted, listing
 
@@ -23,12 +24,14 @@ def report_unusable(screening: Screening, reporter: Reporter) -> None:
     if len(unplaced := idents[_unplaced(screening)]):
         reporter.notice(
             f"Left out {counted(len(unplaced), 'row')} with missing, impossible or (0, 0) "
-            f"coordinates: {listing(unplaced, 20)}."
+            f"coordinates: {listing(unplaced, 20)}.",
+            "candidates",
         )
     if len(ungrouped := idents[reasons["ungrouped"] & screening.is_open]):
         reporter.notice(
             f"Left out {counted(len(ungrouped), 'row')} with no value for "
-            f"{screening.scope.group_by}: {listing(ungrouped)}."
+            f"{screening.scope.group_by}: {listing(ungrouped)}.",
+            "candidates",
         )
 
 
@@ -51,31 +54,31 @@ def report_runways(
         unknown = failed["unknown_runway"]
         largest_first = presets.size(unknown).sort_values(ascending=False, kind="stable").index
         names = f": {listing(unknown['ident'][largest_first])}" if len(unknown) else ""
-        reporter.notice(f"{rule} leaves out {', and '.join(parts)}{names}.")
+        reporter.notice(f"{rule} leaves out {', and '.join(parts)}{names}.", "candidates")
     for flag, passes in ((rule, screening.can_be_flown), ("--only", screening.listed)):
         if passes is not None and len(rows := sites.index[fixed & ~passes]):
             names = listing(label(sites, row) for row in rows)
-            reporter.notice(f"Kept because fixed, although {flag} would leave it out: {names}.")
+            text = f"Kept because fixed, although {flag} would leave it out: {names}."
+            reporter.notice(text, "candidates", sites["ident"][rows])
 
 
 def report_unserved(
     screening: Screening,
     options: CandidateOptions,
-    unserved: tuple[UnservedRegion, ...],
+    unserved: dict[str, str],
     reporter: Reporter,
 ) -> None:
     """Name the regions with no candidate, and offer to fill them where that would work."""
     if not unserved:
         return
     regions = screening.sites["region"]
-    could_fill = regions[screening.is_open & screening.can_be_flown].isin(
-        [each.region for each in unserved]
-    )
+    could_fill = regions[screening.is_open & screening.can_be_flown].isin(list(unserved))
     advice = " --fill-regions adds some." if could_fill.any() and not options.only else ""
-    names = (region_label(each.region, each.region_name) for each in unserved)
+    names = map(region_label, unserved, unserved.values())
     reporter.notice(
         f"No hub for {counted(len(unserved), 'region')} with no candidate under "
-        f"{_rules(options)}: {listing(names)}.{advice}"
+        f"{_rules(options)}: {listing(names)}.{advice}",
+        "candidates",
     )
 
 
@@ -91,7 +94,8 @@ def report_filled(filled: pd.DataFrame, reporter: Reporter) -> None:
     )
     reporter.notice(
         f"Filled {counted(filled['region'].nunique(), 'region')} from a wider preset, which let "
-        f"in {'; '.join(parts)}."
+        f"in {'; '.join(parts)}.",
+        "candidates",
     )
 
 
@@ -135,7 +139,9 @@ def report_offshore(candidates: pd.DataFrame, reporter: Reporter) -> None:
     if found := [code for code, name in named if code.endswith("-XX") and _is_at_sea(code, name)]:
         reporter.notice(
             f"{listing(found)} holds sites at sea, such as platforms, and is no province, but "
-            f"gets a hub. To plan without it, add --skip-region {','.join(found)}"
+            f"gets a hub. To plan without it, add --skip-region {shlex.quote(','.join(found))}",
+            "candidates",
+            candidates["ident"][candidates["region"].isin(found)],
         )
 
 

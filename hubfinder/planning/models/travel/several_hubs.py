@@ -11,9 +11,9 @@ import numpy as np
 import hubsolver
 from hubfinder.errors import InputError
 from hubfinder.planning.distances import Rows, blocks
-from hubfinder.planning.objectives.objective import Mask, narrator
-from hubfinder.planning.objectives.travel.terms import Terms
-from hubfinder.planning.objectives.travel.watch import Watch
+from hubfinder.planning.models.model import Mask
+from hubfinder.planning.models.solve_state import SolveState
+from hubfinder.planning.models.travel.region_costs import RegionCosts
 
 MAX_ENTRIES = 20_000_000
 # Up to so many entries, it is quicker to make all exact than to solve twice.
@@ -24,7 +24,7 @@ _ROUGH_GAP = 0.02
 class Matrix:
     """Each region's least term, in one row for each of the `nationals`."""
 
-    def __init__(self, terms: Terms, nationals: Rows) -> None:
+    def __init__(self, terms: RegionCosts, nationals: Rows) -> None:
         self.nationals = nationals
         self.values = np.empty((len(nationals), len(terms.starts)))
         self.is_exact = np.zeros(self.values.shape, dtype=bool)
@@ -34,7 +34,7 @@ class Matrix:
                 terms.at_least(terms.air_at_least(nationals[block]))
             )
 
-    def refine(self, terms: Terms, wanted: Mask) -> None:
+    def refine(self, terms: RegionCosts, wanted: Mask) -> None:
         """Make some entries exact."""
         wanted = wanted & ~self.is_exact
         rows = np.flatnonzero(wanted.any(axis=1))
@@ -56,28 +56,25 @@ def check_size(regions: int, candidates: int) -> None:
         )
 
 
-def search(terms: Terms, matrix: Matrix, count: int, pinned: Rows, watch: Watch) -> None:
+def search(terms: RegionCosts, matrix: Matrix, count: int, pinned: Rows, state: SolveState) -> None:
     """Find the best `count` national hubs. If no choice meets the longest leg, find none."""
     if matrix.values.size <= _FEW_ENTRIES:
         matrix.refine(terms, ~matrix.is_exact)
     is_rough = not matrix.is_exact.all()
     while True:
-        gap = max(watch.options.gap, _ROUGH_GAP) if is_rough else 0.99 * watch.options.gap
-        narrate = narrator(watch.reporter, watch.activity)
+        gap = max(state.options.gap, _ROUGH_GAP) if is_rough else 0.99 * state.options.gap
         try:
-            found = hubsolver.medians(
-                matrix.values.T, count, pinned, gap, watch.seconds_left, narrate
-            )
+            found = hubsolver.medians(matrix.values.T, count, pinned, gap, **state.limits())
         except ValueError:
             if np.isinf(matrix.values).any():
                 return
             raise
         # Whatever stopped the solver, its plan is worth the little time that pricing takes.
-        watch.offer(replace(terms, tick=lambda: None).network(found.columns))
-        watch.bound = max(watch.bound, min(found.lower_bound, watch.cost))
-        watch.stop_like(found.status)
+        state.offer(replace(terms, tick=lambda: None).choice(found.columns))
+        state.bound = max(state.bound, min(found.lower_bound, state.cost))
+        state.stop_unless_optimal(found.status)
         used = matrix.is_exact[found.assignment, np.arange(len(found.assignment))]
-        if watch.gap <= watch.options.gap or (used.all() and not is_rough):
+        if state.gap <= state.options.gap or (used.all() and not is_rough):
             return
         second = np.sort(matrix.values[found.columns], axis=0)[1]
         matrix.refine(terms, matrix.values <= second)

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.collections import LineCollection
 
 from hubfinder.output.map import names
@@ -26,15 +25,10 @@ _STAR = 17.0
 
 
 @dataclass(frozen=True)
-class Network:
+class Drawing:
     """What is drawn of a plan."""
 
     result: Result
-
-    @cached_property
-    def hubs(self) -> Any:
-        """The row of each region's hub."""
-        return np.flatnonzero(self.result.sites["is_hub"])
 
     @cached_property
     def star_colours(self) -> list[str]:
@@ -46,8 +40,7 @@ class Network:
         """The colour of each region."""
         if len(self.star_colours) == 1:
             return np.array(region_colours(self.result))
-        of_row = dict(zip(self.result.national_rows, self.star_colours, strict=True))
-        return np.array([of_row[row] for row in self.result.national_row_of[self.hubs]])
+        return np.array(self.star_colours)[self.result.network.feeds]
 
     @cached_property
     def warned(self) -> list[int]:
@@ -57,7 +50,7 @@ class Network:
     @cached_property
     def is_weighted(self) -> bool:
         """Whether the regions differ in weight."""
-        return bool((self.result.hub_sites["weight"] != 1).any())
+        return bool((self.result.network.load != 1).any())
 
     def draw_demand(self, terrain: Terrain) -> tuple[float, float] | None:
         """Draw discs whose areas are the amounts, and return a round amount with its diameter."""
@@ -82,11 +75,9 @@ class Network:
 
     def draw_spokes(self, terrain: Terrain, widest: float) -> None:
         """Draw each hub's geodesic, as wide as its weight."""
-        sites, count = self.result.sites, len(self.hubs)
-        places = sites[["longitude", "latitude"]].to_numpy(dtype=float)
-        weights, km = (
-            sites[name].to_numpy(dtype=float)[self.hubs] for name in ("weight", "distance_km")
-        )
+        network = self.result.network
+        places = self.result.sites[["longitude", "latitude"]].to_numpy(dtype=float)
+        count, weights, km = len(network.hubs), network.load, network.air_km[network.hubs]
         plain = 0.3 if count > 300 else 0.7
         heaviest = weights[km > km.max() / 50].max(initial=1e-300)
         widths = (
@@ -97,7 +88,7 @@ class Network:
         lines: list[Floats] = []
         owners: list[int] = []
         for region, (start, end) in enumerate(
-            zip(places[self.hubs], places[self.result.national_row_of[self.hubs]], strict=True)
+            zip(places[network.hubs], places[network.national_of[network.hubs]], strict=True)
         ):
             line = np.array(
                 [
@@ -126,7 +117,7 @@ class Network:
         points = terrain.at(sites["latitude"], sites["longitude"])
         seen = terrain.holds(points)
         size = np.clip(40 / np.sqrt(seen.sum() + 1), 0.9, 3.0)
-        own = self.colours[pd.factorize(sites["region"])[0][seen]]
+        own = self.colours[self.result.instance.region[seen]]
         colours = GREY if len(self.star_colours) > 1 else own
         style = {"c": colours, "alpha": 0.75, "linewidths": 0, "rasterized": seen.sum() > 5000}
         terrain.add(terrain.canvas.marks(points[seen], "o", size, **style), 5)
@@ -136,10 +127,10 @@ class Network:
     ) -> None:
         """Draw the hubs, and label those of the rows `named`. The boxes in `clear` stay free."""
         result, canvas = self.result, terrain.canvas
-        sites, nationals = result.sites, list(result.national_rows)
-        points = terrain.at(sites["latitude"], sites["longitude"])
+        sites, nationals = result.sites, result.network.nationals.tolist()
+        hubs, points = result.network.hubs, terrain.at(sites["latitude"], sites["longitude"])
         seen = terrain.holds(points)
-        size = scale * float(np.clip(60 / np.sqrt(seen[self.hubs].sum() + 1), 2.0, 8.5))
+        size = scale * float(np.clip(60 / np.sqrt(seen[hubs].sum() + 1), 2.0, 8.5))
 
         def mark(at: Floats, marker: str, diameter: float, depth: float, **style: Any) -> None:
             terrain.add(canvas.marks(at, marker, diameter, **style), depth)
@@ -152,7 +143,7 @@ class Network:
         if result.unserved:
             at = terrain.at(*np.transpose([(r.latitude, r.longitude) for r in result.unserved]))
             mark(at, "x", 0.7 * size, 6, c=GREY, linewidths=size / 7)
-        if not result.centre_is_a_site:
+        if not result.objective.centre_is_a_site:
             mark(
                 terrain.at(*result.barycenter),
                 "P",
@@ -162,11 +153,11 @@ class Network:
                 edgecolors="white",
                 linewidths=0.6,
             )
-        kinds = np.where(sites["is_fixed"], "s", np.where(sites["is_filled"], "^", "o"))[self.hubs]
+        kinds = np.where(sites["is_fixed"], "s", np.where(sites["is_filled"], "^", "o"))[hubs]
         for kind in np.unique(kinds):
             own = kinds == kind
             mark(
-                points[self.hubs[own]],
+                points[hubs[own]],
                 kind,
                 size,
                 7,
@@ -192,23 +183,23 @@ class Network:
             sites["weight"].to_numpy(),
             sites["region"].map(sites["region"].value_counts()).to_numpy(),
         )
-        hubs = sorted(
-            self.hubs.tolist(),
+        ranked = sorted(
+            hubs.tolist(),
             key=lambda row: (row not in self.warned, -weights[row], -counts[row]),
         )
-        rows = [row for row in dict.fromkeys([*nationals, *hubs]) if seen[row] and named[row]]
+        rows = [row for row in dict.fromkeys([*nationals, *ranked]) if seen[row] and named[row]]
         chosen = sites.iloc[rows]
         fills = dict(zip(nationals, national_colours(result) or [INK], strict=True))
         labels = [
             Label(
                 texts=[text, code] if code and row not in fills and len(rows) < 150 else [text],
                 at=points[row],
-                away=points[row] - points[result.national_row_of[row]],
+                away=points[row] - points[result.network.national_of[row]],
                 radius=scale * 0.42 * _STAR if row in fills else size / 2,
                 colour=fills.get(row),
             )
             for row, text, code in zip(
-                rows, names.labels(chosen), names.texts(chosen, "iata_code"), strict=True
+                rows, names.labels(result, chosen), names.texts(chosen, "iata_code"), strict=True
             )
         ]
         place_labels(

@@ -5,27 +5,26 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-import hubsolver
 from hubfinder.planning.distances import MOST_STRETCH, SHORTFALL_KM, Rows
-from hubfinder.planning.objectives.objective import Network
-from hubfinder.planning.objectives.travel.terms import Terms
-from hubfinder.planning.objectives.travel.watch import TIE, Watch
+from hubfinder.planning.models.model import Choice, Mask
+from hubfinder.planning.models.solve_state import TIE, SolveState
+from hubfinder.planning.models.travel.region_costs import RegionCosts
 
 _BATCH = 1 << 18  # terms that are bounded at once
 
 
-def search(terms: Terms, nationals: Rows, watch: Watch, *, sweep: bool = True) -> None:
+def search(terms: RegionCosts, nationals: Rows, state: SolveState, *, sweep: bool = True) -> None:
     """Find the best of some national hubs."""
 
     def cutoff() -> float:
-        return watch.cost * (1 - 0.99 * watch.options.gap)
+        return state.cost * (1 - 0.99 * state.options.gap)
 
-    for national in _worth_trying(terms, nationals, cutoff, watch.tick, sweep):
-        watch.offer(terms.network(national))
+    for national in _worth_trying(terms, nationals, cutoff, state.tick, sweep):
+        state.offer(terms.choice(national))
 
 
 def _worth_trying(
-    terms: Terms,
+    terms: RegionCosts,
     nationals: Rows,
     cutoff: Callable[[], float],
     tick: Callable[[float], None],
@@ -35,7 +34,8 @@ def _worth_trying(
 
     Moving the national hub by d changes the cost by at most d times the sum of the rates, and a
     region's shortest flight by at most d. So with `sweep`, each hub that is bounded also bounds
-    those around it. `tick` gets the least bound of all that have not been yielded.
+    those around it, which needs flights to be a metric. `tick` gets the least bound of all that
+    have not been yielded.
     """
     bounds, unseen = np.zeros(len(nationals)), np.ones(len(nationals), dtype=bool)
     slope = float(terms.rate[terms.rows[terms.starts]].sum())
@@ -71,45 +71,44 @@ def _worth_trying(
     tick(float(bounds.min(where=~tried, initial=np.inf)))
 
 
-def rank(terms: Terms, nationals: Rows, watch: Watch) -> list[Network]:
+def rank(terms: RegionCosts, nationals: Rows, counts: Mask, state: SolveState) -> list[Choice]:
     """Return the next-best sets of hubs, each with its best national hub, cheapest first.
 
-    Regions with no demand tie whatever their hub, so they make no plan of their own.
+    Only the regions that `counts` marks make plans of their own: the others tie whatever their hub.
     """
-    assert watch.best is not None
-    size = watch.options.alternatives + 1
-    counts = terms.rate[terms.rows[terms.starts]] > 0
-    podium = {watch.best.hubs[counts].tobytes(): watch.best}
+    assert state.best is not None
+    size = state.options.alternatives + 1
+    ranked = {state.best.hubs[counts].tobytes(): state.best}
 
     def cutoff() -> float:
-        return max(each.cost for each in podium.values()) if len(podium) == size else math.inf
+        return max(each.cost for each in ranked.values()) if len(ranked) == size else math.inf
 
     def visit(national: Rows) -> None:
-        nonlocal podium
-        for network in _cheapest(terms, national, counts, size, cutoff(), watch):
-            key = network.hubs[counts].tobytes()
-            if key not in podium or network.cost < podium[key].cost * (1 - TIE):
-                podium[key] = network
-        podium = dict(sorted(podium.items(), key=lambda item: item[1].cost)[:size])
+        nonlocal ranked
+        for choice in _cheapest(terms, national, counts, size, cutoff(), state):
+            key = choice.hubs[counts].tobytes()
+            if key not in ranked or choice.cost < ranked[key].cost * (1 - TIE):
+                ranked[key] = choice
+        ranked = dict(sorted(ranked.items(), key=lambda item: item[1].cost)[:size])
 
-    visit(watch.best.nationals)
-    for national in _worth_trying(terms, nationals, cutoff, lambda _: watch.tick(), sweep=True):
+    visit(state.best.nationals)
+    for national in _worth_trying(terms, nationals, cutoff, lambda _: state.tick(), sweep=True):
         visit(national)
-    watch.offer(next(iter(podium.values())))
-    first = watch.best.hubs[counts].tobytes()
-    others = [each for key, each in podium.items() if key != first][: size - 1]
-    return [each._replace(cost=max(each.cost, watch.cost)) for each in others]
+    state.offer(next(iter(ranked.values())))
+    first = state.best.hubs[counts].tobytes()
+    others = [each for key, each in ranked.items() if key != first][: size - 1]
+    return [each._replace(cost=max(each.cost, state.cost)) for each in others]
 
 
 def _cheapest(
-    terms: Terms, national: Rows, counts: np.ndarray, size: int, cutoff: float, watch: Watch
-) -> Iterator[Network]:
-    """Yield up to `size` networks with this national hub, from the cheapest on."""
-    best = terms.network(national)
+    terms: RegionCosts, national: Rows, counts: Mask, size: int, cutoff: float, state: SolveState
+) -> Iterator[Choice]:
+    """Yield up to `size` choices with this national hub, from the cheapest on."""
+    best = terms.choice(national)
     if not best.cost < cutoff:
         return
     yield best
-    # Any `size` swaps make so many networks, so no dearer swap than theirs is needed.
+    # Any `size` swaps make so many choices, so no dearer swap than theirs is needed.
     least = terms.at_least(terms.air_at_least(national))[0]
     paid = terms.exactly(national, best.hubs)[0].repeat(terms.sizes)
     swaps = np.flatnonzero(counts.repeat(terms.sizes) & ~np.isin(terms.rows, best.hubs))
@@ -124,14 +123,7 @@ def _cheapest(
         return
     at = np.flatnonzero(usable & (choices > 1).repeat(terms.sizes))
     starts = np.flatnonzero(np.diff(terms.region[terms.rows[at]], prepend=-1))
-    # With every point at one place, hubsolver ranks sums of site costs.
-    costs, origin = np.split(exact[at] - paid[at], starts[1:]), np.zeros((1, 1))
-    sets = [np.zeros((len(each), 1)) for each in costs]
-    first = hubsolver.solve_at(sets, origin, costs=costs)
-    watch.stop_like(first.status)
-    first, others = hubsolver.rank(sets, first, size, centres=origin, costs=costs)
-    watch.stop_like(first.status)
-    for extra, picks in [(first.cost, first.picks), *others]:
+    for extra, picks in state.cheapest_sums(np.split(exact[at] - paid[at], starts[1:]), size):
         hubs = best.hubs.copy()
         hubs[choices > 1] = terms.rows[at[starts + picks]]
-        yield Network(hubs, national, best.cost + extra)
+        yield Choice(hubs, national, best.cost + extra)

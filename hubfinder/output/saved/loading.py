@@ -11,16 +11,16 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.options import HUB_PLACES, ObjectiveOptions, parse_group
-from hubfinder.output.plan_json import FORMAT_VERSION
-from hubfinder.planning.geometry import choose_metric
-from hubfinder.planning.result import (
-    Alternative,
-    Demand,
-    Place,
-    Result,
-    SolverReport,
-    UnservedRegion,
-)
+from hubfinder.output.saved.formats import NEWEST, format_of, whole_request
+from hubfinder.output.saved.old_notices import parse_notice
+from hubfinder.planning.candidates.selection import UnservedRegion
+from hubfinder.planning.distances import Geodesics, Spots
+from hubfinder.planning.geometry import Place, choose_metric
+from hubfinder.planning.instance import Demand, Instance
+from hubfinder.planning.models import SolverReport
+from hubfinder.planning.network import Assignments, Network
+from hubfinder.planning.result import Alternative, Result
+from hubfinder.reporting import Notice
 from hubfinder.sources.inventory import RESULT_COLUMNS, SITE_COLUMNS, DataInfo
 
 MAX_PLAN_BYTES = 1 << 30
@@ -29,8 +29,8 @@ _PLACE_COLUMNS = ("latitude", "longitude", "region", "amount", "hub", "ground_km
 T = TypeVar("T")
 
 
-def read(path: Path) -> Result:
-    """Return the result that a JSON file holds."""
+def read(path: Path) -> tuple[Result, dict[str, Any]]:
+    """Return the result that a JSON file holds, and the file's plain values."""
     try:
         with path.open("rb") as file:
             content = file.read(min(path.stat().st_size or MAX_PLAN_BYTES, MAX_PLAN_BYTES) + 1)
@@ -45,13 +45,13 @@ def read(path: Path) -> Result:
     version = document.get("format_version") if isinstance(document, dict) else None
     if not isinstance(version, int) or version < 1:
         raise InputError(f"{path} is no saved plan: it has no format_version.")
-    if version > FORMAT_VERSION:
+    if version > NEWEST:
         raise InputError(
             f"{path} is a plan of format {version}, and this hubfinder reads up to format "
-            f"{FORMAT_VERSION}. Upgrade hubfinder to open it."
+            f"{NEWEST}. Upgrade hubfinder to open it."
         )
     try:
-        return _from_dict(document)
+        return _from_dict(document), document
     except KeyError as error:
         raise InputError(f"{path} is a damaged plan: it lacks {error}.") from error
     except (AttributeError, OverflowError, TypeError, ValueError) as error:
@@ -104,26 +104,78 @@ def _sites(document: Mapping[str, Any], has_demand: bool) -> pd.DataFrame:
     return sites
 
 
-def _demand(document: Mapping[str, Any], sites: pd.DataFrame) -> Demand:
+def _demand(document: Mapping[str, Any], sites: pd.DataFrame) -> tuple[Demand, Assignments]:
     places = _table(document, "demand", _PLACE_COLUMNS)
     rules = {
         "a place has impossible coordinates": _is_on_earth(places),
         "an amount is impossible": places["amount"].between(0, np.inf, "left").all(),
         "a place lies in no region of the plan": places["region"].isin(sites["region"]).all(),
+        "a place is served by no hub": places["hub"].isin(sites["ident"][sites["is_hub"]]).all(),
         "its candidates lack mean_ground_km": "mean_ground_km" in sites,
     }
     _require(rules)
+    del sites["mean_ground_km"]
+    served = Assignments(
+        np.arange(len(places)),
+        pd.Index(sites["ident"]).get_indexer(places.pop("hub")),
+        places["amount"].to_numpy(dtype=float),
+        places.pop("ground_km").to_numpy(dtype=float),
+    )
     unit, credit = str(document["demand_unit"]), str(document["demand_credit"])
-    return Demand(places, unit, credit, dict(document["demand_left_out"]))
+    ground = Geodesics(Spots.of(places), Spots.of(sites))
+    return Demand(places, ground, unit, credit, dict(document["demand_left_out"])), served
+
+
+def _network(
+    document: Mapping[str, Any], version: int, sites: pd.DataFrame, served: Assignments
+) -> Network:
+    """Take the network out of the candidates' columns, as it is stated there."""
+    listed = [document["national_hub"]["ident"]]
+    ends = listed * len(sites)
+    if version > 1:
+        first, listed = listed, [site["ident"] for site in document["national_hubs"]]
+        ends = sites.pop("national_hub").tolist()
+        rules = {
+            "its national hubs disagree": listed[:1] == first and len({*listed}) == len(listed),
+            "a site flies to no national hub": {*ends} <= {*listed},
+        }
+        _require(rules)
+    rows = {ident: row for row, ident in enumerate(sites["ident"].tolist())}
+    hubs = np.flatnonzero(sites.pop("is_hub"))
+    return Network(
+        hubs=hubs,
+        load=sites["weight"].to_numpy(dtype=float)[hubs],
+        nationals=np.array([rows[ident] for ident in listed]),
+        national_of=np.array([rows[ident] for ident in ends]),
+        air_km=sites.pop("distance_km").to_numpy(dtype=float),
+        assignments=served,
+    )
+
+
+def _notices(document: Mapping[str, Any], idents: set[str]) -> tuple[Notice, ...]:
+    details = {
+        each["text"]: Notice(str(each["kind"]), each["text"], tuple(each["sites"]))
+        for each in document.get("notice_details", ())
+    }
+    hub_of = {hub["region"]: hub["ident"] for hub in document["hubs"]}
+    return tuple(
+        details.get(text) or parse_notice(text, idents, hub_of) for text in document["notices"]
+    )
 
 
 def _from_dict(document: Mapping[str, Any]) -> Result:
-    request = dict(document["request"])
-    if request["hub_at"] not in (None, *HUB_PLACES):
+    if document["request"]["hub_at"] not in (None, *HUB_PLACES):
         raise ValueError("its request has an unknown hub_at")
+    request = whole_request(document["request"])
     options = parse_group(ObjectiveOptions, request)
     sites = _sites(document, options.demand is not None)
-    rows = {ident: row for row, ident in enumerate(sites["ident"].tolist())}
+    idents, nothing = set(sites["ident"].tolist()), np.empty(0, dtype=np.intp)
+    demand, served = None, Assignments(nothing, nothing, np.empty(0), np.empty(0))
+    if options.demand is not None:
+        demand, served = _demand(document, sites)
+    network = _network(document, format_of(request), sites, served)
+    pinned = np.flatnonzero(sites["ident"].isin(request["fix_national"]))
+    metric = choose_metric(document["crs"], sites["latitude"], sites["longitude"])
     # The older names are the ones that format 1 is sure to have.
     unit = "_km2" if options.objective == "spread" else ""
     alternatives = []
@@ -132,25 +184,14 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
         alternatives.append(
             Alternative(cost if unit else None, tuple(each["hubs"]), each["national_hub"], cost)
         )
-    if not all({*each.hubs, each.national_hub} <= rows.keys() for each in alternatives):
+    if not all({*each.hubs, each.national_hub} <= idents for each in alternatives):
         raise ValueError("an alternative names a site that is no candidate")
-    nationals = [document["national_hub"]["ident"]]
-    if "objective" in request:
-        listed = [site["ident"] for site in document["national_hubs"]]
-        rules = {
-            "its national hubs disagree": listed[:1] == nationals and len({*listed}) == len(listed),
-            "a site flies to no national hub": sites["national_hub"].isin(listed).all(),
-        }
-        _require(rules)
-        nationals = listed
     barycenter = document["barycenter"]
     return Result(
         title=str(document["title"]),
-        sites=sites,
-        national_rows=tuple(rows[ident] for ident in nationals),
-        demand=None if options.demand is None else _demand(document, sites),
+        instance=Instance(sites, demand, pinned, metric, options),
+        network=network,
         barycenter=Place(float(barycenter["latitude"]), float(barycenter["longitude"])),
-        metric=choose_metric(document["crs"], sites["latitude"], sites["longitude"]),
         status=str(document["status"]),
         cost=float(document[f"cost{unit}"]),
         lower_bound=float(document[f"lower_bound{unit}"]),
@@ -161,7 +202,7 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
         data=_build(DataInfo, document["data"]),
         request=request,
         left_out=dict(document["left_out"]),
-        notices=tuple(document["notices"]),
+        notices=_notices(document, idents),
         columns=tuple(map(str, document.get("columns", ()))),
     )
 

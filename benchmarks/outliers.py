@@ -1,6 +1,6 @@
 """How often the notice of a misplaced hub is raised, on real rows and on planted ones.
 
-Run `python -m benchmarks.strays [FOLDER]`, with a folder of OurAirports files or else the data
+Run `python -m benchmarks.outliers [FOLDER]`, with a folder of OurAirports files or else the data
 at hand. Each country is solved on its own.
 """
 
@@ -13,10 +13,10 @@ import numpy as np
 from hubfinder import InputError
 from hubfinder.options import Request, SolvingOptions, SourceOptions
 from hubfinder.planning import run
+from hubfinder.planning.candidates.outliers import find_outliers, implausible_gap
 from hubfinder.planning.geometry import Metric
 from hubfinder.planning.lookup import label
 from hubfinder.planning.regions import load_inventory
-from hubfinder.planning.strays import find_strays, implausible_gap
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import Inventory
 
@@ -25,14 +25,14 @@ FAR_KM = 300
 
 def planted(setting: run.Setting, hubs: np.ndarray, rng: np.random.Generator) -> list[bool]:
     """Give each region one site of another that would win it from afar, and say which are seen."""
-    open_sites = setting.selection.open_sites
-    candidates = Metric().project(setting.sites["latitude"], setting.sites["longitude"])
+    sites, open_sites = setting.model.instance.sites, setting.selection.open_sites
+    candidates = Metric().project(sites["latitude"], sites["longitude"])
     points = Metric().project(open_sites["latitude"], open_sites["longitude"])
     members = open_sites.groupby("region").indices
     from_centre = np.linalg.norm(candidates - candidates[hubs].mean(axis=0), axis=1)
     seen = []
     for hub in hubs:
-        own = points[members[setting.sites["region"][hub]]]
+        own = points[members[sites["region"][hub]]]
         winners = np.flatnonzero(from_centre < from_centre[hub])
         if len(winners):
             place = candidates[rng.choice(winners)]
@@ -48,13 +48,13 @@ def survey(world: Inventory, preset: str) -> None:
         inventory = replace(world, sites=sites.reset_index(drop=True))
         try:
             setting = run.prepare(
-                Request.parse(country=code, candidates=preset), inventory, Reporter()
+                Request.parse(country=code, candidates=preset), Reporter(), inventory
             )
         except InputError:
             continue
-        rows = setting.objective.solve(SolvingOptions(method="search"), Reporter()).network.hubs
+        rows = setting.model.solve(SolvingOptions(method="search"), Reporter()).choice.hubs
         selection = setting.selection
-        for gap, row in find_strays(selection.sites.index[rows], selection.open_sites):
+        for gap, row in find_outliers(selection.sites.index[rows], selection.open_sites):
             place = "{:.2f}, {:.2f}".format(*inventory.sites.loc[row, ["latitude", "longitude"]])
             print(f"  {gap:5,.0f} km  {label(inventory.sites, row)} at {place}")
             alarms += 1

@@ -39,4 +39,6 @@ def solve_by_highs(costs: Floats, count: int, pinned: Rows) -> tuple[Rows, float
     )
     if not found.success:
         return None
-    return np.flatnonzero(found.x[switches] > 0.5), least.sum() + found.mip_dual_bound / scale
+    return np.flatnonzero(found.x[switches] > 0.5), float(
+        least.sum() + found.mip_dual_bound / scale
+    )

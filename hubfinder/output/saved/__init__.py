@@ -1,0 +1,1 @@
+"""Saved plans. Nothing outside this folder knows their formats."""

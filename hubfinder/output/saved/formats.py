@@ -1,0 +1,123 @@
+"""What each plan format holds: which options, and which columns.
+
+A plan has the oldest format whose readers would get it right.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from hubfinder.options import OPTIONS
+from hubfinder.planning.result import Result
+from hubfinder.sources.extra_columns import free_names
+from hubfinder.sources.inventory import SITE_COLUMNS
+
+# The options that each format brought. The request of an older one does not name them.
+_BROUGHT = {
+    2: (
+        "min_runway", "paved", "only", "fix_national", "demand", "demand_column", "objective",
+        "air_rate", "national_hubs", "max_leg",
+    ),
+}  # fmt: skip
+NEWEST = max(_BROUGHT)
+# Options that a request names only where they are set.
+_RARE = ("weight_column", "sites_crs", "demand_crs")
+_DEFAULTS: dict[str, Any] = {
+    name: [] if each.default == () else each.default for name, each in OPTIONS.items()
+}
+# The columns that format 2 adds. In format 1, a source's own columns keep these names.
+_ADDED = ("national_hub", "mean_ground_km", "served_regions", "served_demand")
+
+
+def format_of(request: Mapping[str, Any]) -> int:
+    """Return the format of a plan with this request."""
+    usual = _DEFAULTS | {"national_hubs": 1}
+    used = [
+        version
+        for version, names in _BROUGHT.items()
+        if any(request[name] not in (None, usual[name]) for name in names)
+    ]
+    return max(used, default=2 if request["candidates"] == "airline" else 1)
+
+
+def stored_request(request: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a request as a plan holds it."""
+    version = format_of(request)
+    unnamed = {name for later, names in _BROUGHT.items() if later > version for name in names}
+    unnamed.update(name for name in _RARE if request[name] is None)
+    return {name: value for name, value in request.items() if name not in unnamed}
+
+
+def whole_request(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a plan's request with every option."""
+    return dict(stored) | {name: value for name, value in _DEFAULTS.items() if name not in stored}
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A plan's network as the tables that it hands out, saves and exports."""
+
+    result: Result
+
+    @cached_property
+    def _has_added(self) -> bool:
+        return format_of(self.result.request) > 1
+
+    def _idents(self, rows: Any) -> Any:
+        return self.result.sites["ident"].array.take(rows)
+
+    @cached_property
+    def candidates(self) -> pd.DataFrame:
+        """Every candidate, with its way to a national hub."""
+        sites, network = self.result.sites, self.result.network
+        added = {"distance_km": network.air_km, "is_hub": sites.index.isin(network.hubs)}
+        if self._has_added:
+            clashing = sites.columns.intersection(_ADDED)
+            free = free_names(clashing, _ADDED, others=sites.columns)
+            sites = sites.rename(columns=dict(zip(clashing, free, strict=True)))
+            added["national_hub"] = self._idents(network.national_of)
+        if self.result.demand is not None:
+            added["mean_ground_km"] = pd.Series(network.ground_km, network.hubs)
+        sites = sites.assign(**added)
+        return sites[list(dict.fromkeys([*SITE_COLUMNS, "distance_km", *sites.columns]))]
+
+    @cached_property
+    def hubs(self) -> pd.DataFrame:
+        """The candidates that are hubs."""
+        return self.candidates.iloc[self.result.network.hubs]
+
+    @cached_property
+    def exported_hubs(self) -> pd.DataFrame:
+        """The hubs on their own: each names its national hub, and carries the demand's credit."""
+        table, network = self.hubs.drop(columns="is_hub"), self.result.network
+        added: dict[str, Any] = {}
+        if not self._has_added:
+            added["national_hub"] = self._idents(network.national_of[network.hubs])
+        if self.result.credit:
+            added["credit"] = self.result.credit
+        names = free_names(added, table.columns, "{}_", table.columns)
+        return table.assign(**dict(zip(names, added.values(), strict=True)))
+
+    def national_hubs(self, joined: bool = False) -> pd.DataFrame:
+        """Return the national hubs. The regions that each serves are a list, or `joined` text."""
+        network = self.result.network
+        sites, regions = self.candidates.iloc[network.nationals], self.hubs["region"].to_numpy()
+        if not self._has_added:
+            return sites
+        served = [regions[network.feeds == at].tolist() for at in range(len(sites))]
+        return sites.assign(
+            served_regions=list(map(", ".join, served)) if joined else served,
+            served_demand=network.national_load,
+        )
+
+    @cached_property
+    def demand(self) -> pd.DataFrame | None:
+        """The places, each with its hub."""
+        if self.result.demand is None:
+            return None
+        place, hub, amount, km = self.result.network.assignments
+        places = self.result.demand.places.iloc[place]
+        return places.assign(amount=amount, hub=self._idents(hub), ground_km=km)

@@ -1,0 +1,87 @@
+"""Every figure that describes a network, computed once, with the words that go with it.
+
+The terminal, JSON, exports, pages, pictures, sweeps and comparisons all list these.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubfinder.planning.instance import Instance
+from hubfinder.planning.network import Network
+
+COVERAGE_KM = (50, 100, 250)
+FIGURE_NAMES = (
+    "mean_ground_km", "mean_air_km", "longest_air_km",
+    *(f"share_within_{km}_km" for km in COVERAGE_KM),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number and its names.
+
+    Attributes:
+        value: None where the plan has no such figure.
+        unit: "km", or "share" for a part of 1.
+        label: Its name in a table of figures.
+        line: The heading of its line in the terminal, which also names its curve.
+        phrase: Its words in that line, with {} for the value.
+        caption: Its name at the top of a page or a picture, or "" if it does not stand there.
+        column: The head of its column in a sweep, or "" if it has no column and no curve there.
+    """
+
+    value: float | None
+    unit: str
+    label: str
+    line: str
+    phrase: str
+    caption: str = ""
+    column: str = ""
+
+
+def figures_of(instance: Instance, network: Network) -> dict[str, Figure]:
+    """Return the figures by their names in JSON and in tables, in the order of a journey."""
+    _, _, amount, ground = network.assignments
+    air, load = network.air_km[network.hubs], network.load
+    has_demand, farthest = instance.demand is not None, network.hubs[air.argmax()]
+
+    def by_demand(values: np.ndarray) -> float | None:
+        return float(np.average(values, weights=amount)) if amount.any() else None
+
+    flights = "In the air" if has_demand or len(network.nationals) > 1 else "Distance to it"
+    by_weight = " by weight" * (not has_demand and bool((load != 1).any()))
+    ident = instance.sites["ident"][farthest].replace("{", "{{").replace("}", "}}")
+    return {
+        "mean_ground_km": Figure(
+            by_demand(ground), "km", "Mean km on the ground", "On the ground",
+            "mean {} to the region's hub", "Mean on ground", "Ground km",
+        ),
+        "mean_air_km": Figure(
+            float(np.average(air, weights=load if load.any() else None)), "km",
+            "Mean km in the air", flights, f"mean {{}}{by_weight}",
+            "Mean in the air" if has_demand else "Mean distance", "Air km",
+        ),
+        "longest_air_km": Figure(
+            float(air.max()), "km", "Longest flight, km", flights, f"longest {{}} ({ident})",
+            "Longest",
+        ),
+        **{
+            f"share_within_{km}_km": Figure(
+                by_demand(ground <= km), "share", f"Within {km} km", "Coverage",
+                f"{{}} within {km} km",
+            )
+            for km in COVERAGE_KM
+        },
+    }  # fmt: skip
+
+
+def means_of(figures: dict[str, Figure]) -> dict[str, float | None]:
+    """Return the figures that are fields of a plan."""
+    return {name: figures[name].value for name in sorted(figures) if name.startswith("mean_")}
+
+
+def coverage_of(figures: dict[str, Figure]) -> dict[int, float] | None:
+    """Return the share of the demand that lies within so many km of its hub, if there is demand."""
+    shares = {km: figures[f"share_within_{km}_km"].value for km in COVERAGE_KM}
+    return {km: share for km, share in shares.items() if share is not None} or None

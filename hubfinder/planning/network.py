@@ -1,0 +1,58 @@
+"""The answer as data: which sites are open, and who is served from where."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hubfinder.planning.distances import Rows
+from hubfinder.planning.geometry import Floats
+
+
+class Assignments(NamedTuple):
+    """One entry for each place and hub that serves it: their rows, the amount and the distance."""
+
+    place: Rows
+    hub: Rows
+    amount: Floats
+    km: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Hubs, national hubs and the ways between them. A site is known by its row in the instance.
+
+    Attributes:
+        hubs: In ascending order.
+        load: The demand or the weight that each hub serves.
+        nationals: The national hubs, the one with the most demand first.
+        national_of: The national hub of every candidate: for one that is no hub, the nearest.
+        air_km: How far every candidate is from that.
+        assignments: The hubs of the places; empty without demand.
+    """
+
+    hubs: Rows
+    load: Floats
+    nationals: Rows
+    national_of: Rows
+    air_km: Floats
+    assignments: Assignments
+
+    @cached_property
+    def feeds(self) -> Rows:
+        """The position of each hub's national hub among `nationals`."""
+        return np.asarray(pd.Index(self.nationals).get_indexer(self.national_of[self.hubs]))
+
+    @cached_property
+    def national_load(self) -> Floats:
+        """The demand or the weight that each national hub serves."""
+        return np.array([self.load[self.feeds == at].sum() for at in range(len(self.nationals))])
+
+    @cached_property
+    def ground_km(self) -> Floats:
+        """The mean distance of each hub's demand, or NaN where it has none."""
+        _, hub, amount, km = self.assignments
+        sums = pd.DataFrame({"amount": amount, "km": amount * km}).groupby(hub).sum()
+        return np.asarray((sums["km"] / sums["amount"]).reindex(self.hubs), dtype=float)
