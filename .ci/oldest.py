@@ -6,4 +6,5 @@ from pathlib import Path
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
 for requirement in [*project["dependencies"], *extras["pictures"], *extras["parquet"]]:
-    print(requirement.partition(",")[0].replace(">=", "=="))
+    versions, semicolon, marker = requirement.partition(";")
+    print(versions.partition(",")[0].replace(">=", "==") + semicolon + marker)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 import os
+from functools import cache
 
 import numpy as np
 
-from hubsolver.common.clock import run_aside
-from hubsolver.common.tracker import Tracker
 from hubsolver.pairs.dolls import Doll, LastDoll
 from hubsolver.pairs.layout import Explore, Lane, new_lane, share
 from hubsolver.pairs.tables import Tables
@@ -22,10 +21,15 @@ FIRST_BUDGET = 1e6
 LARGEST_BUDGET = 8e6
 
 
-def _load() -> Explore:
-    from hubsolver.pairs.kernel import explore
-
-    return explore
+@cache
+def load_kernel() -> Explore | None:
+    """The compiled search, or None if Numba is missing, broken or switched off."""
+    try:
+        from hubsolver.pairs.kernel import explore
+    except Exception:  # noqa: BLE001 - a Numba that does not fit NumPy or LLVM can raise anything
+        return None
+    # With NUMBA_DISABLE_JIT it is a plain function, far slower than the search in NumPy.
+    return explore if hasattr(explore, "signatures") else None
 
 
 class Lanes:
@@ -34,11 +38,10 @@ class Lanes:
     Lanes hear nothing of each other within a round, and their budgets are counted and not timed.
     """
 
-    def __init__(self, tracker: Tracker) -> None:
-        """Load the compiled search. The clock and Ctrl-C can end the wait for it."""
+    def __init__(self, explore: Explore) -> None:
         from concurrent.futures import ThreadPoolExecutor
 
-        self._explore = run_aside(_load, tracker.tick)
+        self._explore = explore
         threads = min(_LANES, os.cpu_count() or 1)
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="hubsolver")
 

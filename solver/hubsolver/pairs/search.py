@@ -8,11 +8,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from hubsolver.common.clock import run_aside
 from hubsolver.common.tracker import Tracker
 from hubsolver.pairs.batches import STEP_WORK, Batches
 from hubsolver.pairs.dolls import Doll, LastDoll
 from hubsolver.pairs.form import Form, build_form, entry_work
-from hubsolver.pairs.lanes import Lanes
+from hubsolver.pairs.lanes import Lanes, load_kernel
 from hubsolver.pairs.reserve import Reserve
 from hubsolver.pairs.swaps import Swaps
 from hubsolver.pairs.tables import Tables
@@ -54,6 +55,7 @@ class PairSearch:
         self.finished = False
         self._swaps = Swaps(problem, tracker)
         self._lanes: Lanes | None = None
+        self._has_tried_numba = False
         self._alive = np.ones(len(problem.points), dtype=np.bool_)
         self._table_work = self._search_work = 0.0
         self._work_by_doll = [0.0]
@@ -165,19 +167,22 @@ class PairSearch:
             self._report(tables.form, min(engine.bound, doll.limit, aside) + ahead)
             if engine.bound >= doll.limit:
                 return
-            if isinstance(engine, Batches) and not reserve and self._worth_compiling():
-                self._lanes = self._lanes or Lanes(self._tracker)
+            if isinstance(engine, Batches) and not reserve and (compiled := self._compiled()):
                 yield from tables.store_all(doll.first)
-                self._lanes.take_over(tables, alone, doll, engine.open_paths())
-                engine = self._lanes
+                compiled.take_over(tables, alone, doll, engine.open_paths())
+                engine = compiled
             self._search_work += engine.step()
             yield
 
-    def _worth_compiling(self) -> bool:
-        if self._lanes or self._search_work >= COMPILED_WORK:
-            return True
-        sooner = self._search_work * _SOONER >= COMPILED_WORK
-        return sooner and self.forecast >= COMPILED_WORK * _SOONER**2
+    def _compiled(self) -> Lanes | None:
+        """The compiled search, once it is worth loading, and if Numba works."""
+        if self._has_tried_numba or self._search_work * _SOONER < COMPILED_WORK:
+            return self._lanes
+        if self._search_work >= COMPILED_WORK or self.forecast >= COMPILED_WORK * _SOONER**2:
+            self._has_tried_numba = True
+            if explore := run_aside(load_kernel, self._tracker.tick):
+                self._lanes = Lanes(explore)
+        return self._lanes
 
     def _drop_points(self, tables: Tables, doll: Doll) -> None:
         """Drop the points before a solved doll whose entries lift its bound to the cutoff."""

@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 import threading
+import tomllib
 import tracemalloc
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
 
 import hubsolver
 from hubsolver import solve
@@ -42,6 +44,7 @@ def test_small_and_low_dimensional_problems_do_not_import_numba():
     assert python(code) == [*["optimal"] * 5, "False"]
 
 
+@pytest.mark.usefixtures("kernel")
 def test_it_compiles_where_no_cache_can_be_written(tmp_path):
     # A file where a folder should be stops even the superuser.
     copy, blocked = tmp_path / "hubsolver", tmp_path / "blocked"
@@ -62,11 +65,72 @@ def test_it_compiles_where_no_cache_can_be_written(tmp_path):
     assert (float(cost), cache, copied) == (pytest.approx(84.8193488299), "None", "True")
 
 
+# Both solves ask for the compiled search at once, and would fail if they started it.
+WITHOUT_NUMBA = """
+import hubsolver, hubsolver.pairs.search
+hubsolver.pairs.search.COMPILED_WORK = 0
+hubsolver.pairs.search.Lanes = None
+for method in "auto", "pairs":
+    solution = hubsolver.solve(hubsolver.instances.random_equal(20, 20, 12), method=method)
+    print(solution.status, f"{solution.cost:.8f}")
+"""
+SOLVED_TWICE = ["optimal", "84.81934883"] * 2
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [
+        "raise ModuleNotFoundError(name='numba')",
+        "raise ImportError('Numba needs NumPy 2.2 or less')",
+        "raise OSError('Could not load libllvmlite.so')",
+        "raise SystemError('initialization of _internal failed')",
+        "def njit(*_, **__): raise RuntimeError('It imports, but cannot compile')",
+    ],
+)
+def test_without_a_working_numba_it_tries_once_and_proves_the_optimum(tmp_path, failure):
+    (tmp_path / "numba.py").write_text(f"print('tried')\n{failure}")
+    code = f"import sys; sys.path.insert(0, {str(tmp_path)!r})" + WITHOUT_NUMBA
+    assert python(code) == ["tried", *SOLVED_TWICE]
+
+
+def test_with_numba_switched_off_it_stays_in_numpy():
+    assert python(WITHOUT_NUMBA, NUMBA_DISABLE_JIT="1") == SOLVED_TWICE
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "version", "implementation", "has_wheel"),
+    [
+        ("linux", "x86_64", "3.11", "cpython", True),
+        ("linux", "aarch64", "3.15", "cpython", True),
+        ("darwin", "arm64", "3.13", "cpython", True),
+        ("win32", "AMD64", "3.14", "cpython", True),
+        ("win32", "ARM64", "3.11", "cpython", False),
+        ("darwin", "x86_64", "3.12", "cpython", False),
+        ("linux", "ppc64le", "3.12", "cpython", False),
+        ("freebsd14", "amd64", "3.12", "cpython", False),
+        ("linux", "x86_64", "3.16", "cpython", False),
+        ("linux", "x86_64", "3.11", "pypy", False),
+    ],
+)
+def test_numba_is_required_only_where_it_has_a_wheel(
+    pytestconfig, system, machine, version, implementation, has_wheel
+):
+    project = tomllib.loads((pytestconfig.rootpath / "pyproject.toml").read_text())["project"]
+    platform = {
+        "sys_platform": system,
+        "platform_machine": machine,
+        "python_version": version,
+        "implementation_name": implementation,
+    }
+    wanted = [each for each in map(Requirement, project["dependencies"]) if each.name == "numba"]
+    assert any(each.marker.evaluate(platform) for each in wanted) == has_wheel
+
+
 @pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
 def test_compiling_does_not_delay_the_stop(monkeypatch, stop):
     monkeypatch.setattr(search, "COMPILED_WORK", 0)
     run = partial(solve, random_equal(25, 25, 25))
-    solution = stopped_while_stalled(monkeypatch, lanes, "_load", stop, run)
+    solution = stopped_while_stalled(monkeypatch, search, "load_kernel", stop, run)
     assert solution.lower_bound <= 322.264965841 <= solution.cost
     assert solution.gap < 0.5
 
@@ -85,6 +149,7 @@ def test_past_the_cap_memory_stays_low_and_the_answer_the_same(monkeypatch):
     assert peak < 30_000_000
 
 
+@pytest.mark.usefixtures("kernel")
 def test_no_thread_outlives_the_call(monkeypatch):
     monkeypatch.setattr(search, "COMPILED_WORK", 0)
     monkeypatch.setattr(lanes, "FIRST_BUDGET", 200.0)
