@@ -34,7 +34,7 @@ class Moment(str):
     __slots__ = ()
 
 
-class Truth(str):
+class Boolean(str):
     """A cell that its source stored as a boolean."""
 
     __slots__ = ()
@@ -54,7 +54,7 @@ def to_cell(value: object) -> str:
     if isinstance(value, bytes):
         return f"({len(value):,} bytes)"
     if isinstance(value, bool | np.bool_):
-        return Truth(value)
+        return Boolean(value)
     if isinstance(value, numbers.Number):
         return Number(value)
     if isinstance(value, datetime.datetime) and value.tzinfo is None:

@@ -13,7 +13,7 @@ from hubfinder.tables.cells import clean, to_cell
 
 
 class Cleaned(Sequence[str]):
-    """A column of text that `clean` has seen to."""
+    """A column of text whose cells have all been through `clean`."""
 
     def __init__(self, series: pd.Series) -> None:
         self.series = series

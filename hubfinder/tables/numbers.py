@@ -28,7 +28,7 @@ _TYPESET = str.maketrans(
 _UNIT = r"(?:(?:US|CA|AU|NZ|[ACR])?\$|[€£¥₹₩₽%]|USD|EUR|GBP|CAD|AUD|CHF|JPY)"
 # Raised digits are no footnote here, as 10² would then be 10.
 _FOOTNOTE = re.compile(r"(?<=\d)(?: ?(?:\[\w[\w ]{0,9}\]|[*†‡]+|\([a-z]\)))+$")
-_DRESSED = re.compile(
+_NUMBER_WITH_UNIT = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_UNIT})? ?(?P<inner>-?)(?P<digits>[0-9.,][0-9.,' ]*?)"
     rf"(?P<exponent>[eE][-+]?[0-9]+)? ?(?P<after>{_UNIT})?"
 )
@@ -90,7 +90,7 @@ def readings(cell: str) -> Readings | None:
 @lru_cache(maxsize=4096)
 def _text_readings(cell: str) -> Readings | None:
     # A leading apostrophe is how a spreadsheet is told to keep a cell as text.
-    match = _DRESSED.fullmatch(_FOOTNOTE.sub("", plain(cell).removeprefix("'")))
+    match = _NUMBER_WITH_UNIT.fullmatch(_FOOTNOTE.sub("", plain(cell).removeprefix("'")))
     if not match or (match["before"] and match["after"]) or (match["sign"] and match["inner"]):
         return None
     unit = match["before"] or match["after"] or ""

@@ -70,7 +70,7 @@ class Faults(AbstractContextManager["Faults"]):
         return isinstance(error, InputError)
 
     def settle(self) -> None:
-        """Raise them as one."""
+        """Raise one error with all the messages collected, if there are any."""
         if self._messages:
             raise InputError(" ".join(self._messages))
 
@@ -119,7 +119,7 @@ class Table:
         found = {}
         for role in layout.roles:
             if role.name in matches:
-                found[role.name] = self._only(role, matches[role.name])
+                found[role.name] = self._single_column(role, matches[role.name])
             elif role.required or role.header is not None:
                 raise self.missing(role)
         return found
@@ -147,7 +147,7 @@ class Table:
             f"{self.origin.name} has {lack}. Its columns are {list_headers(self.headers)}.{advice}"
         )
 
-    def _only(self, role: Role, positions: list[int]) -> int:
+    def _single_column(self, role: Role, positions: list[int]) -> int:
         first, *others = positions
         if any(list(self.text(other)) != list(self.text(first)) for other in others):
             rivals = [self.headers[i] for i in positions]

@@ -9,13 +9,13 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
-from hubsolver.common.frame import Frame, normalise
+from hubsolver.common.normalisation import Normalised, normalise
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import (
     Floats,
@@ -27,7 +27,7 @@ from hubsolver.problem import (
     check_number,
     from_mean,
 )
-from hubsolver.results import Progress, Solution
+from hubsolver.results import Callback, Solution
 
 # The margins are multiples of `problem.rounding`, which is twice the error of a sum of terms.
 #
@@ -39,7 +39,7 @@ _BOUND_MARGIN = 2
 _ROOT_MARGIN = 1
 
 
-class View:
+class BoxView:
     """A problem as seen from the box `middle - half` to `middle + half`.
 
     Attributes:
@@ -97,7 +97,7 @@ class CentreSearch:
         self._heap = [(0.0, next(self._numbers), problem, centres)]
         self.bound = 0.0
 
-    def step(self, cutoff: float, slack: float = 0.0) -> View | None:
+    def step(self, cutoff: float, slack: float = 0.0) -> BoxView | None:
         """Narrow the most promising group, and return its view if it is a single place.
 
         Args:
@@ -105,7 +105,7 @@ class CentreSearch:
             slack: A point is dropped where it costs more than this above its set's best.
         """
         _, _, problem, centres = heapq.heappop(self._heap)
-        view = View(problem, centres.min(axis=0), centres.max(axis=0))
+        view = BoxView(problem, centres.min(axis=0), centres.max(axis=0))
         if not view.half.any():
             return view
         bounds = view.bounds(centres)
@@ -124,28 +124,28 @@ class CentreSearch:
         return self.bound < cutoff
 
 
-class _Best(Tracker):
+class _CentreTracker(Tracker):
     """The best plan so far, each plan being priced at its best centre."""
 
     def __init__(
-        self, frame: Frame, gap: float, clock: Clock, callback: Callable[[Progress], object] | None
+        self, scaled: Normalised, gap: float, clock: Clock, callback: Callback | None
     ) -> None:
-        self._centres = frame.centres
-        super().__init__(frame.problem, frame.constant, gap, clock, callback, frame.exponent)
+        self._centres = scaled.centres
+        super().__init__(scaled.problem, scaled.constant, gap, clock, callback, scaled.exponent)
         self.stage = "search"
 
-    def offer_leaders(self, view: View) -> None:
+    def offer_leaders(self, view: BoxView) -> None:
         if view.value < self.cost:
             self.offer(view.problem.ids[view.leaders])
 
     def _price(self, plan: Indices) -> float:
         return cost_at(self.problem, plan, self._centres)
 
-    def _is_free(self) -> bool:
-        return self.problem.is_free(self.plan, self._centres)
+    def _costs_nothing(self) -> bool:
+        return self.problem.costs_nothing(self.plan, self._centres)
 
 
-def _search(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
+def _search(problem: Problem, centres: Floats, best: _CentreTracker) -> Iterator[float]:
     """Yield a lower bound after each step of the search over groups."""
     search = CentreSearch(problem, centres)
     while search.is_open(best.cost):
@@ -154,7 +154,7 @@ def _search(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
             best.offer_leaders(view)
 
 
-def _sweep(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
+def _sweep(problem: Problem, centres: Floats, best: _CentreTracker) -> Iterator[float]:
     """Yield a lower bound after each centre tried, by an argument that `_search` does not use.
 
     By the triangle inequality, sqrt(f) changes by at most sqrt(W) a unit of distance. So each
@@ -164,7 +164,7 @@ def _sweep(problem: Problem, centres: Floats, best: _Best) -> Iterator[float]:
     while len(centres):
         at = roots.argmin()
         yield float(roots[at]) ** 2
-        view = View(problem, centres[at], centres[at])
+        view = BoxView(problem, centres[at], centres[at])
         best.offer_leaders(view)
         away = centres - centres[at]
         drop = np.sqrt(problem.total_weight * np.einsum("nt,nt->n", away, away))
@@ -183,7 +183,7 @@ def solve_at(
     sweep: bool = False,
     gap: float = 1e-9,
     time_limit: float | None = None,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
 ) -> Solution:
     """Like `solve`, but with the cost taken to the best of the (M, d) `centres`.
 
@@ -191,13 +191,13 @@ def solve_at(
     """
     clock = Clock(time_limit)
     given = build_problem(sets, weights, costs)
-    frame = normalise(given, check_centres(centres, given))
-    problem, places = frame.problem, frame.centres
-    best = _Best(frame, check_number(gap, "gap"), clock, callback)
+    scaled = normalise(given, check_centres(centres, given))
+    problem, places = scaled.problem, scaled.centres
+    best = _CentreTracker(scaled, check_number(gap, "gap"), clock, callback)
     with clock.running():
         for _ in range(4):
             centre = best_centre(problem, best.plan, places)
-            best.offer_leaders(View(problem, centre, centre))
+            best.offer_leaders(BoxView(problem, centre, centre))
         for bound in (_sweep if sweep else _search)(problem, places, best):
             best.raise_bound(bound)
             best.tick()

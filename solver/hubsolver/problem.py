@@ -122,7 +122,7 @@ class Problem:
         chosen -= self.shares @ chosen
         return float((self.weights @ (chosen * chosen)).sum() + self.costs[plan].sum())
 
-    def is_free(self, plan: Indices, centres: Floats | None = None) -> bool:
+    def costs_nothing(self, plan: Indices, centres: Floats | None = None) -> bool:
         """Whether a plan costs exactly 0, with its centre anywhere or at one of `centres`."""
         chosen = self.points[plan]
         if self.costs[plan].any() or (chosen != chosen[0]).any():

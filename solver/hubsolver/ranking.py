@@ -2,7 +2,7 @@
 
 For a fixed centre m the sets are independent, so plans can be listed in the order of their cost
 at m. A plan with its barycenter in a box around m costs at most `W |half|^2` more at m than at
-its barycenter. So a box is finished once that list has passed the podium's worst cost by that
+its barycenter. So a box is finished once that list has passed the dearest plan kept by that
 much, and is bisected where the list would be long. Given centres are boxes of no size.
 """
 
@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Integral
 
@@ -19,11 +19,11 @@ from numpy.typing import ArrayLike
 
 from hubsolver.boxes.anchors import Anchors
 from hubsolver.boxes.batch import mean_range
-from hubsolver.centres import CentreSearch, View, best_centre, cost_at
+from hubsolver.centres import BoxView, CentreSearch, best_centre, cost_at
 from hubsolver.common.clock import Clock
-from hubsolver.common.frame import normalise
+from hubsolver.common.normalisation import normalise
 from hubsolver.problem import Floats, Indices, Problem, Sets, build_problem, check_centres
-from hubsolver.results import Progress, Solution
+from hubsolver.results import Callback, Progress, Solution
 
 # Costs that agree this closely differ only by rounding, and count as tied.
 TIE = 1e-13
@@ -41,7 +41,7 @@ _FLOOR_MARGIN = 2
 Swaps = tuple[int, ...]
 
 
-class Podium:
+class BestPlans:
     """The `size` cheapest distinct plans seen so far."""
 
     def __init__(self, size: int) -> None:
@@ -49,14 +49,14 @@ class Podium:
         self.costs: dict[bytes, float] = {}
         self.cutoff = math.inf
 
-    def settle(self) -> None:
+    def trim(self) -> None:
         """Drop the plans that have been overtaken. Of tied plans, the earlier one stays."""
         self.costs = dict(sorted(self.costs.items(), key=lambda item: item[1])[: self.size])
         if len(self.costs) == self.size:
             self.cutoff = max(self.costs.values()) * (1 - TIE)
 
 
-def _cheapest_swaps(view: View, room: float, most: int) -> list[tuple[float, Swaps]]:
+def _cheapest_swaps(view: BoxView, room: float, most: int) -> list[tuple[float, Swaps]]:
     """The first `most` plans, by their excess over the leaders at the middle, if below `room`.
 
     Each is given as the points that take the place of their sets' leaders.
@@ -91,21 +91,21 @@ def _cheapest_swaps(view: View, room: float, most: int) -> list[tuple[float, Swa
     return plans
 
 
-def _plan(view: View, swaps: Swaps) -> Indices:
+def _plan(view: BoxView, swaps: Swaps) -> Indices:
     plan = view.leaders.copy()
     plan[view.problem.owners[list(swaps)]] = swaps
     return plan
 
 
-def _visit_centre(view: View, podium: Podium) -> None:
+def _visit_centre(view: BoxView, best: BestPlans) -> None:
     """Offer the best plans for a centre at the view's middle."""
-    for excess, swaps in _cheapest_swaps(view, podium.cutoff - view.value, podium.size):
+    for excess, swaps in _cheapest_swaps(view, best.cutoff - view.value, best.size):
         key = view.problem.ids[_plan(view, swaps)].tobytes()
-        podium.costs[key] = min(view.value + excess, podium.costs.get(key, math.inf))
-    podium.settle()
+        best.costs[key] = min(view.value + excess, best.costs.get(key, math.inf))
+    best.trim()
 
 
-def _visit_box(view: View, podium: Podium, room: float, most: int) -> float:
+def _visit_box(view: BoxView, best: BestPlans, room: float, most: int) -> float:
     """Offer the first plans at the view's middle, and return an excess below which none is left."""
     problem = view.problem
     plans = _cheapest_swaps(view, room, most)
@@ -120,42 +120,42 @@ def _visit_box(view: View, podium: Podium, room: float, most: int) -> float:
     here = view.value + np.array([excess for excess, _ in plans])
     least = here * (1 - _PULL_MARGIN * problem.rounding)
     least -= np.einsum("nt,nt->n", pulls, pulls / problem.total_weight)
-    for number in np.flatnonzero(least < podium.cutoff):
+    for number in np.flatnonzero(least < best.cutoff):
         plan = _plan(view, plans[number][1])
         key = problem.ids[plan].tobytes()
-        if key not in podium.costs:
-            podium.costs[key] = problem.cost(plan)
-    podium.settle()
+        if key not in best.costs:
+            best.costs[key] = problem.cost(plan)
+    best.trim()
     return plans[-1][0] if len(plans) == most else math.inf
 
 
-def _room(view: View, radius: float, cutoff: float) -> float:
+def _room(view: BoxView, radius: float, cutoff: float) -> float:
     """The excess at the middle from which no plan in the box is cheaper than `cutoff`."""
     return (cutoff + radius) * (1 + _ROOM_MARGIN * view.problem.rounding) - view.value
 
 
-def _rank_boxes(whole: Problem, start: Floats, podium: Podium, floor: float) -> Iterator[None]:
-    """Fill the podium for a free centre, and yield between boxes. No plan costs below `floor`."""
-    most, anchors = 2 * podium.size + 16, Anchors(whole)
-    _visit_box(View(whole, start, start), podium, math.inf, most)
+def _rank_boxes(whole: Problem, start: Floats, best: BestPlans, floor: float) -> Iterator[None]:
+    """Fill `best` for a free centre, and yield between boxes. No plan costs below `floor`."""
+    most, anchors = 2 * best.size + 16, Anchors(whole)
+    _visit_box(BoxView(whole, start, start), best, math.inf, most)
     stack = [(whole, *mean_range(whole, whole.columns, whole.sizes))]
-    while stack and max(floor, whole.resolution) < podium.cutoff:
+    while stack and max(floor, whole.resolution) < best.cutoff:
         yield
         problem, low, high = stack.pop()
-        view = View(problem, low, high)
+        view = BoxView(problem, low, high)
         radius = problem.total_weight * float(view.half @ view.half)
-        room, slack = _room(view, radius, podium.cutoff), podium.cutoff - floor
-        # A point in a plan for the podium costs at most `slack` above its set's best, at the
+        room, slack = _room(view, radius, best.cutoff), best.cutoff - floor
+        # A point in a plan that will be kept costs at most `slack` above its set's best, at the
         # plan's own barycenter.
         keep = (view.excess < room) & (view.gain >= -slack)
         crowded = np.count_nonzero(view.excess < room) - len(view.leaders) >= most
         # In so small a box, the order at the middle is the true one but for ties.
-        tiny = problem.rounding * podium.cutoff
+        tiny = problem.rounding * best.cutoff
         if room <= 0 or not (crowded and radius > max(slack, tiny)):
-            reached = _visit_box(view, podium, room, most)
-            if reached >= _room(view, radius, podium.cutoff):
+            reached = _visit_box(view, best, room, most)
+            if reached >= _room(view, radius, best.cutoff):
                 continue
-            if radius <= problem.rounding * podium.cutoff:
+            if radius <= problem.rounding * best.cutoff:
                 continue
         problem = problem.restrict(keep)
         reach = mean_range(problem, problem.columns, problem.sizes)
@@ -178,15 +178,15 @@ def _rank_boxes(whole: Problem, start: Floats, podium: Podium, floor: float) -> 
 
 
 def _rank_centres(
-    problem: Problem, centres: Floats, start: Floats, podium: Podium, floor: float
+    problem: Problem, centres: Floats, start: Floats, best: BestPlans, floor: float
 ) -> Iterator[None]:
     """Like `_rank_boxes`, for a centre that must be one of `centres`."""
-    _visit_centre(View(problem, start, start), podium)
+    _visit_centre(BoxView(problem, start, start), best)
     search = CentreSearch(problem, centres)
-    while floor < podium.cutoff and search.is_open(podium.cutoff):
+    while floor < best.cutoff and search.is_open(best.cutoff):
         yield
-        if view := search.step(podium.cutoff, podium.cutoff - floor):
-            _visit_centre(view, podium)
+        if view := search.step(best.cutoff, best.cutoff - floor):
+            _visit_centre(view, best)
 
 
 def rank(
@@ -198,7 +198,7 @@ def rank(
     weights: ArrayLike | None = None,
     costs: Sets | None = None,
     time_limit: float | None = None,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
 ) -> tuple[Solution, list[tuple[float, Indices]]]:
     """Find the `count` plans that come after `solution`, which `solve` or `solve_at` returned.
 
@@ -212,24 +212,24 @@ def rank(
     """
     clock = Clock(time_limit)
     original = build_problem(sets, weights, costs)
-    frame = normalise(original, None if centres is None else check_centres(centres, original))
-    problem, places = frame.problem, None if centres is None else frame.centres
+    scaled = normalise(original, None if centres is None else check_centres(centres, original))
+    problem, places = scaled.problem, None if centres is None else scaled.centres
     if not isinstance(count, Integral) or count < 0:
         raise ValueError(f"count must be a whole number that is not negative, not {count!r}")
     if len(solution.picks) != len(problem.sizes) or (solution.picks >= problem.sizes).any():
         raise ValueError("solution does not belong to these sets")
     given = (solution.picks + problem.starts).astype(problem.ids.dtype)
     # The bound has been rounded to the caller's units, in which it may be next to nothing.
-    floor = math.ldexp(max(solution.lower_bound - math.ulp(0), 0.0), frame.exponent)
-    floor = max(floor * (1 - _FLOOR_MARGIN * problem.rounding) - frame.constant, 0.0)
-    podium = Podium(count + 1)
+    floor = math.ldexp(max(solution.lower_bound - math.ulp(0), 0.0), scaled.exponent)
+    floor = max(floor * (1 - _FLOOR_MARGIN * problem.rounding) - scaled.constant, 0.0)
+    best = BestPlans(count + 1)
     if places is None:
         given_cost = problem.cost(given)
-        steps = _rank_boxes(problem, problem.barycenter(given), podium, floor)
+        steps = _rank_boxes(problem, problem.barycenter(given), best, floor)
     else:
         given_cost = cost_at(problem, given, places)
-        steps = _rank_centres(problem, places, best_centre(problem, given, places), podium, floor)
-    podium.costs[given.tobytes()] = given_cost
+        steps = _rank_centres(problem, places, best_centre(problem, given, places), best, floor)
+    best.costs[given.tobytes()] = given_cost
     with clock.running():
         for _ in steps:
             if callback is not None:
@@ -238,15 +238,15 @@ def rank(
             clock.check()
     if clock.stopped:
         return replace(solution, status=clock.stopped), []
-    for key, cost in podium.costs.items():
+    for key, cost in best.costs.items():
         plan = np.frombuffer(key, given.dtype)
-        if cost + frame.constant < problem.resolution and not problem.is_free(plan, places):
+        if cost + scaled.constant < problem.resolution and not problem.costs_nothing(plan, places):
             return replace(solution, status="precision_limit"), []
 
     def total(cost: float) -> float:
-        return math.ldexp(cost + frame.constant, -frame.exponent)
+        return math.ldexp(cost + scaled.constant, -scaled.exponent)
 
-    first, least = next(iter(podium.costs.items()))
+    first, least = next(iter(best.costs.items()))
     if least < given_cost * (1 - TIE):
         plan, cost = np.frombuffer(first, dtype=given.dtype), total(least)
         bound = min(solution.lower_bound, cost)
@@ -262,7 +262,7 @@ def rank(
         first = given.tobytes()
     others = [
         (max(total(cost), solution.cost), np.frombuffer(key, given.dtype) - problem.starts)
-        for key, cost in podium.costs.items()
+        for key, cost in best.costs.items()
         if key != first
     ]
     return solution, others[:count]

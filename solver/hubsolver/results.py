@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -32,6 +33,9 @@ class Progress:
     lower_bound: float
     gap: float
     seconds: float
+
+
+Callback: TypeAlias = Callable[[Progress], object]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import get_args
 
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
-from hubsolver.common.frame import normalise
-from hubsolver.common.prepare import distinct
+from hubsolver.common.duplicates import distinct
+from hubsolver.common.normalisation import normalise
 from hubsolver.common.tracker import Tracker
-from hubsolver.problem import Problem, Sets, build_problem, check_number
-from hubsolver.results import Method, Progress, Solution
+from hubsolver.problem import Sets, build_problem, check_number
+from hubsolver.results import Callback, Method, Solution
 from hubsolver.strategy import prove
 
 
@@ -24,7 +23,7 @@ def solve(
     presolve: bool = True,
     gap: float = 1e-9,
     time_limit: float | None = None,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
 ) -> Solution:
     """Pick one point from each set so that the picks lie as close together as possible.
 
@@ -53,26 +52,11 @@ def solve(
     """
     clock = Clock(time_limit)
     problem = build_problem(sets, weights, costs)
-    return solve_problem(
-        problem, clock, method=method, presolve=presolve, gap=gap, callback=callback
-    )
-
-
-def solve_problem(
-    problem: Problem,
-    clock: Clock,
-    *,
-    method: Method = "auto",
-    presolve: bool = True,
-    gap: float = 1e-9,
-    callback: Callable[[Progress], object] | None = None,
-) -> Solution:
-    """`solve` for a checked problem. Several calls may share a clock, and so one time limit."""
     if method not in get_args(Method):
         raise ValueError(f"method must be 'auto', 'sadmm', 'search' or 'pairs', not {method!r}")
-    frame, gap = normalise(problem), check_number(gap, "gap")
-    working = frame.problem
-    tracker = Tracker(working, frame.constant, gap, clock, callback, frame.exponent)
+    scaled, gap = normalise(problem), check_number(gap, "gap")
+    working = scaled.problem
+    tracker = Tracker(working, scaled.constant, gap, clock, callback, scaled.exponent)
     is_trivial = True
     with clock.running():
         keep = distinct(working) & (working.costs <= tracker.cost)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import closing
+from functools import partial
 
 from hubsolver.boxes.search import BoxSearch
 from hubsolver.common.threads import one_thread
@@ -30,7 +31,8 @@ def prove(problem: Problem, tracker: Tracker, method: Method, presolve: bool) ->
     else:
         tracker.stage = "presolve" if method == "sadmm" else "search"
         if method != "auto" or len(problem.points) > _FEW_POINTS or len(problem.sizes) > _FEW_SETS:
-            problem = use_flatness(problem, tracker, method, presolve, _run_stages)
+            stages = partial(_run_stages, method=method, presolve=presolve)
+            problem = use_flatness(problem, tracker, method, presolve, stages)
         if not tracker.proved:
             _run_stages(problem, tracker, method, presolve)
 

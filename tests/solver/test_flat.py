@@ -5,9 +5,9 @@ import pytest
 
 from hubsolver import solve
 from hubsolver.boxes import search
-from hubsolver.boxes.shadow import narrow
+from hubsolver.boxes.projected_presolve import projected_survivors
 from hubsolver.common.clock import Clock
-from hubsolver.common.span import Span
+from hubsolver.common.principal_axes import PrincipalAxes
 from hubsolver.common.tracker import Tracker
 from hubsolver.instances import embed, random_equal
 from hubsolver.problem import build_problem
@@ -37,13 +37,15 @@ def test_every_method_matches_enumeration(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_optimal_plan_survives_in_any_number_of_leading_dimensions(seed, monkeypatch):
     if seed % 4 < 2:
-        monkeypatch.setattr(search, "_SMALL_BATCH", 0)  # So that the sieve runs.
+        monkeypatch.setattr(search, "_SMALL_BATCH", 0)  # So that coarse cells are used.
     data = nearly_flat(seed)
     problem, table = build_problem(*data), all_costs(*data)
     best = problem.starts + np.unravel_index(table.argmin(), table.shape)
     for rank in (1, 2, 3):
         tracker = Tracker(problem, 0.0, 0.0, Clock(), None)
-        assert narrow(Span(problem).shadow(problem, rank), tracker)[best].all()
+        assert projected_survivors(PrincipalAxes(problem).project(problem, rank), tracker)[
+            best
+        ].all()
         assert tracker.bound <= table.min()
 
 

@@ -16,8 +16,8 @@ from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.boxes.minima import Terms
 from hubsolver.boxes.pruning import Pruner
 from hubsolver.common.clock import Clock
-from hubsolver.common.frame import normalise
-from hubsolver.common.span import Span
+from hubsolver.common.normalisation import normalise
+from hubsolver.common.principal_axes import PrincipalAxes
 from hubsolver.common.tracker import Tracker
 from hubsolver.instances import embed, random_equal
 from hubsolver.pmedian import lagrangian
@@ -177,7 +177,7 @@ def test_a_view_bounds_f_and_each_gain_at_its_corners():
         terms, least = exact_terms(problem, exact(place)), exact_f(problem, exact(place))
         lows, highs = boxes_with_a_corner_at(exact(place), random)
         for low, high in zip(lows.T, highs.T, strict=True):
-            view = centres.View(problem, low, high)
+            view = centres.BoxView(problem, low, high)
             assert view.bounds(place[None])[0] <= least
             assert (exact(view.gain) >= terms[view.leaders].repeat(problem.sizes) - terms).all()
 
@@ -198,11 +198,11 @@ def test_ranking_finds_a_plan_just_under_the_cutoff_at_the_corner_of_a_box():
         cutoff = math.nextafter(above(costs[number]), math.inf)
         lows, highs = boxes_with_a_corner_at(exact_mean(problem, plans[number]), random)
         for low, high in zip(lows.T, highs.T, strict=True):
-            view, podium = centres.View(problem, low, high), ranking.Podium(len(plans) + 1)
-            podium.cutoff = cutoff
+            view, kept = centres.BoxView(problem, low, high), ranking.BestPlans(len(plans) + 1)
+            kept.cutoff = cutoff
             radius = problem.total_weight * float(view.half @ view.half)
-            ranking._visit_box(view, podium, ranking._room(view, radius, cutoff), len(plans))
-            assert plans[number].tobytes() in podium.costs or costs[number] < problem.resolution
+            ranking._visit_box(view, kept, ranking._room(view, radius, cutoff), len(plans))
+            assert plans[number].tobytes() in kept.costs or costs[number] < problem.resolution
 
 
 def form_values(form):
@@ -274,35 +274,35 @@ def thin_cloud(seed, noise):
 def test_a_flat_projection_makes_no_plan_dearer_but_for_its_blur():
     for seed in range(20):
         problem = thin_cloud(seed, 0)
-        flat, blur = Span(problem).flatten()
+        flat, root_error = PrincipalAxes(problem).flatten()
         for cost, projected in zip(table_of(problem).flat, table_of(flat).flat, strict=True):
-            # sqrt(projected) <= sqrt(cost) + blur, with no root taken.
-            over = projected - cost - Fraction(blur) ** 2
-            assert over <= 0 or over**2 <= 4 * cost * Fraction(blur) ** 2
+            # sqrt(projected) <= sqrt(cost) + root_error, with no root taken.
+            over = projected - cost - Fraction(root_error) ** 2
+            assert over <= 0 or over**2 <= 4 * cost * Fraction(root_error) ** 2
 
 
 @pytest.mark.parametrize("noise", [0, 1e-7, 1e-2])
-def test_a_shadow_limits_what_it_hides(noise):
+def test_a_projection_limits_what_it_hides(noise):
     for seed in range(10):
         problem = thin_cloud(seed, noise)
         problem = replace(problem, costs=np.full(9, 1e6 / 3 * (seed % 2)))
-        shadow = Span(problem).shadow(problem, 2)
-        hidden = table_of(problem) - table_of(shadow.problem)
-        assert hidden.min() >= -shadow.excess
-        for owner, allowance in enumerate(shadow.allowances):
+        projection = PrincipalAxes(problem).project(problem, 2)
+        hidden = table_of(problem) - table_of(projection.problem)
+        assert hidden.min() >= -projection.excess
+        for owner, allowance in enumerate(projection.allowances):
             assert (hidden.max(axis=owner) - hidden.min(axis=owner)).max() <= allowance
 
 
-def test_a_shadow_is_tight_where_all_picks_lie_to_one_side():
+def test_a_projection_is_tight_where_all_picks_lie_to_one_side():
     """Each set has one point off the line, in the same direction, and the others on it."""
     for seed in range(20):
         sets = np.zeros((3, 2, 8))
         sets[:, :, 0] = 100 * random_equal(3, 2, 1, seed)[:, :, 0]
         sets[:, 0, 1] = 1
         problem = build_problem(embed(sets, 8, seed))
-        shadow = Span(problem).shadow(problem, 1)
-        excess = (table_of(shadow.problem) - table_of(problem)).max()
-        assert excess <= shadow.excess <= 3 * excess
+        projection = PrincipalAxes(problem).project(problem, 1)
+        excess = (table_of(projection.problem) - table_of(problem)).max()
+        assert excess <= projection.excess <= 3 * excess
 
 
 def test_prices_bound_every_choice_of_medians():

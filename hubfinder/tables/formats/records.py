@@ -72,7 +72,7 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
                 row,
                 [clean(cell) for cell in cells],
             )
-        if best is None or _beats(found, best):
+        if best is None or _is_better_header(found, best):
             best = found
         if layout.is_complete(words):
             return best
@@ -90,7 +90,7 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
     return best
 
 
-def _beats(later: Header, earlier: Header) -> bool:
+def _is_better_header(later: Header, earlier: Header) -> bool:
     """A later row must name more columns: a row of data may well be wider than its header."""
     return later.score[:2] > earlier.score[:2] or earlier.score[2] == 1 < later.score[2]
 
@@ -115,7 +115,7 @@ def assemble(
             rows
             and len(record) == width
             and record[first] != body.repeat
-            and _two(record, first)
+            and _has_two_values(record, first)
             and not body.has_ended
         ):
             cells += record
@@ -157,7 +157,7 @@ def assemble_columns(
     return body.table(columns, range(first_row, first_row + len(firsts)), reporter)
 
 
-def _two(record: list[str], first: int) -> bool:
+def _has_two_values(record: list[str], first: int) -> bool:
     """Say quickly whether a row plainly has two values, and so is neither blank nor a note."""
     return record[first][:1].isalnum() and "".join(record[first + 1 : first + 3]).strip() > ""
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from hubsolver.boxes.anchors import Anchors
 from hubsolver.boxes.batch import Boxes, at_resolution, measure, squared_radii
+from hubsolver.boxes.coarse_cells import Cells
 from hubsolver.boxes.evaluation import Evaluator
 from hubsolver.boxes.pruning import Pruner
-from hubsolver.boxes.sieve import Cells
 from hubsolver.common.heuristics import polish
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Mask, Problem
@@ -21,14 +21,14 @@ from hubsolver.problem import Mask, Problem
 _BATCH = 100_000
 # While a batch has fewer points than this, another cut costs less than another step.
 _SMALL_BATCH = 1_500
-# A step of the sieve starts from at most so many cells, and bounds at least so many.
+# A step on coarse cells starts from at most so many cells, and bounds at least so many.
 _MANY_CELLS = 8192
 _FEWEST_CELLS = 32
 # A cell closes once f reaches the best cost plus W |h|^2. The exact value of a term that is over
 # its set's share of these multiples of the two adds little to that, and is dear to find.
 _COST_HORIZON = 3.6
 _CELL_HORIZON = 1.2
-# The sieve hands a box on once W |h|^2 is this share of the best cost.
+# Coarse cells become one ordinary box once its W |h|^2 is this share of the best cost.
 _FINE = 1e-3
 # Cells get a shorter list of points when their hull's squared diagonal has shrunk to this share.
 _NARROWER = 0.4
@@ -51,7 +51,7 @@ class BoxSearch:
         self._lowest_value = math.inf
         self.work = 0.0
         self._anchors = Anchors(problem)
-        self._sieved = self._dimension <= 3 and len(problem.points) < _SMALL_BATCH
+        self._has_used_cells = self._dimension <= 3 and len(problem.points) < _SMALL_BATCH
         # Each batch comes with the least bound in it or below it on the stack.
         self._stack: list[tuple[Boxes | Cells, float]] = [(Boxes.around(problem), 0.0)]
 
@@ -76,7 +76,7 @@ class BoxSearch:
         """Work on one batch, and put back what is left of it in smaller boxes."""
         batch, _ = self._stack.pop()
         if isinstance(batch, Cells):
-            self._sift(batch)
+            self._step_cells(batch)
         elif (left := self._examine(batch)) is not None:
             self._divide(left, len(batch.members))
         self._tracker.raise_bound(min(self.floor, self._open_bound()))
@@ -114,8 +114,8 @@ class BoxSearch:
     def _divide(self, boxes: Boxes, examined: int) -> None:
         if len(boxes.bounds) == 1 and _SMALL_BATCH < len(boxes.members) < 0.7 * examined:
             self._push(boxes)  # It is shrinking fast enough by itself.
-        elif not self._sieved:
-            self._sieved = True
+        elif not self._has_used_cells:
+            self._has_used_cells = True
             self._push(Cells(boxes.low, boxes.high, boxes.bounds, Evaluator(self._problem, boxes)))
         elif self._few_plans(boxes) or self._only_ties(boxes):
             self._push_boxes(boxes.branch())
@@ -139,7 +139,7 @@ class BoxSearch:
             root = Boxes.around(self._problem.restrict(marks), origin)
             self._push(replace(root, members=marks.nonzero()[0]))
 
-    def _sift(self, cells: Cells) -> None:
+    def _step_cells(self, cells: Cells) -> None:
         hull = cells.hull()
         reach = float(squared_radii(hull)[0])
         weight, fine = self._problem.total_weight, _FINE * self._tracker.cost

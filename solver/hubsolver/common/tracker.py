@@ -10,7 +10,7 @@ import numpy as np
 
 from hubsolver.common.clock import Clock, run_aside
 from hubsolver.problem import EPS, Indices, Mask, Problem
-from hubsolver.results import Method, Progress, Prover, Solution, Stage, Status
+from hubsolver.results import Callback, Method, Progress, Prover, Solution, Stage, Status
 
 # In `problem.rounding`: what the cutoff adds, so that the gap is within the tolerance for the
 # plan's exact cost too, and after the gap's own two roundings.
@@ -42,7 +42,7 @@ class Tracker:
         constant: float,
         tolerance: float,
         clock: Clock,
-        callback: Callable[[Progress], object] | None,
+        callback: Callback | None,
         exponent: int = 0,
     ) -> None:
         if not (callback is None or callable(callback)):
@@ -92,9 +92,9 @@ class Tracker:
         """The relative gap, with the constant counted."""
         total = self.cost + self.constant
         if total < self.resolution:
-            return 0.0 if self._is_free() else 1.0
+            return 0.0 if self._costs_nothing() else 1.0
         gap = max(self.cost - self.bound, 0.0) / total
-        return 0.0 if 0 < gap <= _CLOSED and self._is_free_to_rounding() else gap
+        return 0.0 if 0 < gap <= _CLOSED and self._costs_nothing_to_rounding() else gap
 
     @property
     def status(self) -> Status:
@@ -163,10 +163,10 @@ class Tracker:
     def _price(self, plan: Indices) -> float:
         return self.problem.cost(plan)
 
-    def _is_free(self) -> bool:
-        return self.problem.is_free(self.plan)
+    def _costs_nothing(self) -> bool:
+        return self.problem.costs_nothing(self.plan)
 
-    def _is_free_to_rounding(self) -> bool:
+    def _costs_nothing_to_rounding(self) -> bool:
         """Whether the picks agree but for their last bits, each axis by its own scale."""
         chosen = self.problem.points[self.plan]
         apart = np.abs(chosen - chosen[0]) > _LAST_BITS * EPS * np.abs(chosen[0])

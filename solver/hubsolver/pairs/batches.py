@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from hubsolver.pairs.deferred_paths import DeferredPaths
 from hubsolver.pairs.dolls import Doll, LastDoll
 from hubsolver.pairs.nodes import Nodes, Paths
-from hubsolver.pairs.reserve import Reserve
 from hubsolver.pairs.tables import Tables
 from hubsolver.problem import Floats, Indices
 
@@ -27,10 +27,10 @@ class Batches:
     """Depth-first search in batches, the most promising paths first."""
 
     def __init__(
-        self, tables: Tables, alone: Floats, doll: Doll | LastDoll, reserve: Reserve | None
+        self, tables: Tables, alone: Floats, doll: Doll | LastDoll, deferred: DeferredPaths | None
     ) -> None:
         """Set up, where `alone` bounds the doll that begins with each point."""
-        self._tables, self._alone, self._doll, self._reserve = tables, alone, doll, reserve
+        self._tables, self._alone, self._doll, self._deferred = tables, alone, doll, deferred
         # Each batch comes with the least bound in it or below it on the stack.
         self._stack: list[tuple[Paths, float]] = []
         self._batch = min(BATCH, _STACK // (len(tables.offsets) - doll.first))
@@ -78,8 +78,8 @@ class Batches:
         bounds += (within + np.add.reduce(minima[:, 1:], axis=1))[:, None]
         nodes = Nodes(paths, old.owner + 1, within, points, starts, against)
         work = STEP_WORK + 1.5 * against.size + 25 * minima.size
-        if self._reserve:
-            bounds[self._reserve.take(paths.picks(), against, minima, bounds, limit)] = np.inf
+        if self._deferred:
+            bounds[self._deferred.take(paths.picks(), against, minima, bounds, limit)] = np.inf
         elif against.size >= WORTH_NARROWING:
             nodes, bounds = nodes.narrowed(minima, bounds, limit)
             work += STEP_WORK + 0.5 * against.size

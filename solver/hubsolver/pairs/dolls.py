@@ -1,4 +1,4 @@
-"""A doll: the least sum of entries among the last few sets.
+"""A doll is one subproblem of Russian doll search: the best picks for the last few sets alone.
 
 A *path* holds a pick for each of a doll's first sets. A plan that continues it has
 

@@ -11,10 +11,10 @@ import numpy as np
 from hubsolver.common.clock import run_aside
 from hubsolver.common.tracker import Tracker
 from hubsolver.pairs.batches import STEP_WORK, Batches
+from hubsolver.pairs.deferred_paths import DeferredPaths
 from hubsolver.pairs.dolls import Doll, LastDoll
 from hubsolver.pairs.form import Form, build_form, entry_work
-from hubsolver.pairs.lanes import Lanes, load_kernel
-from hubsolver.pairs.reserve import Reserve
+from hubsolver.pairs.parallel_search import ParallelSearch, load_kernel
 from hubsolver.pairs.swaps import Swaps
 from hubsolver.pairs.tables import Tables
 from hubsolver.problem import Floats, Indices, Mask, Problem
@@ -54,7 +54,7 @@ class PairSearch:
         self.problem, self._tracker, self._floor, self._spare = problem, tracker, floor, spare
         self.finished = False
         self._swaps = Swaps(problem, tracker)
-        self._lanes: Lanes | None = None
+        self._parallel: ParallelSearch | None = None
         self._has_tried_numba = False
         self._alive = np.ones(len(problem.points), dtype=np.bool_)
         self._table_work = self._search_work = 0.0
@@ -108,8 +108,8 @@ class PairSearch:
     def close(self) -> None:
         """Give up the tables and the threads."""
         self._steps.close()
-        if self._lanes:
-            self._lanes.close()
+        if self._parallel:
+            self._parallel.close()
 
     def _run(self) -> Generator[None, None, None]:
         tracker, coarse = self._tracker, True
@@ -145,44 +145,44 @@ class PairSearch:
                 alone[own] = np.maximum(alone[own], doll.limit)
                 self._drop_points(tables, doll)
                 busy = (self._search_work - before) / (STEP_WORK * (count - first))
-                skips = 0 if self._lanes else sum(busy < multiple for multiple in idle)
+                skips = 0 if self._parallel else sum(busy < multiple for multiple in idle)
             self._work_by_doll.append(self._search_work)
         self._dolls_to_come = 0
         yield from tables.bound_first_picks(0, alone)
         last = LastDoll(tracker, form.constant, partial(self._plan, form))
         last.offer(doll.grown(form, 0.0).best, -math.inf)
-        reserve = Reserve(sets, self._spare) if self._spare else None
-        yield from self._search(tables, alone, last, reserve)
+        deferred = DeferredPaths(sets, self._spare) if self._spare else None
+        yield from self._search(tables, alone, last, deferred)
         self._floor = min(self._floor, form.constant + last.limit)
-        self._alive[form.rows] = reserve.marks if reserve else False
+        self._alive[form.rows] = deferred.marks if deferred else False
 
     def _search(
-        self, tables: Tables, alone: Floats, doll: Doll | LastDoll, reserve: Reserve | None
+        self, tables: Tables, alone: Floats, doll: Doll | LastDoll, deferred: DeferredPaths | None
     ) -> Iterator[None]:
-        """Close every path of a doll, but for those that go to the reserve."""
-        engine: Batches | Lanes = Batches(tables, alone, doll, reserve)
+        """Close every path of a doll, but for those that are deferred."""
+        engine: Batches | ParallelSearch = Batches(tables, alone, doll, deferred)
         ahead = tables.least[: doll.first].sum()
         while True:
-            aside = reserve.bound if reserve else math.inf
+            aside = deferred.bound if deferred else math.inf
             self._report(tables.form, min(engine.bound, doll.limit, aside) + ahead)
             if engine.bound >= doll.limit:
                 return
-            if isinstance(engine, Batches) and not reserve and (compiled := self._compiled()):
+            if isinstance(engine, Batches) and not deferred and (compiled := self._compiled()):
                 yield from tables.store_all(doll.first)
                 compiled.take_over(tables, alone, doll, engine.open_paths())
                 engine = compiled
             self._search_work += engine.step()
             yield
 
-    def _compiled(self) -> Lanes | None:
+    def _compiled(self) -> ParallelSearch | None:
         """The compiled search, once it is worth loading, and if Numba works."""
         if self._has_tried_numba or self._search_work * _SOONER < COMPILED_WORK:
-            return self._lanes
+            return self._parallel
         if self._search_work >= COMPILED_WORK or self.forecast >= COMPILED_WORK * _SOONER**2:
             self._has_tried_numba = True
             if explore := run_aside(load_kernel, self._tracker.tick):
-                self._lanes = Lanes(explore)
-        return self._lanes
+                self._parallel = ParallelSearch(explore)
+        return self._parallel
 
     def _drop_points(self, tables: Tables, doll: Doll) -> None:
         """Drop the points before a solved doll whose entries lift its bound to the cutoff."""

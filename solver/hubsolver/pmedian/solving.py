@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -14,7 +14,7 @@ from hubsolver.common.clock import Clock
 from hubsolver.pmedian.swaps import greedy, improve
 from hubsolver.pmedian.tree import Tree
 from hubsolver.problem import Floats, Indices, check_number, real_array
-from hubsolver.results import Progress, Status
+from hubsolver.results import Callback, Progress, Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ def medians(
     fixed: Iterable[int] = (),
     gap: float = 1e-9,
     time_limit: float | None = None,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
 ) -> Medians:
     """Pick `count` columns of a matrix so that the sum of the rows' least entries is least.
 
@@ -81,7 +81,7 @@ def medians(
     columns = search.columns()
     chosen = matrix[:, columns]
     cost = math.fsum(chosen.min(axis=1))
-    bound = cost - search.doubt() if search.is_exact() else min(search.bound(), cost)
+    bound = cost - search.cancellation_error() if search.is_exact() else min(search.bound(), cost)
     reached = _gap(cost, bound)
     is_proved = reached <= gap and cost < math.inf
     return Medians(
@@ -112,7 +112,7 @@ class _Search:
         count: int,
         gap: float,
         clock: Clock,
-        callback: Callable[[Progress], object] | None,
+        callback: Callback | None,
     ) -> None:
         self._matrix, self._least, self._pinned, self._count = matrix, least, pinned, count
         self._gap, self._clock, self._callback = gap, clock, callback
@@ -130,9 +130,10 @@ class _Search:
         return np.sort(np.concatenate([chosen, rest[: self._count - len(chosen)]]))
 
     def bound(self) -> float:
-        return self._constant + (0.0 if self._tree is None else self._tree.bound) - self.doubt()
+        excess = 0.0 if self._tree is None else self._tree.bound
+        return self._constant + excess - self.cancellation_error()
 
-    def doubt(self) -> float:
+    def cancellation_error(self) -> float:
         """What rounding may hide beyond the cost's last digits, where negative entries cancel."""
         tree = self._tree
         if tree is None or self._constant >= 0:

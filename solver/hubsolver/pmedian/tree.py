@@ -13,7 +13,7 @@ import numpy as np
 from hubsolver.common.clock import Clock
 from hubsolver.pmedian.lagrangian import Ascent, Certificate, certify
 from hubsolver.pmedian.swaps import improve
-from hubsolver.problem import EPS, Floats, Indices
+from hubsolver.problem import EPS, Floats, Indices, Mask
 
 # Times the number of customers plus 4. An entry was rounded once when its row's least was taken
 # off, a cost is a sum of such entries, and two costs are compared.
@@ -143,7 +143,7 @@ class Tree:
             if node.bound >= self._cutoff:
                 self._closed_at = min(self._closed_at, node.bound)
                 return
-            node, left = self._settled(node, proof, count)
+            node, left = self._fix_facilities(node, proof, count)
             yield node.bound
             gain = _NODE_GAIN if number else _ROOT_GAIN
             pays = proof.bound - reached > gain * (target - proof.bound) or left.mean() < 0.9
@@ -165,7 +165,7 @@ class Tree:
         better = improve(offers[favoured], favoured.searchsorted(picks), self._clock)
         self.offer(np.concatenate([node.opened, node.free[favoured[better]]]))
 
-    def _settled(self, node: _Node, proof: Certificate, count: int) -> tuple[_Node, np.ndarray]:
+    def _fix_facilities(self, node: _Node, proof: Certificate, count: int) -> tuple[_Node, Mask]:
         """Open or shut each facility that cannot be otherwise, and mark those that stay free."""
         contrary = self._rounded(proof.contrary)
         decided = contrary >= self._cutoff

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
@@ -12,12 +11,12 @@ from typing import Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
-from hubsolver.common.frame import normalise
 from hubsolver.common.heuristics import polish, round_rows, round_scores
+from hubsolver.common.normalisation import normalise
 from hubsolver.common.threads import SINGLE_THREADED, one_thread
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import EPS, Floats, Indices, Sets, build_problem, check_number
-from hubsolver.results import Progress, Status
+from hubsolver.results import Callback, Status
 from hubsolver.sadmm.certificate import certify
 from hubsolver.sadmm.iteration import Sadmm
 from hubsolver.sadmm.lifting import check_order, lift, lifting_work
@@ -95,7 +94,7 @@ def relax(
     adapt_penalty: bool = True,
     check_every: int = 10,
     time_limit: float | None = None,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
 ) -> Relaxation:
     """Run sADMM on the doubly nonnegative relaxation, and round its iterates to plans.
 
@@ -134,8 +133,8 @@ def relax(
         _check_count(stall_iterations, "stall_iterations"),
         _check_count(check_every, "check_every"),
     )
-    frame, gap = normalise(problem), check_number(gap, "gap")
-    tracker = Tracker(frame.problem, frame.constant, gap, clock, callback, frame.exponent)
+    scaled, gap = normalise(problem), check_number(gap, "gap")
+    tracker = Tracker(scaled.problem, scaled.constant, gap, clock, callback, scaled.exponent)
     tracker.stage = "sadmm"
     history: list[Record] = []
     status: _Stop = "optimal"

@@ -17,7 +17,7 @@ from packaging.requirements import Requirement
 import hubsolver
 from hubsolver import solve
 from hubsolver.instances import random_equal
-from hubsolver.pairs import batches, lanes, search, tables
+from hubsolver.pairs import batches, parallel_search, search, tables
 from hubsolver.pairs.nodes import Paths
 from tests.solver.stalling import stopped_while_stalled
 
@@ -69,7 +69,7 @@ def test_it_compiles_where_no_cache_can_be_written(tmp_path):
 WITHOUT_NUMBA = """
 import hubsolver, hubsolver.pairs.search
 hubsolver.pairs.search.COMPILED_WORK = 0
-hubsolver.pairs.search.Lanes = None
+hubsolver.pairs.search.ParallelSearch = None
 for method in "auto", "pairs":
     solution = hubsolver.solve(hubsolver.instances.random_equal(20, 20, 12), method=method)
     print(solution.status, f"{solution.cost:.8f}")
@@ -152,7 +152,7 @@ def test_past_the_cap_memory_stays_low_and_the_answer_the_same(monkeypatch):
 @pytest.mark.usefixtures("kernel")
 def test_no_thread_outlives_the_call(monkeypatch):
     monkeypatch.setattr(search, "COMPILED_WORK", 0)
-    monkeypatch.setattr(lanes, "FIRST_BUDGET", 200.0)
+    monkeypatch.setattr(parallel_search, "FIRST_BUDGET", 200.0)
     before, during = set(threading.enumerate()), set()
     solve(random_equal(20, 20, 12), callback=lambda _: during.update(threading.enumerate()))
     assert during - before

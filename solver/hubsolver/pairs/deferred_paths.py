@@ -1,4 +1,4 @@
-"""Open paths that are set aside for another method, so that the search serves as a presolve."""
+"""Open paths that are left for sADMM to close, so that the pair search serves as a presolve."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from hubsolver.problem import Floats, Indices, Mask, Problem
 
 
-class Reserve:
+class DeferredPaths:
     """Takes paths of the whole problem as long as all that they can still pick fits in a core.
 
     Attributes:

@@ -13,7 +13,7 @@ from hubsolver.problem import Floats, Indices
 
 
 class Shared(NamedTuple):
-    """What all lanes read. Sets are numbered from the doll's first, and points as in the form.
+    """What all workers read. Sets are numbered from the doll's first, and points as in the form.
 
     Attributes:
         offsets: Each set's first point, and then the number of points.
@@ -34,7 +34,7 @@ class Shared(NamedTuple):
     factors: Floats
 
 
-class Lane(NamedTuple):
+class Worker(NamedTuple):
     """One thread's path, with a row for each depth in the arrays that have two axes.
 
     Attributes:
@@ -65,11 +65,11 @@ class Lane(NamedTuple):
 
 
 Explore: TypeAlias = Callable[
-    [Shared, Lane, Indices, float, float, float], tuple[int, int, float, float]
+    [Shared, Worker, Indices, float, float, float], tuple[int, int, float, float]
 ]
 
 
-def share(tables: Tables, alone: Floats, first: int) -> Shared:
+def shared_arrays(tables: Tables, alone: Floats, first: int) -> Shared:
     """The doll that begins with set `first`."""
     sets, later = tables.form.sets, slice(first, None)
     factors = np.array(tables.form.factors(np.arange(first, len(sets.sizes))[:, None], later))
@@ -78,10 +78,10 @@ def share(tables: Tables, alone: Floats, first: int) -> Shared:
     )
 
 
-def new_lane(offsets: Indices) -> Lane:
-    """A lane at the root of a doll."""
+def new_worker(offsets: Indices) -> Worker:
+    """A worker at the root of a doll."""
     sets, points = len(offsets) - 1, offsets[-1] - offsets[0]
-    lane = Lane(
+    worker = Worker(
         path=np.zeros(sets, dtype=np.intp),
         within=np.zeros(sets),
         alive=np.empty((sets, points), dtype=np.uint32),
@@ -94,13 +94,13 @@ def new_lane(offsets: Indices) -> Lane:
         left=np.empty((points, sets), dtype=np.intp),
         left_bounds=np.zeros(points),
     )
-    lane.alive[0], lane.starts[0] = np.arange(offsets[0], offsets[-1]), offsets - offsets[0]
-    lane.against[0] = 0
-    return lane
+    worker.alive[0], worker.starts[0] = np.arange(offsets[0], offsets[-1]), offsets - offsets[0]
+    worker.against[0] = 0
+    return worker
 
 
-def sample() -> tuple[Shared, Lane, Indices, float, float, float]:
+def sample() -> tuple[Shared, Worker, Indices, float, float, float]:
     """Arguments of the types for which the search is compiled."""
     offsets, line, table = np.arange(3), np.zeros(2), np.zeros((2, 2))
     shared = Shared(offsets, line, line, offsets, table, line, np.zeros((3, 2, 2)))
-    return shared, new_lane(offsets), table.astype(np.intp), 0.0, 0.0, 0.0
+    return shared, new_worker(offsets), table.astype(np.intp), 0.0, 0.0, 0.0

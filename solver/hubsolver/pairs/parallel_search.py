@@ -9,14 +9,14 @@ from functools import cache
 import numpy as np
 
 from hubsolver.pairs.dolls import Doll, LastDoll
-from hubsolver.pairs.layout import Explore, Lane, new_lane, share
+from hubsolver.pairs.kernel_arrays import Explore, Worker, new_worker, shared_arrays
 from hubsolver.pairs.tables import Tables
 from hubsolver.problem import Floats, Indices
 
 # The work is dealt out in this many parts whatever the cores, so that they do not shape the result.
-_LANES = 4
+_WORKERS = 4
 _TASKS = 512
-# A lane's work in one round, in rough nanoseconds. A doll's first round has one lane.
+# A worker's work in one round, in rough nanoseconds. A doll's first round has one worker.
 FIRST_BUDGET = 1e6
 LARGEST_BUDGET = 8e6
 
@@ -32,17 +32,17 @@ def load_kernel() -> Explore | None:
     return explore if hasattr(explore, "signatures") else None
 
 
-class Lanes:
+class ParallelSearch:
     """Deals out a doll's open paths round by round, and takes back what is left of them.
 
-    Lanes hear nothing of each other within a round, and their budgets are counted and not timed.
+    Workers hear nothing of each other within a round, and their budgets are counted and not timed.
     """
 
     def __init__(self, explore: Explore) -> None:
         from concurrent.futures import ThreadPoolExecutor
 
         self._explore = explore
-        threads = min(_LANES, os.cpu_count() or 1)
+        threads = min(_WORKERS, os.cpu_count() or 1)
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="hubsolver")
 
     def take_over(
@@ -53,8 +53,8 @@ class Lanes:
         paths: list[tuple[Indices, Floats]],
     ) -> None:
         """Go on with a doll's open paths and their bounds. Those to search first come last."""
-        self._shared, self._doll = share(tables, alone, doll.first), doll
-        self._lanes: list[Lane] = []
+        self._shared, self._doll = shared_arrays(tables, alone, doll.first), doll
+        self._workers: list[Worker] = []
         self._budget = FIRST_BUDGET
         self._bounds = np.concatenate([bounds for _, bounds in paths])
         self._paths = np.full((len(self._bounds), len(self._shared.offsets) - 1), -1)
@@ -72,23 +72,25 @@ class Lanes:
         """Run one round, and return its work as if on two cores."""
         doll, limit = self._doll, self._doll.limit
         order = (self._bounds < limit).nonzero()[0][::-1]
-        count = min(_LANES, len(order)) if self._lanes else 1
-        self._lanes += [new_lane(self._shared.offsets) for _ in range(count - len(self._lanes))]
-        hands = [order[lane : count * _TASKS : count] for lane in range(count)]
+        count = min(_WORKERS, len(order)) if self._workers else 1
+        while len(self._workers) < count:
+            self._workers.append(new_worker(self._shared.offsets))
+        assigned = [order[first : count * _TASKS : count] for first in range(count)]
 
-        def explore(lane: Lane, hand: Indices) -> tuple[int, int, float, float]:
-            tasks = self._paths[hand]
-            return self._explore(self._shared, lane, tasks, limit, doll.slack, self._budget)
+        def explore(worker: Worker, rows: Indices) -> tuple[int, int, float, float]:
+            tasks = self._paths[rows]
+            return self._explore(self._shared, worker, tasks, limit, doll.slack, self._budget)
 
-        results = list((self._pool.map if count > 1 else map)(explore, self._lanes, hands))
+        results = list((self._pool.map if count > 1 else map)(explore, self._workers, assigned))
         self._budget = min(1.5 * self._budget, LARGEST_BUDGET)
         waiting = np.ones(len(self._bounds), dtype=np.bool_)
         paths, bounds = [], []
-        for lane, hand, (begun, left, value, _) in zip(self._lanes, hands, results, strict=False):
-            waiting[hand[:begun]] = False
-            paths.append(lane.left[:left])
-            bounds.append(lane.left_bounds[:left])
-            doll.offer(lane.best.copy(), value)
+        for worker, rows, result in zip(self._workers, assigned, results, strict=False):
+            begun, left, value, _ = result
+            waiting[rows[:begun]] = False
+            paths.append(worker.left[:left])
+            bounds.append(worker.left_bounds[:left])
+            doll.offer(worker.best.copy(), value)
         self._paths = np.concatenate((self._paths[waiting], *paths))
         self._bounds = np.concatenate((self._bounds[waiting], *bounds))
         whole = self._paths[:, -1] >= 0

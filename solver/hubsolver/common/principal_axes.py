@@ -32,7 +32,7 @@ _EIGENVALUE_MARGIN = 4 * EPS
 
 
 @dataclass(frozen=True)
-class Shadow:
+class Projection:
     """A problem in fewer dimensions, and limits on how its costs differ from the true ones.
 
     Attributes:
@@ -46,7 +46,7 @@ class Shadow:
     allowances: Floats
 
 
-class Span:
+class PrincipalAxes:
     """A cloud's principal axes.
 
     Attributes:
@@ -80,10 +80,10 @@ class Span:
         problem, (axes, stretch) = self._problem, self._leading(self.rank)
         error = (np.abs(self._points) @ np.abs(axes)) * (_PRODUCT_MARGIN * (len(axes) + 2))
         moved = np.maximum.reduceat(np.einsum("nt,nt->n", error, error), problem.starts)
-        blur = float(np.sqrt(problem.weights @ moved))
-        return replace(problem, points=self._points @ (axes / (1 + stretch))), blur
+        root_error = float(np.sqrt(problem.weights @ moved))
+        return replace(problem, points=self._points @ (axes / (1 + stretch))), root_error
 
-    def shadow(self, core: Problem, rank: int) -> Shadow:
+    def project(self, core: Problem, rank: int) -> Projection:
         """Project some of the points onto the first axes, and make the rest a site cost.
 
         With r a point's part across the axes, and y the weighted mean of a plan's r, that part of
@@ -100,7 +100,7 @@ class Span:
         farthest = np.sqrt(np.maximum.reduceat(squares, core.starts) + error)
         drift = _largest_mean(core, across, float(core.shares @ farthest)) * (1 + core.rounding)
         sites = _SITE_MARGIN * np.maximum.reduceat(core.costs, core.starts)
-        return Shadow(
+        return Projection(
             replace(core, points=along, costs=core.costs + core.point_weights * squares),
             excess=float(core.total_weight * (drift**2 + error) + sites.sum()),
             allowances=core.weights * (4 * farthest * drift + 2 * error) + 2 * sites,

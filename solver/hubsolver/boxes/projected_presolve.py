@@ -1,8 +1,8 @@
 """The box search on a projection, as a presolve for the problem that was projected.
 
-A box whose bound there passes the best true cost by the shadow's excess holds no optimal plan. A
-point is dropped for its set's leader only if the swap saves more than its allowance. Boxes are cut
-until they are small beside the excess, and their points are the core.
+A box whose bound there passes the best true cost by the projection's excess holds no optimal plan.
+A point is dropped for its set's leader only if the swap saves more than its allowance. Boxes are
+cut until they are small beside the excess, and their points are the core.
 """
 
 from __future__ import annotations
@@ -13,46 +13,46 @@ from dataclasses import replace
 import numpy as np
 
 from hubsolver.boxes.batch import Boxes, squared_radii
+from hubsolver.boxes.coarse_cells import Cells
 from hubsolver.boxes.pruning import Pruner
 from hubsolver.boxes.search import BoxSearch
-from hubsolver.boxes.sieve import Cells
-from hubsolver.common.span import Shadow
+from hubsolver.common.principal_axes import Projection
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Indices, Mask
 
-# A box is left as it is once W |h|^2 is this share of the shadow's excess.
+# A box is left as it is once W |h|^2 is this share of the projection's excess.
 _SMALL = 0.25
 
 
-def narrow(shadow: Shadow, tracker: Tracker) -> Mask:
+def projected_survivors(projection: Projection, tracker: Tracker) -> Mask:
     """Mark points that hold an optimal plan, unless the tracker's gap is closed on the way."""
-    search = _ShadowSearch(shadow, _Relay(shadow, tracker))
+    search = _ProjectedSearch(projection, _ProjectedTracker(projection, tracker))
     while search.batches and not tracker.proved:
         search.step()
     return search.survivors()
 
 
-class _Relay(Tracker):
-    """Passes plans and bounds on. Its cost is the most that an optimal plan's shadow can cost."""
+class _ProjectedTracker(Tracker):
+    """Passes plans and bounds on. Its cost is an upper bound on an optimal plan's projection."""
 
-    def __init__(self, shadow: Shadow, tracker: Tracker) -> None:
-        self._shadow, self._outer = shadow, tracker
-        alone = replace(shadow.problem, ids=np.arange(len(shadow.problem.ids)))
+    def __init__(self, projection: Projection, tracker: Tracker) -> None:
+        self._projection, self._outer = projection, tracker
+        alone = replace(projection.problem, ids=np.arange(len(projection.problem.ids)))
         super().__init__(alone, 0.0, 0.0, tracker.clock, lambda _: tracker.tick())
 
     def raise_bound(self, bound: float) -> None:
-        self._outer.raise_bound(bound - self._shadow.excess)
+        self._outer.raise_bound(bound - self._projection.excess)
 
     def _price(self, plan: Indices) -> float:
-        self._outer.offer(self._shadow.problem.ids[plan])
-        return self._outer.cost * (1 + self._outer.problem.rounding) + self._shadow.excess
+        self._outer.offer(self._projection.problem.ids[plan])
+        return self._outer.cost * (1 + self._outer.problem.rounding) + self._projection.excess
 
 
-class _ShadowSearch(BoxSearch):
-    def __init__(self, shadow: Shadow, relay: _Relay) -> None:
-        super().__init__(relay.problem, relay)
-        self._pruner = Pruner(relay.problem, relay, shadow.allowances)
-        self._small = _SMALL * shadow.excess / relay.problem.total_weight
+class _ProjectedSearch(BoxSearch):
+    def __init__(self, projection: Projection, tracker: _ProjectedTracker) -> None:
+        super().__init__(tracker.problem, tracker)
+        self._pruner = Pruner(tracker.problem, tracker, projection.allowances)
+        self._small = _SMALL * projection.excess / tracker.problem.total_weight
         self._kept: list[Boxes] = []
         self._kept_bound = math.inf
 
@@ -75,8 +75,8 @@ class _ShadowSearch(BoxSearch):
         if not done.all():
             super()._divide(boxes.select(~done), examined)
 
-    def _sift(self, cells: Cells) -> None:
+    def _step_cells(self, cells: Cells) -> None:
         if squared_radii(cells).max() <= self._small:
             self._push(cells.hull())
         else:
-            super()._sift(cells)
+            super()._step_cells(cells)

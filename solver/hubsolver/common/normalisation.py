@@ -16,7 +16,7 @@ _LENGTH, _WEIGHT, _COST = 400, 900, 1000
 
 
 @dataclass(frozen=True)
-class Frame:
+class Normalised:
     """A problem as the methods see it. A plan's true cost is `(cost + constant) / 2**exponent`.
 
     Attributes:
@@ -33,7 +33,7 @@ class Frame:
     centres: Floats
 
 
-def normalise(problem: Problem, centres: Floats | None = None) -> Frame:
+def normalise(problem: Problem, centres: Floats | None = None) -> Normalised:
     """Move a far cloud to the origin, and magnify one whose squares could underflow."""
     columns = problem.columns if centres is None else np.hstack((problem.columns, centres.T))
     low, high = columns.min(axis=1), columns.max(axis=1)
@@ -54,7 +54,7 @@ def normalise(problem: Problem, centres: Floats | None = None) -> Frame:
         costs = costs - least.repeat(problem.sizes)
         problem = replace(problem, points=points, weights=weights, costs=costs)
     places = np.ascontiguousarray(columns[:, count:].T)
-    return Frame(problem, float(least.sum()), 2 * length + mass, places)
+    return Normalised(problem, float(least.sum()), 2 * length + mass, places)
 
 
 def _exponents(magnitudes: Floats, problem: Problem) -> tuple[int, int]:
