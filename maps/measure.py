@@ -1,15 +1,12 @@
 """Prints the map's figures in docs/performance.md: `python maps/measure.py [OURAIRPORTS_FOLDER]`.
 
-It needs the repository's history, from which it takes release 1's page of Canada to compare with.
+A row holds the page's size, the times to write and to open it, and those of a step with the key
+held and with a single press.
 """
 
-import io
 import logging
-import os
 import statistics
-import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -20,7 +17,6 @@ from playwright.sync_api import sync_playwright
 
 import hubfinder
 
-RELEASE_1 = "7d97de2"
 ROUNDS = 9
 PEOPLE = {"demand": "population", "national_hubs": 3}
 PLANS: dict[str, dict[str, Any]] = {
@@ -47,27 +43,6 @@ STEP = """async (isReleased = false) => {
 }"""
 
 
-def draw_with_release_1(folder: Path, data: str | None) -> Path:
-    """Return the page of Canada that release 1 draws."""
-    root, source, page = Path(__file__).parents[1], folder / "release-1", folder / "release-1.html"
-    archive = subprocess.run(
-        ["git", "archive", RELEASE_1], cwd=root, check=True, capture_output=True
-    )
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(source)
-    packages = os.pathsep.join(str(source / part) for part in ("", "solver", "data"))
-    command = [sys.executable, "-m", "hubfinder", "run", "--country", "CA", "--output", str(page)]
-    command += ["--data", str(Path(data).absolute())] if data else ["--offline"]
-    subprocess.run(
-        command,
-        cwd=source,
-        env=os.environ | {"PYTHONPATH": packages},
-        check=True,
-        capture_output=True,
-    )
-    return page
-
-
 def main() -> None:
     """Print a row a plan. The pages take turns, and each time is the median of the rounds."""
     logging.getLogger("hubfinder").setLevel(logging.ERROR)
@@ -75,8 +50,7 @@ def main() -> None:
     import folium  # noqa: F401  # Its import is no part of drawing.
 
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        peer = "Release 1: Canada"
-        pages, drawing = {peer: draw_with_release_1(Path(folder), data)}, {peer: ""}
+        pages, drawing = {}, {}
         for name, keywords in PLANS.items():
             plan = hubfinder.find_hubs(data=data, offline=True, **keywords)
             pages[name], start = Path(folder, f"{len(pages)}.html"), time.perf_counter()
@@ -94,15 +68,11 @@ def main() -> None:
             tab.wait_for_timeout(300)
             times[name].append((opening, tab.evaluate(STEP, False), tab.evaluate(STEP, True)))
             tab.close()
-        medians = {
-            name: list(map(statistics.median, zip(*each, strict=True)))
-            for name, each in times.items()
-        }
-        for name, (opening, held, pressed) in medians.items():
+        for name, rounds in times.items():
+            opening, held, pressed = map(statistics.median, zip(*rounds, strict=True))
             print(
                 f"| {name} | {pages[name].stat().st_size / 1e6:.2f} MB | {drawing[name]} "
-                f"| {opening:.1f} s | {held:.0f} ms ({held / medians[peer][1]:.2f}) "
-                f"| {pressed:.0f} ms ({pressed / medians[peer][2]:.2f}) |"
+                f"| {opening:.1f} s | {held:.0f} ms | {pressed:.0f} ms |"
             )
 
 
