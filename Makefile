@@ -1,15 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 ARGS ?= --country CA
+MARKS ?= not slow
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint bench bench-quick gallery test-oldest
+.PHONY: run test test-long lint bench bench-quick gallery test-oldest
 
 run: $(VENV)/.with-base
 	$(BIN)/hubfinder run $(ARGS)
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m "$(MARKS)"
+
+test-long:
+	$(MAKE) test MARKS=slow
 
 lint: $(VENV)/.with-lint $(VENV)/.with-test $(VENV)/.with-bench
 	$(BIN)/ruff check .

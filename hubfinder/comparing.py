@@ -14,6 +14,7 @@ from hubfinder.options import OPTIONS
 from hubfinder.output import comparison_text, plain_json
 from hubfinder.plan import Plan, load_plan
 from hubfinder.planning.distances import Spots
+from hubfinder.planning.figures import FIGURE_NAMES
 from hubfinder.planning.models import MODELS
 from hubfinder.planning.result import Result
 from hubfinder.text import listing
@@ -115,7 +116,7 @@ def _options(first: Result, second: Result) -> pd.DataFrame:
 
 
 def _figures(result: Result) -> dict[str, float | None]:
-    values = {name: figure.value for name, figure in result.figures.items()}
+    values = {name: result.figures[name].value for name in FIGURE_NAMES}
     return {"cost": result.cost, **values, "hubs": len(result.network.hubs)}
 
 

@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+import hubfinder
 from hubfinder import InputError, check_hubs, check_plan, find_hubs
 from tests.oracle import all_networks, all_plans, random_country, random_sites
 
@@ -166,3 +167,66 @@ def test_a_travel_plan_that_claims_something_untrue_is_caught(cases, tmp_path, l
     lie(plan)
     (tmp_path / "plan.json").write_text(json.dumps(plan))
     assert check_plan(tmp_path / "plan.json").faults
+
+
+@pytest.mark.parametrize("nationals", [{}, {"national_hubs": 2}, {"fix_national": "YWG"}])
+def test_the_best_move_saves_what_it_says(nationals):
+    hubs = ["CYVR", "CYYC", "CYWG", "CYOW", "CYUL", "CYHZ"]
+    options = {"country": "CA", "demand": "population", **nationals}
+    check = hubfinder.check_hubs(hubs=hubs, **options)
+    move = check.best_move
+    if move.role == "national":
+        options["fix_national"] = move.better_ident
+    else:
+        hubs[hubs.index(move.ident)] = move.better_ident
+    moved = hubfinder.check_hubs(hubs=hubs, **options)
+    assert check.cost - moved.cost == pytest.approx(move.saving, rel=1e-9)
+
+
+def test_the_verdict_says_how_much_demand_a_network_leaves_out(cli):
+    people = hubfinder.find_hubs("CA", demand="population").hubs.set_index("region")["weight"]
+    share = 1 - people[["CA-BC", "CA-QC"]].sum() / people.sum()
+    check = hubfinder.check_hubs("CA", demand="population", hubs="YVR,YQB")
+    assert (check.share_left_out, len(check.regions_left_out)) == (pytest.approx(share), 11)
+    verdict = cli("check", "CA", "--demand", "population", "--hubs", "YVR,YQB").out.split("\n")[0]
+    assert f"leaves out {100 * share:.3g} % of the demand" in verdict
+
+
+def test_swapped_regions_in_the_demand_are_changed_data(write):
+    sites = write("region,name,lat,lon\nA,a1,50,0\nA,a2,50,9\nB,b1,51,0\nB,b2,51,9\n")
+    rows = "region,lat,lon\n{},50.5,0\n{},50.5,9\n"
+    plan = hubfinder.find_hubs(sites=sites, demand=write(rows.format(*"AB"), "demand.csv"))
+    assert hubfinder.check_plan(plan).data_changed is False
+    write(rows.format(*"BA"), "demand.csv")
+    assert hubfinder.check_plan(plan).data_changed is True
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("where", ["hubs", "candidate_columns", "barycenter"])
+def test_an_edited_distance_is_a_fault(cases, write, version, where):
+    document = json.loads((cases / f"plan-format-{version}.json").read_text())
+    assert hubfinder.check_plan(write(json.dumps(document), "plan.json")).faults == ()
+    if where == "hubs":
+        document["hubs"][0]["distance_km"] += 1
+    elif where == "barycenter":
+        document["barycenter"]["latitude"] += 0.01
+    else:
+        (column,) = (each for each in document[where] if each["name"] == "distance_km")
+        column["values"][0] += 1
+    (fault,) = hubfinder.check_plan(write(json.dumps(document), "plan.json")).faults
+    assert "kilometres are not those" in fault
+
+
+def test_a_proof_by_highs_can_be_printed_as_json(cli):
+    cli(
+        "run",
+        "CA",
+        "--demand",
+        "population",
+        "--national-hubs",
+        3,
+        "--export",
+        "p.json",
+        "--no-map",
+    )
+    assert json.loads(cli("check", "p.json", "--json").out)["proved_by"] == "highs"

@@ -108,7 +108,8 @@ def test_names():
         "columns assignment cost lower_bound gap status seconds"
     )
     assert set(hubsolver.__all__) == names(
-        "Progress Record Relaxation Solution instances rank relax solve solve_at Medians medians"
+        "Progress Record Relaxation Solution instances rank relax solve solve_at Medians medians "
+        "Clock"
     )
     assert public(hubsolver.solve([[[0.0]]])) == names(
         "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "
@@ -165,7 +166,7 @@ def test_json_fields(cli, cases):
                 "format_version title status cost_km2 lower_bound_km2 gap crs barycenter "
                 "national_hub hubs unserved_regions unserved alternatives solver data request "
                 "left_out notices candidate_columns explanations objective cost lower_bound "
-                "cost_unit mean_air_km mean_ground_km coverage national_hubs"
+                "cost_unit mean_air_km mean_ground_km coverage national_hubs notice_details"
             ),
         ),
         (plan["barycenter"], "latitude longitude"),
@@ -191,7 +192,7 @@ def test_json_fields(cli, cases):
                 "proved_by changes faults data_changed notices objective cost_unit cost "
                 "optimal_cost lower_bound extra extra_percent national_hubs optimal_national_hubs "
                 "mean_air_km optimal_mean_air_km mean_ground_km optimal_mean_ground_km best_move "
-                "credit"
+                "credit regions_left_out share_left_out"
             ),
         ),
         (check["changes"][0], "region region_name ident name better_ident better_name"),

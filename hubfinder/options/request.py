@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,7 +18,7 @@ from hubfinder.options.groups import (
 Group = TypeVar("Group", SourceOptions, CandidateOptions, ObjectiveOptions, SolvingOptions)
 
 GROUPS = (SourceOptions, CandidateOptions, ObjectiveOptions, SolvingOptions)
-OPTIONS = {field.name: field for group in GROUPS for field in fields(group)}
+OPTIONS = {each.name: each for group in GROUPS for each in fields(group)}
 # Stands for demand that no path leads to. None would repeat the run without it, in silence.
 DEMAND_FRAME = "<DataFrame>"
 
@@ -47,7 +47,7 @@ class Request:
     candidates: CandidateOptions
     objective: ObjectiveOptions
     solving: SolvingOptions
-    given: frozenset[str]
+    given: frozenset[str] = field(compare=False)
 
     @classmethod
     def parse(cls, **keywords: object) -> "Request":

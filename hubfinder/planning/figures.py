@@ -11,6 +11,7 @@ from hubfinder.planning.instance import Instance
 from hubfinder.planning.network import Network
 
 COVERAGE_KM = (50, 100, 250)
+# In the order of a table's columns.
 FIGURE_NAMES = (
     "mean_ground_km", "mean_air_km", "longest_air_km",
     *(f"share_within_{km}_km" for km in COVERAGE_KM),
@@ -57,6 +58,13 @@ def figures_of(instance: Instance, network: Network) -> dict[str, Figure]:
             by_demand(ground), "km", "Mean km on the ground", "On the ground",
             "mean {} to the region's hub", "Mean on ground", "Ground km",
         ),
+        **{
+            f"share_within_{km}_km": Figure(
+                by_demand(ground <= km), "share", f"Within {km} km", "Coverage",
+                f"{{}} within {km} km",
+            )
+            for km in COVERAGE_KM
+        },
         "mean_air_km": Figure(
             float(np.average(air, weights=load if load.any() else None)), "km",
             "Mean km in the air", flights, f"mean {{}}{by_weight}",
@@ -66,13 +74,6 @@ def figures_of(instance: Instance, network: Network) -> dict[str, Figure]:
             float(air.max()), "km", "Longest flight, km", flights, f"longest {{}} ({ident})",
             "Longest",
         ),
-        **{
-            f"share_within_{km}_km": Figure(
-                by_demand(ground <= km), "share", f"Within {km} km", "Coverage",
-                f"{{}} within {km} km",
-            )
-            for km in COVERAGE_KM
-        },
     }  # fmt: skip
 
 

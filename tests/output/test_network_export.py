@@ -31,6 +31,7 @@ def test_spokes_are_geodesics_in_one_piece_on_each_side_of_180_degrees(plan, tmp
     assert one[-1, 0] == -other[0, 0]
 
 
+@pytest.mark.slow
 def test_layers_and_sheets_match(plan, tmp_path):
     plan.save(tmp_path / "plan.gpkg")
     plan.save(tmp_path / "plan.xlsx")

@@ -91,9 +91,11 @@ def test_far_hubs_get_an_inset_and_no_label_covers_a_hub(tmp_path, monkeypatch):
     plan, boxes, draw = airports("US", demand="population", national_hubs=3), [], placing._draw
     monkeypatch.setattr(placing, "_draw", lambda *given: (boxes.append(given[3]), draw(*given)))
     root = svg_of(plan, tmp_path)
-    assert {"Honolulu HNL", "Anchorage ANC", *labels(plan._result.national_sites)} <= set(
-        words(root)
-    )
+    assert {
+        "Honolulu HNL",
+        "Anchorage ANC",
+        *labels(plan._result, plan._result.national_sites),
+    } <= set(words(root))
     marks = root.find(".//*[@id='hubs-0-o']").iter(f"{SVG}use")
     hubs = np.array([(float(mark.get("x")), 540 - float(mark.get("y"))) for mark in marks])[:, None]
     low, high = np.hsplit(np.array(boxes), 2)

@@ -9,6 +9,6 @@ from hubfinder.reporting import Reporter
 def test_a_stop_of_the_solver_keeps_its_name(status):
     state = SolveState(SolvingOptions(), Reporter())
     with state.running():
-        state.stop_like(status)
+        state.stop_unless_optimal(status)
         pytest.fail("the work went on")
     assert state.stopped == status

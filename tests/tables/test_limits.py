@@ -32,6 +32,7 @@ for path in sys.argv[1:]:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's cap on address space")
+@pytest.mark.slow
 def test_oversized_files_are_refused_under_a_cap_on_memory_and_time(write, tmp_path):
     with (tmp_path / "sparse.csv").open("wb") as stream:
         stream.truncate(5_000_000_000)

@@ -213,6 +213,7 @@ def test_the_marks_follow_a_pan_a_zoom_and_the_way_home(visit):
     assert page.on_screen(hub.latitude, hub.longitude) == pytest.approx(before, abs=1)
 
 
+@pytest.mark.slow
 def test_the_world_is_a_few_canvases_and_labels_that_do_not_overlap(visit):
     plan = airports(world=True, candidates="all")
     page = visit(plan)
@@ -250,6 +251,7 @@ def test_a_users_layers_work_offline_and_join_the_frame(visit):
     assert pin.count() == 0
 
 
+@pytest.mark.slow
 def test_the_gallery_takes_its_pictures(browser, tmp_path):
     take(browser, PICTURES["what-if"], tmp_path / "picture.png")
     with Image.open(tmp_path / "picture.png") as picture:

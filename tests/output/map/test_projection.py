@@ -17,6 +17,7 @@ WORLD = {"world": True, "candidates": "large", "group_by": "country"}
 @pytest.mark.parametrize(
     "options", [{"country": "CA"}, {"country": "US"}, {"country": "CL"}, WORLD]
 )
+@pytest.mark.slow
 def test_areas_are_equal_and_the_scale_bar_is_true(visit, options):
     plan = airports(**options)
     page, frame = visit(plan), frame_of([plan._result])

@@ -48,6 +48,7 @@ def app(tmp_path):
             server.kill()
 
 
+@pytest.mark.slow
 def test_st_folium_shows_the_whole_page_and_reports_a_click(browser, app):
     tab = Tab(browser, viewport={"width": 1300, "height": 1000})
     tab.allowed = (app,)

@@ -11,6 +11,7 @@ import hubfinder
 from hubfinder.output.map.names import labels
 from hubfinder.output.map.notices import notices_of
 from hubfinder.output.map.page import draw
+from hubfinder.reporting import Notice
 from tests.output.map.pages import PHONE, airports, assert_labels_cover_nothing, html_of, own
 
 
@@ -80,7 +81,11 @@ def test_no_notice_reveals_a_path(tmp_path, monkeypatch, is_relative):
     monkeypatch.chdir(tmp_path)
     plan = hubfinder.find_hubs("FJ", data=folder.relative_to(tmp_path) if is_relative else folder)
     older = f"{folder}/regions.csv cannot be read: Permission denied. The bundled names were used."
-    page = draw(replace(plan._result, notices=(*plan.notices, older))).get_root().render()
+    page = (
+        draw(replace(plan._result, notices=(*plan._result.notices, Notice("input", older))))
+        .get_root()
+        .render()
+    )
     assert "runways are therefore unknown" in page
     assert "The bundled names were used" in page
     assert "secret" not in page
@@ -115,8 +120,9 @@ def test_the_verdict_is_one_sentence_and_the_cost_is_in_the_details(options, goa
 
 
 def test_labels_name_the_city_served_with_its_code():
-    sites = airports(world=True)._result.sites
-    found = dict(zip(sites["iata_code"], labels(sites), strict=True))
+    result = airports(world=True)._result
+    sites = result.sites
+    found = dict(zip(sites["iata_code"], labels(result, sites), strict=True))
     cities = {
         "BRU": "Brussels", "IST": "Istanbul", "OTP": "Bucharest", "ATH": "Athens", "MXP": "Milan",
         "KUL": "Kuala Lumpur", "BOS": "Boston", "JFK": "New York", "CDG": "Paris",
@@ -141,4 +147,4 @@ def test_no_label_covers_a_hub_and_each_national_hub_has_one(visit, options, scr
     plan = airports(**options)
     page = visit(plan, **screen)
     assert_labels_cover_nothing(page, plan)
-    assert page.texts(".hf-label-national") == labels(plan._result.national_sites)
+    assert page.texts(".hf-label-national") == labels(plan._result, plan._result.national_sites)

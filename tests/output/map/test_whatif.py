@@ -34,7 +34,7 @@ def expected(plan, spot):
     sites = plan.candidates
     weight, is_hub = sites["weight"].to_numpy(), sites["is_hub"].to_numpy()
     if plan.request["crs"]:
-        crs = pyproj.CRS(plan._result.metric.crs)
+        crs = pyproj.CRS(plan._result.instance.metric.crs)
         forward = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform
         unit = crs.axis_info[0].unit_conversion_factor / 1000
         points = np.column_stack(forward(sites["longitude"], sites["latitude"])) * unit
@@ -62,7 +62,9 @@ def assert_shows_spot(page, plan, spot, within=1e-9):
     assert page.number("extra") >= 0
     slack = 1e-5 if within < 1e-5 else 0.02
     assert page.distances() == pytest.approx(distances, abs=slack)
-    assert page.number("mean") == pytest.approx(distances.mean(), abs=slack)
+    assert page.number("mean") == pytest.approx(
+        np.average(distances, weights=plan.hubs["weight"]), abs=slack
+    )
     assert page.number("longest") == pytest.approx(distances.max(), abs=slack)
 
 
@@ -95,6 +97,7 @@ def demanding(**options):
         (lambda: airports("CA", crs="EPSG:3413"), [(88, 10), (60, -100)]),
     ],
 )
+@pytest.mark.slow
 def test_any_centre_gives_pythons_numbers(visit, make, spots):
     plan = make()
     page = visit(plan)
@@ -133,7 +136,8 @@ def test_a_tie_stays_with_the_plans_hub(visit):
 def test_an_unproven_plan_says_so_and_shows_a_saving(visit):
     rows = ("A", "near", 10, 10), ("A", "far", 10, 5), ("B", "b", 10, 12)
     poor = own(*rows, fix="#far")._result
-    poor = replace(poor, sites=poor.sites.assign(is_fixed=False), status="time_limit", gap=0.95)
+    free = replace(poor.instance, sites=poor.sites.assign(is_fixed=False))
+    poor = replace(poor, instance=free, status="time_limit", gap=0.95)
     page = visit(draw(poor))
     assert page.texts("#hf-proof.hf-caution")[0].startswith("Not proven optimal")
     page.move_centre(10, 11)

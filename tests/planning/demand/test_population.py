@@ -29,6 +29,7 @@ def test_towns_on_a_border_stay_in_their_state():
 
 
 @pytest.mark.parametrize("part", range(4))
+@pytest.mark.slow
 def test_every_country_ends_in_a_plan_or_a_clear_message(part):
     refusals = []
     for country in COUNTRIES[part::4]:

@@ -33,6 +33,7 @@ def test_single_precision_values_stay_just_below_f(data):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_capped_values_are_below_f_and_reach_it_within_their_horizon(seed):
     random, dimension = np.random.default_rng(seed), seed % 4 + 1
     scale, origin = 10.0 ** random.integers(-6, 7), random.choice([0, 1000])

@@ -45,6 +45,7 @@ def test_small_and_low_dimensional_problems_do_not_import_numba():
 
 
 @pytest.mark.usefixtures("kernel")
+@pytest.mark.slow
 def test_it_compiles_where_no_cache_can_be_written(tmp_path):
     # A file where a folder should be stops even the superuser.
     copy, blocked = tmp_path / "hubsolver", tmp_path / "blocked"
