@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from benchmarks import medians, planning, plans, quality, shapes, speed, travel, winners
+from benchmarks import medians, network, planning, plans, quality, shapes, speed, travel, winners
 from benchmarks.measuring import Report
 
 _PARTS = {
@@ -34,6 +34,9 @@ _PARTS = {
     "plans": plans.against_the_world,
     "medians": medians.against_peers,
     "pmed": medians.beasley,
+    "network": network.with_population,
+    "flow-model": network.against_highs,
+    "hubs": network.published,
     "dimension": speed.high_dimension,
     "shapes": speed.hard_shapes,
     "tightness": quality.tightness,

@@ -28,6 +28,10 @@ SIGNATURES = {
     hubfinder.sweep: "country=None, *, progress=None, **options",
     hubfinder.compare: "a, b",
     hubsolver.medians: "costs, count, fixed=(), gap=1e-09, time_limit=None, callback=None",
+    hubsolver.network: (
+        "costs, flows, distances, count=None, opening=None, fixed=(), gap=1e-09, time_limit=None, "
+        "callback=None"
+    ),
     hubfinder.load_plan: "path",
     hubfinder.check_hubs: "country=None, *, hubs=None, progress=None, **options",
     hubfinder.check_plan: (
@@ -108,7 +112,8 @@ def test_names():
         "columns assignment cost lower_bound gap status seconds"
     )
     assert set(hubsolver.__all__) == names(
-        "Progress Record Relaxation Solution instances rank relax solve solve_at Medians medians"
+        "Progress Record Relaxation Solution instances rank relax solve solve_at Medians medians "
+        "network"
     )
     assert public(hubsolver.solve([[[0.0]]])) == names(
         "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "

@@ -2,6 +2,7 @@
 
 from hubsolver import instances
 from hubsolver.centres import solve_at
+from hubsolver.hublocation.solving import network
 from hubsolver.pmedian.solving import Medians, medians
 from hubsolver.ranking import rank
 from hubsolver.results import Progress, Solution
@@ -16,6 +17,7 @@ __all__ = [
     "Solution",
     "instances",
     "medians",
+    "network",
     "rank",
     "relax",
     "solve",

@@ -35,6 +35,11 @@ class Clock:
         """The time since the start."""
         return time.perf_counter() - self._start
 
+    @property
+    def remaining(self) -> float:
+        """The time until the limit."""
+        return max(self._limit - self.seconds, 0.0)
+
     def check(self) -> None:
         """Leave the enclosing `running()` block if the time is up."""
         if self.seconds >= self._limit:

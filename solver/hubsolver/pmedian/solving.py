@@ -23,9 +23,10 @@ class Medians:
 
     Attributes:
         columns: The chosen columns, in ascending order.
-        assignment: For each row, the first chosen column that holds its least entry.
-        cost: The sum of those entries. It is infinite if the run was stopped before it had found
-            columns that leave no row with only forbidden entries.
+        assignment: Each row's column. For `medians`, the first chosen one with its least entry.
+        cost: The sum of those entries, and for `network` of the links and opening costs too. It is
+            infinite if the run was stopped before it had found columns that leave no row with only
+            forbidden entries.
         lower_bound: No choice costs less.
         gap: `(cost - lower_bound) / |cost|`, and 0 where the two are equal.
         status: "optimal" if the gap is within the one asked for, else what stopped the run:
@@ -73,8 +74,8 @@ def medians(
         ([0, 2], [0, 0, 2, 0], 5.0, 'optimal')
     """
     clock, gap = Clock(time_limit), check_number(gap, "gap")
-    matrix, least = _check_costs(costs)
-    pinned = _check_choice(count, fixed, matrix.shape[1])
+    matrix, least = check_costs(costs)
+    pinned = check_choice(count, fixed, matrix.shape[1])
     search = _Search(matrix, least, pinned, int(count), gap, clock, callback)
     with clock.running():
         search.run()
@@ -82,7 +83,7 @@ def medians(
     chosen = matrix[:, columns]
     cost = math.fsum(chosen.min(axis=1))
     bound = cost - search.doubt() if search.is_exact() else min(search.bound(), cost)
-    reached = _gap(cost, bound)
+    reached = relative_gap(cost, bound)
     is_proved = reached <= gap and cost < math.inf
     return Medians(
         columns=columns,
@@ -95,7 +96,8 @@ def medians(
     )
 
 
-def _gap(cost: float, bound: float) -> float:
+def relative_gap(cost: float, bound: float) -> float:
+    """`(cost - bound) / |cost|`, also where the cost is 0 or infinite."""
     if bound >= cost:
         return 0.0
     return 1.0 if cost == math.inf else (cost - bound) / abs(cost) if cost else math.inf
@@ -182,7 +184,7 @@ class _Search:
             if self._callback is not None:
                 cost, bound = self._constant + tree.cost, self.bound()
                 self._callback(
-                    Progress("search", cost, bound, _gap(cost, bound), self._clock.seconds)
+                    Progress("search", cost, bound, relative_gap(cost, bound), self._clock.seconds)
                 )
 
     def _cover(self, forbidden: np.ndarray, wanted: int) -> Indices:
@@ -205,7 +207,8 @@ class _Search:
         )
 
 
-def _check_costs(costs: ArrayLike) -> tuple[Floats, Floats]:
+def check_costs(costs: ArrayLike) -> tuple[Floats, Floats]:
+    """Return the matrix and each row's least entry, or raise a ValueError."""
     matrix = real_array(costs, "costs")
     if matrix.ndim != 2 or not matrix.size:
         raise ValueError(
@@ -221,7 +224,8 @@ def _check_costs(costs: ArrayLike) -> tuple[Floats, Floats]:
     return matrix, least
 
 
-def _check_choice(count: object, fixed: Iterable[int], columns: int) -> Indices:
+def check_choice(count: object, fixed: Iterable[int], columns: int) -> Indices:
+    """Return the fixed columns in order, or raise a ValueError."""
     if not isinstance(count, Integral) or not 1 <= int(count) <= columns:
         raise ValueError(f"count must be a whole number from 1 to {columns}, not {count!r}")
     try:

@@ -1,0 +1,146 @@
+"""What any multipliers prove, in spite of rounding, and the sets of columns that they admit.
+
+With a direction `u_ji = -u_ij` for each pair of rows, the links cost at least a sum of one term a
+row. Added to the entries, those make a problem without links. Its Lagrangian bound lets row j pay a
+price, and get back from each open column what that undercuts it by. A column's gain is all that it
+refunds less its charge, and no plan costs less than the prices less the largest gains.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubsolver.common.clock import Clock
+from hubsolver.hublocation.embedding import Envelope
+from hubsolver.hublocation.problem import Problem
+from hubsolver.problem import Floats, Indices, Mask
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A problem without links that costs no more than a node's, and prices for it.
+
+    Attributes:
+        costs: Its entries.
+        opening: Its charges.
+        is_open: The columns that the node has opened.
+        slots: How many more it may open.
+        constant: What it has on top, with the margin for rounding taken off.
+        prices: One a row, none above its entries in the open columns.
+        gains: One a column.
+        directions: u, for each axis and pair of rows.
+    """
+
+    costs: Floats
+    opening: Floats
+    is_open: Mask
+    slots: int
+    constant: float
+    prices: Floats
+    gains: Floats
+    directions: Floats
+
+    def keep(self, kept: Mask, allowed: Mask, is_open: Mask) -> Certificate:
+        """The same, with only some columns and entries, and perhaps more columns open."""
+        return replace(
+            self,
+            costs=np.where(allowed, self.costs, np.inf).compress(kept, axis=1),
+            opening=self.opening[kept],
+            is_open=is_open[kept],
+            slots=self.slots - int(is_open.sum() - self.is_open.sum()),
+            gains=self.gains[kept],
+        )
+
+    def bounds(self) -> tuple[float, Floats, Floats]:
+        """The node's bound, and for each column the bound if it is open, and if it is shut."""
+        ranked = np.append(np.sort(self.gains[~self.is_open & (self.gains > 0)])[::-1], 0)
+        last, following = ranked[np.minimum([self.slots - 1, self.slots], len(ranked) - 1)]
+        gained = self.gains[self.is_open].sum() + ranked[: self.slots].sum()
+        bound = float(self.constant + self.prices.sum() - gained)
+        rise = np.maximum(last - self.gains, 0) if self.slots else np.inf
+        if_open = bound + np.where(self.is_open, 0, rise)
+        if_shut = bound + np.where(self.is_open, np.inf, np.maximum(self.gains - following, 0))
+        return bound, if_open, if_shut
+
+
+def certify(
+    problem: Problem,
+    costs: Floats,
+    opening: Floats,
+    is_open: Mask,
+    points: Floats,
+    envelope: Envelope,
+    prices: Floats,
+    directions: Floats,
+    magnitude: float,
+) -> Certificate:
+    """Make a certificate of any prices and directions, for plans of at most this magnitude."""
+    directions = (directions - directions.transpose(0, 2, 1)) / 2
+    unit = float(np.abs(directions).max()) or 1.0  # so that no square overflows
+    sizes = unit * np.sqrt(((directions / unit) ** 2).sum(axis=0))
+    capped = np.minimum(sizes, envelope.slopes[-1])
+    directions *= np.divide(capped, sizes, out=np.zeros_like(sizes), where=sizes > 1e-100 * unit)
+    costs = costs + np.einsum("aji,ji->ja", directions, problem.flows) @ points.T
+    offset = float((problem.flows * envelope.offset(capped)).sum()) / 2
+    prices = np.clip(prices, costs.min(axis=1), costs[:, is_open].min(axis=1, initial=np.inf))
+    refunds = np.maximum(prices[:, None] - costs, 0).sum(axis=0)
+    # An offset's own error is a few EPS of its slope times a length of at most two radii.
+    radius = float(np.abs(points).sum(axis=1).max())
+    magnitude += 4 * radius * float((problem.flows * capped).sum()) + offset
+    margin = problem.margin(2 * (magnitude + float(np.abs(prices).sum() + refunds.sum())))
+    slots = problem.count - int(is_open.sum())
+    gains = refunds - opening
+    return Certificate(costs, opening, is_open, slots, -offset - margin, prices, gains, directions)
+
+
+def admitted_sets(
+    proof: Certificate, cutoff: float, most: int, clock: Clock
+) -> list[tuple[Floats, Indices]] | None:
+    """The sets of columns whose bound is under the cutoff, or None if that takes over `most` tries.
+
+    Sets grow by one column at a time, in the order of the gains. A part of a set is bounded by its
+    rows' least entries so far, capped at their prices, less the largest gains still to be had.
+
+    Returns:
+        For each size, the sets' bounds and their columns.
+    """
+    opened, free = np.flatnonzero(proof.is_open), np.flatnonzero(~proof.is_open)
+    free = free[np.argsort(-proof.gains[free], kind="stable")]
+    offers, opening, gains = proof.costs.T[free], proof.opening[free], proof.gains[free]
+    slots = min(proof.slots, len(free))
+    # Where columns that cost nothing can fill every set up, the smaller sets add nothing.
+    is_full = (opening <= 0).sum() >= slots
+    totals = np.concatenate([[0], np.maximum(gains, 0).cumsum()])
+    # What a row pays at least, refunds aside, if it takes one of the columns from here on.
+    later = np.vstack([offers, np.full(len(proof.prices), np.inf)])
+    later = np.maximum(np.minimum.accumulate(later[::-1])[::-1], proof.prices)
+    sets, following, places = opened[None], np.zeros(1, dtype=np.intp), np.arange(len(free))
+    paid = proof.costs[:, opened].min(axis=1, initial=np.inf)[None]
+    charged, found = np.array([proof.constant + proof.opening[opened].sum()]), []
+    for left in range(slots - 1, -2, -1):
+        clock.check()
+        if left < 0 or not is_full:
+            bounds = paid.sum(axis=1) + charged
+            found.append((bounds[bounds < cutoff], sets[bounds < cutoff]))
+        if left < 0 or not len(sets):
+            break
+        ahead = totals[np.minimum(places + 1 + left, len(free))] - totals[places + 1]
+        hopes = gains + ahead
+        if is_full:
+            hopes = hopes[: len(free) - left]
+        values = np.minimum(paid, later[following]).sum(axis=1) + charged
+        # The hopes only fall, up to rounding, so each part's heirs are a run of columns.
+        hopes = np.maximum.accumulate(hopes[::-1])
+        heirs = np.maximum(len(hopes) - hopes.searchsorted(values - cutoff) - following, 0)
+        if (most := most - int(heirs.sum())) < 0:
+            return None
+        parents = np.repeat(np.arange(len(sets)), heirs)
+        added = np.arange(len(parents)) - (heirs.cumsum() - heirs - following)[parents]
+        paid, charged = np.minimum(paid[parents], offers[added]), charged[parents] + opening[added]
+        least = np.minimum(paid, later[added + 1]) if left else paid
+        kept = least.sum(axis=1) + charged - ahead[added] < cutoff
+        sets = np.column_stack([sets[parents[kept]], free[added[kept]]])
+        paid, charged, following = paid[kept], charged[kept], added[kept] + 1
+    return found

@@ -1,0 +1,158 @@
+"""The convex relaxation, and the primal-dual steps that find good multipliers for it.
+
+Row j takes shares x_j of the columns, none above that column's share y of being open, and stands at
+the mean of their points. Two rows pay their flow times the envelope of how far apart they stand.
+The steps are Chambolle and Pock's, in single precision: `bounds` makes a proof of any multipliers.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubsolver.common.clock import Clock
+from hubsolver.hublocation.embedding import Envelope, lengths
+from hubsolver.problem import Floats, Indices, Mask
+
+import os
+P = lambda k, d: float(os.environ.get(k, d))
+_STEP = P("STEP", 1)
+_SW, _SU, _SY, _RELAX, _FLOOR = P("SW", .5), P("SU", .5), P("SY", 1), P("RELAX", 1), P("FLOOR", .003)
+_SUPPORT = 48  # the most columns that a row is taken to have shares of
+_FORBIDDEN = 1e9
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """Where the steps have got to.
+
+    Attributes:
+        shares: x, for each row and column.
+        opened: y, for each column.
+        tolls: The multipliers of x <= y, each in units of its row's step.
+        directions: u, for each axis and pair of rows, in units of the envelope's first slope.
+    """
+
+    shares: Floats
+    opened: Floats
+    tolls: Floats
+    directions: Floats
+
+    @classmethod
+    def at(cls, assignment: Indices, points: Floats) -> Iterate:
+        """Start from a plan."""
+        shares = (assignment[:, None] == np.arange(len(points))).astype(np.float32)
+        places = points[assignment].T
+        directions = (places[:, :, None] - places[:, None]) / lengths(places.T, places.T)
+        return cls(shares, shares.max(axis=0), 0 * shares, directions.astype(np.float32))
+
+    def keep(self, kept: Mask) -> Iterate:
+        """The same, with only some columns."""
+        shares, tolls = self.shares.compress(kept, axis=1), self.tolls.compress(kept, axis=1)
+        return Iterate(shares, self.opened[kept], tolls, self.directions)
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """What stays the same in all nodes.
+
+    Attributes:
+        flows: Between the rows.
+        weights: The scale of each row's costs.
+        unit: The slope that a direction of length 1 stands for.
+    """
+
+    flows: Floats
+    weights: Floats
+    unit: float
+
+    def advance(
+        self,
+        start: Iterate,
+        costs: Floats,
+        opening: Floats,
+        is_open: Mask,
+        count: int,
+        points: Floats,
+        envelope: Envelope,
+        steps: int,
+        clock: Clock,
+    ) -> tuple[Iterate, Floats, Floats]:
+        """Take some steps. Return the last iterate, and the mean prices and directions."""
+        single = np.float32
+        rows, columns = costs.shape
+        scale = self.weights / _STEP
+        own = _single(costs / scale[:, None])
+        pull = _single(self.flows * self.unit / scale[:, None])
+        boost = _SY / scale.sum()
+        charges, votes = _single(opening * boost), _single(scale * boost)
+        floor = is_open.astype(single)
+        radii, strides = self._pair_steps(start.shares, points, envelope, pull)
+        axes = np.ascontiguousarray(points.T, dtype=single)
+        x, y, tolls, u = start.shares, start.opened, start.tolls.copy(), start.directions.copy()
+        support = min(columns, _SUPPORT)
+        inverse = 1 / np.arange(1, support + 1, dtype=single)
+        prices, mean, level, counted = np.zeros(rows), np.zeros_like(u), 0.0, 0
+        for step in range(steps):
+            clock.check()
+            trial = np.einsum("aji,ji->ja", u, pull) @ axes
+            trial += own
+            trial += tolls
+            trial -= x
+            # The projection of each row on the simplex.
+            sums = np.sort(trial, axis=1)[:, :support].cumsum(axis=1)
+            sums += 1
+            sums *= inverse
+            price = sums.min(axis=1)
+            new_x = np.maximum(np.subtract(price[:, None], trial, out=trial), 0, out=trial)
+            new_y, level = _capped(y + votes @ tolls - charges, floor, count, level)
+            if 2 * step >= steps:
+                prices += price
+                mean += u
+                counted += 1
+            ahead = new_x - x
+            ahead += new_x
+            places = axes @ ahead.T
+            ahead -= 2 * new_y - y
+            ahead *= _SW
+            tolls += ahead
+            np.maximum(tolls, 0, out=tolls)
+            if not self.unit:
+                x, y = new_x, new_y
+                continue
+            moves = places[:, :, None] - places[:, None]
+            moves *= strides
+            u += moves
+            sizes = np.sqrt(np.einsum("aji,aji->ji", u, u))
+            u *= np.divide(radii, np.maximum(sizes, radii, out=sizes), out=sizes)
+            x, y = new_x, new_y
+        return Iterate(x, y, tolls, u), prices * scale / counted, mean / counted
+
+    def _pair_steps(
+        self, shares: Floats, points: Floats, envelope: Envelope, pull: Floats
+    ) -> tuple[Floats, Floats]:
+        """How long each direction may be, and how fast it may turn."""
+        used = (shares > 0).astype(np.float64)
+        number = np.maximum(used.sum(axis=1), 1)
+        spread = used @ (points**2).sum(axis=1) - ((used @ points) ** 2).sum(axis=1) / number
+        inertia = pull.sum(axis=1) * (np.maximum(spread, 0) + _FLOOR) + 1e-9
+        places = shares @ points
+        radii = envelope.slope(lengths(places, places)) / (self.unit or 1.0)
+        return _single(radii + 1e-9), _single(_SU / (inertia[:, None] + inertia))
+
+
+def _single(values: Floats) -> Floats:
+    return np.clip(values, -_FORBIDDEN, _FORBIDDEN).astype(np.float32)
+
+
+def _capped(wish: Floats, floor: Floats, count: int, level: float) -> tuple[Floats, float]:
+    """Lower all shares by one level, so that between `floor` and 1 they add up to at most `count`."""
+    for _ in range(4):
+        lowered = wish - level
+        shares = np.minimum(np.maximum(lowered, floor), 1)
+        excess = float(shares.sum()) - count
+        if abs(excess) < 1e-4 or (excess < 0 and not level):
+            break
+        level = max(level + excess / max(int(np.count_nonzero(shares == lowered)), 2), 0.0)
+    return shares, level

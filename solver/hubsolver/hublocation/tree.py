@@ -1,0 +1,180 @@
+"""Branch and bound over which columns are open, down to where the sets of them can be listed."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubsolver.common.clock import Clock
+from hubsolver.hublocation.allocation import Allocation
+from hubsolver.hublocation.bounds import Certificate, admitted_sets, certify
+from hubsolver.hublocation.embedding import Envelope, embed, lengths
+from hubsolver.hublocation.plans import Incumbent
+from hubsolver.hublocation.problem import Problem
+from hubsolver.hublocation.relaxation import Iterate, Relaxation, P
+from hubsolver.problem import Floats, Indices, Mask
+
+_STEPS = int(P("STEPS", 40))  # of the relaxation, between two looks at the bound
+# A round of steps pays if it gains this share of the gap that is left.
+_ROOT_GAIN, _NODE_GAIN = P("RG", 0.02), P("NG", 0.1)
+# So many sets are solved one by one: rather than take more steps, and rather than branch.
+_FEW_SETS, _MANY_SETS = P("FEW", 8), P("MANY", 200)
+_LISTED = 4_000_000  # numbers that a listing may take
+_QUEUE_BYTES = 200_000_000  # Beyond this, the search goes depth first.
+V = P("V", 0)
+
+
+@dataclass(frozen=True)
+class _Node:
+    """The plans that use only the `allowed` entries of some columns, and open those of `is_open`."""
+
+    bound: float
+    columns: Indices
+    is_open: Mask
+    allowed: Mask
+    iterate: Iterate
+    envelope: Envelope
+
+    def keep(self, kept: Mask) -> _Node:
+        allowed, iterate = self.allowed.compress(kept, axis=1), self.iterate.keep(kept)
+        return _Node(
+            self.bound, self.columns[kept], self.is_open[kept], allowed, iterate, self.envelope
+        )
+
+
+class Tree:
+    """Improves the incumbent until no plan is under its cutoff."""
+
+    def __init__(self, problem: Problem, best: Incumbent, clock: Clock) -> None:
+        self._problem, self._best, self._clock = problem, best, clock
+        columns = np.arange(len(problem.opening))
+        distances = problem.distances
+        self._points = embed(distances) if problem.flows.any() else np.zeros((len(columns), 1))
+        envelope = Envelope.under(distances, self._points, columns, clock)
+        allowed = problem.costs <= 2 * best.magnitude
+        weights = problem.costs.mean(axis=1, where=allowed)
+        weights += problem.flows.sum(axis=1) * distances[best.assignment].mean()
+        weights = weights / (weights.sum() or 1.0) + 1e-4 / len(weights)
+        unit = float(envelope.slope(np.array(0.2)))
+        self._relaxation = Relaxation(problem.flows, weights * best.magnitude, unit)
+        iterate = Iterate.at(best.assignment, self._points)
+        is_open = np.isin(columns, problem.fixed)
+        self._stack = [_Node(-problem.rebates, columns, is_open, allowed, iterate, envelope)]
+        self._queue: list[tuple[float, int, _Node]] = []
+        self._numbers = itertools.count()
+
+    def steps(self) -> Iterator[float]:
+        """Work until the gap is closed. Yield bounds on the plans that are not yet ruled out."""
+        for number in itertools.count():
+            if not self._stack and not self._queue:
+                break
+            node = self._stack.pop() if self._stack else heapq.heappop(self._queue)[2]
+            waiting = [each.bound for each in self._stack] + [each[0] for each in self._queue[:1]]
+            if node.bound < self._best.cutoff:
+                for bound in self._visit(node, number):
+                    yield min([bound, *waiting])
+        if V: print("nodes", number)
+        yield math.inf
+
+    def _visit(self, node: _Node, number: int) -> Iterator[float]:
+        """Raise a node's bound and shrink it for as long as that pays, then finish or split it."""
+        best, reached, idle, enveloped = self._best, -math.inf, 0, len(node.columns)
+        for turn in itertools.count():
+            if not node.allowed.any(axis=1).all():
+                return
+            if len(node.columns) < 0.7 * enveloped:
+                distances, enveloped = self._problem.distances, len(node.columns)
+                envelope = Envelope.under(distances, self._points, node.columns, self._clock)
+                node = replace(node, envelope=envelope)
+            node, proof = self._relax(node)
+            bound = proof.bounds()[0]
+            if bound < best.cutoff and (turn & (turn + 1) == 0 if number == 0 else turn == 0):
+                best.search(proof.costs, node.columns, _favourites(node, self._problem.count))
+            node = replace(node, bound=max(node.bound, bound))
+            if node.bound >= best.cutoff:
+                return
+            yield node.bound
+            node, proof = self._shrink(node, proof)
+            if V > 1 or V and not number: print(number, turn, f"{self._clock.seconds:.3f} cost {best.cost + self._problem.constant:.8g} gap {100*(best.cost-bound)/(best.cost+self._problem.constant):.4f}", len(node.columns), node.is_open.sum(), node.allowed.sum())
+            if proof.slots < 0 or not node.allowed.any(axis=1).all():
+                return
+            pays = bound - reached > (_NODE_GAIN if number else _ROOT_GAIN) * (best.cutoff - bound)
+            reached, idle = max(reached, bound), 0 if pays else idle + 1
+            is_stalled = idle > (0 if number else 2)
+            if (yield from self._finish(node, proof, is_stalled)):
+                return
+            if is_stalled:
+                self._branch(node)
+                return
+
+    def _relax(self, node: _Node) -> tuple[_Node, Certificate]:
+        problem, relaxation = self._problem, self._relaxation
+        costs = np.where(node.allowed, problem.costs.take(node.columns, axis=1), np.inf)
+        opening, points = problem.opening[node.columns], self._points[node.columns]
+        iterate, prices, directions = relaxation.advance(
+            node.iterate, costs, opening, node.is_open, problem.count, points, node.envelope,
+            _STEPS, self._clock,
+        )  # fmt: skip
+        proof = certify(
+            problem, costs, opening, node.is_open, points, node.envelope, prices,
+            relaxation.unit * directions.astype(np.float64), self._best.magnitude,
+        )  # fmt: skip
+        return replace(node, iterate=iterate), proof
+
+    def _shrink(self, node: _Node, proof: Certificate) -> tuple[_Node, Certificate]:
+        """Drop the entries and columns, and open the columns, that the bound decides."""
+        cutoff, (_, if_open, if_shut) = self._best.cutoff, proof.bounds()
+        allowed = np.maximum(proof.costs - proof.prices[:, None], 0) + if_open < cutoff
+        is_open = node.is_open | (if_shut >= cutoff)
+        kept = is_open | allowed.any(axis=0) | ((proof.opening < 0) & (if_open < cutoff))
+        node = replace(node, is_open=is_open, allowed=allowed)
+        return node.keep(kept), proof.keep(kept, allowed, is_open)
+
+    def _finish(
+        self, node: _Node, proof: Certificate, is_stalled: bool
+    ) -> Generator[float, None, bool]:
+        """Solve each set of columns that the bound admits, if they are few. Say whether it did."""
+        best, most = self._best, _MANY_SETS if is_stalled else _FEW_SETS
+        is_last = proof.slots == 0 or node.is_open.all()
+        tries = _LISTED // len(proof.prices) // (1 if is_stalled else 16)
+        found = admitted_sets(proof, best.cutoff, tries, self._clock)
+        if V > 1 or V and is_stalled: print("   sets", found and sum(len(b) for b, _ in found))
+        if found is None or (sum(len(bounds) for bounds, _ in found) > most and not is_last):
+            return False
+        listed = [each for bounds, sets in found for each in zip(bounds.tolist(), sets, strict=True)]
+        for bound, chosen in sorted(listed, key=lambda each: each[0]):
+            if bound >= best.cutoff:
+                break
+            yield max(bound, node.bound)
+            regrets, hubs = proof.costs[:, chosen], node.columns[chosen]
+            regrets -= regrets.min(axis=1)[:, None]
+            regrets[bound + regrets >= best.cutoff] = np.inf
+            allocation = Allocation(
+                self._problem, hubs, self._points[hubs], proof.directions, best, self._clock
+            )
+            for _ in allocation.steps(regrets):
+                yield max(bound, node.bound)
+        return True
+
+    def _branch(self, node: _Node) -> None:
+        """Shut and open the column of which the relaxation is least sure, by the load on it."""
+        opened, loads = node.iterate.opened, self._relaxation.weights @ node.iterate.shares
+        doubts = np.where(node.is_open, -1, loads * (1.001 - opened))
+        is_chosen = np.arange(len(opened)) == doubts.argmax()
+        size = 9 * node.allowed.size + node.iterate.directions.nbytes + 2000
+        for child in (node.keep(~is_chosen), replace(node, is_open=node.is_open | is_chosen)):
+            if len(self._queue) * size < _QUEUE_BYTES:
+                heapq.heappush(self._queue, (child.bound, -next(self._numbers), child))
+            else:
+                self._stack.append(child)
+
+
+def _favourites(node: _Node, count: int) -> Indices:
+    """The columns that the relaxation opens most."""
+    opened = node.iterate.opened
+    return np.argsort(-opened, kind="stable")[: min(max(round(float(opened.sum())), 1), count)]
