@@ -1,4 +1,4 @@
-"""What any multipliers prove, in spite of rounding, and the sets of columns that they admit.
+"""What any multipliers prove, in spite of rounding.
 
 With a direction `u_ji = -u_ij` for each pair of rows, the links cost at least a sum of one term a
 row. Added to the entries, those make a problem without links. Its Lagrangian bound lets row j pay a
@@ -12,10 +12,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubsolver.common.clock import Clock
 from hubsolver.hublocation.embedding import Envelope
 from hubsolver.hublocation.problem import Problem
-from hubsolver.problem import Floats, Indices, Mask
+from hubsolver.problem import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -93,54 +92,3 @@ def certify(
     slots = problem.count - int(is_open.sum())
     gains = refunds - opening
     return Certificate(costs, opening, is_open, slots, -offset - margin, prices, gains, directions)
-
-
-def admitted_sets(
-    proof: Certificate, cutoff: float, most: int, clock: Clock
-) -> list[tuple[Floats, Indices]] | None:
-    """The sets of columns whose bound is under the cutoff, or None if that takes over `most` tries.
-
-    Sets grow by one column at a time, in the order of the gains. A part of a set is bounded by its
-    rows' least entries so far, capped at their prices, less the largest gains still to be had.
-
-    Returns:
-        For each size, the sets' bounds and their columns.
-    """
-    opened, free = np.flatnonzero(proof.is_open), np.flatnonzero(~proof.is_open)
-    free = free[np.argsort(-proof.gains[free], kind="stable")]
-    offers, opening, gains = proof.costs.T[free], proof.opening[free], proof.gains[free]
-    slots = min(proof.slots, len(free))
-    # Where columns that cost nothing can fill every set up, the smaller sets add nothing.
-    is_full = (opening <= 0).sum() >= slots
-    totals = np.concatenate([[0], np.maximum(gains, 0).cumsum()])
-    # What a row pays at least, refunds aside, if it takes one of the columns from here on.
-    later = np.vstack([offers, np.full(len(proof.prices), np.inf)])
-    later = np.maximum(np.minimum.accumulate(later[::-1])[::-1], proof.prices)
-    sets, following, places = opened[None], np.zeros(1, dtype=np.intp), np.arange(len(free))
-    paid = proof.costs[:, opened].min(axis=1, initial=np.inf)[None]
-    charged, found = np.array([proof.constant + proof.opening[opened].sum()]), []
-    for left in range(slots - 1, -2, -1):
-        clock.check()
-        if left < 0 or not is_full:
-            bounds = paid.sum(axis=1) + charged
-            found.append((bounds[bounds < cutoff], sets[bounds < cutoff]))
-        if left < 0 or not len(sets):
-            break
-        ahead = totals[np.minimum(places + 1 + left, len(free))] - totals[places + 1]
-        hopes = gains + ahead
-        if is_full:
-            hopes = hopes[: len(free) - left]
-        values = np.minimum(paid, later[following]).sum(axis=1) + charged
-        # The hopes only fall, up to rounding, so each part's heirs are a run of columns.
-        hopes = np.maximum.accumulate(hopes[::-1])
-        heirs = np.maximum(len(hopes) - hopes.searchsorted(values - cutoff) - following, 0)
-        if (most := most - int(heirs.sum())) < 0:
-            return None
-        parents = np.repeat(np.arange(len(sets)), heirs)
-        added = np.arange(len(parents)) - (heirs.cumsum() - heirs - following)[parents]
-        paid, charged = np.minimum(paid[parents], offers[added]), charged[parents] + opening[added]
-        least = np.minimum(paid, later[added + 1]) if left else paid
-        kept = least.sum(axis=1) + charged - ahead[added] < cutoff
-        sets = np.column_stack([sets[parents[kept]], free[added[kept]]])
-        paid, charged, following = paid[kept], charged[kept], added[kept] + 1
-    return found

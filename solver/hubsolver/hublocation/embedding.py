@@ -15,6 +15,7 @@ from hubsolver.common.clock import Clock
 from hubsolver.problem import Floats, Indices
 
 _LANDMARKS, _CURVATURE_LANDMARKS, _AXES = 48, 10, 3
+_REFITS = 4
 _BLOCK = 1 << 17  # pairs of columns at a time
 _BIN_SHIFT = 18  # Leaves a float32's exponent and five more bits: 32 bins an octave.
 _SHORTEST = 1e-12  # Shorter lengths count as this, so that no ratio overflows.
@@ -53,6 +54,24 @@ def _squared_chords(arcs: Floats, angle: Floats | float) -> Floats:
 def _centred(squares: Floats) -> Floats:
     squares = squares - squares.mean(axis=-1, keepdims=True)
     return np.asarray((squares.mean(axis=-2, keepdims=True) - squares) / 2)
+
+
+def refit(points: Floats, distances: Floats) -> Floats:
+    """Move each of many sets of points so that they are nearly, and at most, these distances apart.
+
+    The steps are those of stress majorisation. Then each set is shrunk as far as it must be.
+    """
+    longest = distances.max(axis=(1, 2), keepdims=True)
+    distances = distances / np.where(longest, longest, 1)
+    is_same = np.eye(points.shape[1], dtype=bool)
+    for turn in range(_REFITS + 1):
+        moves = points[:, :, None] - points[:, None]
+        apart = np.sqrt(np.einsum("shga,shga->shg", moves, moves))
+        ratios = distances / np.maximum(apart, _SHORTEST)
+        if turn < _REFITS:
+            points = np.einsum("shg,shga->sha", ratios, moves) / points.shape[1]
+    shrunk = ratios.min(axis=(1, 2), where=~is_same, initial=2, keepdims=True)
+    return np.asarray(points * (shrunk * longest))
 
 
 def lengths(points: Floats, others: Floats) -> Floats:

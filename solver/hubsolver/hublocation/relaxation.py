@@ -17,8 +17,8 @@ from hubsolver.problem import Floats, Indices, Mask
 
 import os
 P = lambda k, d: float(os.environ.get(k, d))
-_STEP = P("STEP", 1)
-_SW, _SU, _SY, _RELAX, _FLOOR = P("SW", .5), P("SU", .5), P("SY", 1), P("RELAX", 1), P("FLOOR", .003)
+_STEP = P("STEP", 2.5)
+_SW, _SU, _SY, _RELAX, _FLOOR = P("SW", .6), P("SU", .8), P("SY", 1), P("RELAX", 1), P("FLOOR", .03)
 _SUPPORT = 48  # the most columns that a row is taken to have shares of
 _FORBIDDEN = 1e9
 
@@ -31,13 +31,15 @@ class Iterate:
         shares: x, for each row and column.
         opened: y, for each column.
         tolls: The multipliers of x <= y, each in units of its row's step.
-        directions: u, for each axis and pair of rows, in units of the envelope's first slope.
+        directions: u, for each axis and pair of rows, in units of the envelope's typical slope.
+        caution: Slows the directions down, where they have overshot before.
     """
 
     shares: Floats
     opened: Floats
     tolls: Floats
     directions: Floats
+    caution: float = 1.0
 
     @classmethod
     def at(cls, assignment: Indices, points: Floats) -> Iterate:
@@ -50,7 +52,7 @@ class Iterate:
     def keep(self, kept: Mask) -> Iterate:
         """The same, with only some columns."""
         shares, tolls = self.shares.compress(kept, axis=1), self.tolls.compress(kept, axis=1)
-        return Iterate(shares, self.opened[kept], tolls, self.directions)
+        return Iterate(shares, self.opened[kept], tolls, self.directions, self.caution)
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ class Relaxation:
         boost = _SY / scale.sum()
         charges, votes = _single(opening * boost), _single(scale * boost)
         floor = is_open.astype(single)
-        radii, strides = self._pair_steps(start.shares, points, envelope, pull)
+        radii, strides = self._pair_steps(start, points, envelope, pull)
         axes = np.ascontiguousarray(points.T, dtype=single)
         x, y, tolls, u = start.shares, start.opened, start.tolls.copy(), start.directions.copy()
         support = min(columns, _SUPPORT)
@@ -98,6 +100,9 @@ class Relaxation:
             clock.check()
             trial = np.einsum("aji,ji->ja", u, pull) @ axes
             trial += own
+            if step == 0 and not tolls.any():
+                # Each row begins by bidding what it pays in the plan.
+                tolls += np.maximum((x * trial).sum(axis=1)[:, None] - trial, 0)
             trial += tolls
             trial -= x
             # The projection of each row on the simplex.
@@ -127,17 +132,17 @@ class Relaxation:
             sizes = np.sqrt(np.einsum("aji,aji->ji", u, u))
             u *= np.divide(radii, np.maximum(sizes, radii, out=sizes), out=sizes)
             x, y = new_x, new_y
-        return Iterate(x, y, tolls, u), prices * scale / counted, mean / counted
+        return Iterate(x, y, tolls, u, start.caution), prices * scale / counted, mean / counted
 
     def _pair_steps(
-        self, shares: Floats, points: Floats, envelope: Envelope, pull: Floats
+        self, start: Iterate, points: Floats, envelope: Envelope, pull: Floats
     ) -> tuple[Floats, Floats]:
         """How long each direction may be, and how fast it may turn."""
-        used = (shares > 0).astype(np.float64)
+        used = (start.shares > 0).astype(np.float64)
         number = np.maximum(used.sum(axis=1), 1)
         spread = used @ (points**2).sum(axis=1) - ((used @ points) ** 2).sum(axis=1) / number
-        inertia = pull.sum(axis=1) * (np.maximum(spread, 0) + _FLOOR) + 1e-9
-        places = shares @ points
+        inertia = pull.sum(axis=1) * (np.maximum(spread, 0) + _FLOOR * start.caution) + 1e-9
+        places = start.shares @ points
         radii = envelope.slope(lengths(places, places)) / (self.unit or 1.0)
         return _single(radii + 1e-9), _single(_SU / (inertia[:, None] + inertia))
 

@@ -5,27 +5,30 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hubsolver.common.clock import Clock
 from hubsolver.hublocation.allocation import Allocation
-from hubsolver.hublocation.bounds import Certificate, admitted_sets, certify
+from hubsolver.hublocation.bounds import Certificate, certify
 from hubsolver.hublocation.embedding import Envelope, embed, lengths
+from hubsolver.hublocation.listing import admitted_sets, refitted_bounds
 from hubsolver.hublocation.plans import Incumbent
 from hubsolver.hublocation.problem import Problem
 from hubsolver.hublocation.relaxation import Iterate, Relaxation, P
 from hubsolver.problem import Floats, Indices, Mask
 
-_STEPS = int(P("STEPS", 40))  # of the relaxation, between two looks at the bound
+_STEPS = int(P("STEPS", 25))  # of the relaxation, between two looks at the bound
 # A round of steps pays if it gains this share of the gap that is left.
 _ROOT_GAIN, _NODE_GAIN = P("RG", 0.02), P("NG", 0.1)
 # So many sets are solved one by one: rather than take more steps, and rather than branch.
-_FEW_SETS, _MANY_SETS = P("FEW", 8), P("MANY", 200)
-_LISTED = 4_000_000  # numbers that a listing may take
+_FEW_SETS, _MANY_SETS = P("FEW", 25), P("MANY", 200)
+_RETRY, _EARLY, _IDLE = P('RETRY', .8), int(P('EARLY', 16)), P('IDLE', 2)
+_LISTED = int(P('LISTED', 4e6))  # numbers that a listing may take
 _QUEUE_BYTES = 200_000_000  # Beyond this, the search goes depth first.
+_SETBACK, _CAUTION = 0.05, P('CAUTION', 3)
 V = P("V", 0)
 
 
@@ -84,6 +87,7 @@ class Tree:
     def _visit(self, node: _Node, number: int) -> Iterator[float]:
         """Raise a node's bound and shrink it for as long as that pays, then finish or split it."""
         best, reached, idle, enveloped = self._best, -math.inf, 0, len(node.columns)
+        unlisted = math.inf  # the gap at which the sets were last too many
         for turn in itertools.count():
             if not node.allowed.any(axis=1).all():
                 return
@@ -95,6 +99,9 @@ class Tree:
             bound = proof.bounds()[0]
             if bound < best.cutoff and (turn & (turn + 1) == 0 if number == 0 else turn == 0):
                 best.search(proof.costs, node.columns, _favourites(node, self._problem.count))
+            if bound < reached - _SETBACK * (best.cutoff - reached) or bound < -self._problem.rebates:
+                caution = min(_CAUTION * node.iterate.caution, 100)
+                node = replace(node, iterate=replace(node.iterate, caution=caution))
             node = replace(node, bound=max(node.bound, bound))
             if node.bound >= best.cutoff:
                 return
@@ -105,9 +112,12 @@ class Tree:
                 return
             pays = bound - reached > (_NODE_GAIN if number else _ROOT_GAIN) * (best.cutoff - bound)
             reached, idle = max(reached, bound), 0 if pays else idle + 1
-            is_stalled = idle > (0 if number else 2)
-            if (yield from self._finish(node, proof, is_stalled)):
-                return
+            is_stalled = idle > (0 if number else _IDLE)
+            if is_stalled or best.cutoff - bound < _RETRY * unlisted:
+                unlisted = best.cutoff - bound
+                if (listed := self._list(node, proof, is_stalled)) is not None:
+                    yield from self._solve_sets(node, proof, listed)
+                    return
             if is_stalled:
                 self._branch(node)
                 return
@@ -135,31 +145,50 @@ class Tree:
         node = replace(node, is_open=is_open, allowed=allowed)
         return node.keep(kept), proof.keep(kept, allowed, is_open)
 
-    def _finish(
+    def _list(
         self, node: _Node, proof: Certificate, is_stalled: bool
-    ) -> Generator[float, None, bool]:
-        """Solve each set of columns that the bound admits, if they are few. Say whether it did."""
-        best, most = self._best, _MANY_SETS if is_stalled else _FEW_SETS
-        is_last = proof.slots == 0 or node.is_open.all()
-        tries = _LISTED // len(proof.prices) // (1 if is_stalled else 16)
+    ) -> list[tuple[float, Indices]] | None:
+        """The sets of columns that are left, with their bounds, or None if they are too many."""
+        best, unit = self._best, self._relaxation.unit
+        most = max(_MANY_SETS if is_stalled else _FEW_SETS, proof.slots == 0 or node.is_open.all())
+        tries = _LISTED // len(proof.prices) // (1 if is_stalled else _EARLY)
         found = admitted_sets(proof, best.cutoff, tries, self._clock)
         if V > 1 or V and is_stalled: print("   sets", found and sum(len(b) for b, _ in found))
-        if found is None or (sum(len(bounds) for bounds, _ in found) > most and not is_last):
-            return False
-        listed = [each for bounds, sets in found for each in zip(bounds.tolist(), sets, strict=True)]
+        if found is None:
+            return None
+        if sum(len(sets) for _, sets in found) <= most:
+            return [each for bounds, sets in found for each in zip(bounds, sets, strict=True)]
+        if not (is_stalled and unit):
+            return None
+        listed: list[tuple[float, Indices]] = []
+        for _, sets in found:
+            for bounds, some in refitted_bounds(
+                self._problem, proof, node.columns, self._points, unit, sets, best.magnitude
+            ):
+                self._clock.check()
+                listed += zip(bounds[bounds < best.cutoff], some[bounds < best.cutoff], strict=True)
+                if len(listed) > most:
+                    return None
+        return listed
+
+    def _solve_sets(
+        self, node: _Node, proof: Certificate, listed: list[tuple[float, Indices]]
+    ) -> Iterator[float]:
+        best = self._best
         for bound, chosen in sorted(listed, key=lambda each: each[0]):
             if bound >= best.cutoff:
                 break
-            yield max(bound, node.bound)
+            yield (reached := max(float(bound), node.bound))
             regrets, hubs = proof.costs[:, chosen], node.columns[chosen]
-            regrets -= regrets.min(axis=1)[:, None]
-            regrets[bound + regrets >= best.cutoff] = np.inf
+            least = regrets.min(axis=1)
+            regrets -= least[:, None]
+            floor = proof.constant + least.sum() + proof.opening[chosen].sum()
+            regrets[floor + regrets >= best.cutoff] = np.inf
             allocation = Allocation(
                 self._problem, hubs, self._points[hubs], proof.directions, best, self._clock
             )
             for _ in allocation.steps(regrets):
-                yield max(bound, node.bound)
-        return True
+                yield reached
 
     def _branch(self, node: _Node) -> None:
         """Shut and open the column of which the relaxation is least sure, by the load on it."""
