@@ -12,12 +12,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubsolver.common.clock import Clock
+from hubsolver.hublocation.messages import pass_messages
 from hubsolver.hublocation.plans import Incumbent
 from hubsolver.hublocation.problem import Problem
 from hubsolver.problem import Floats, Indices, Mask
 
 _MOST_NUMBERS = 20_000_000  # in one table; a step that needs more is left to the branching
-_PASSES = 40
 _PASS_GAIN = 0.05  # A pass pays if it gains this share of the gap that is left.
 
 
@@ -68,7 +68,7 @@ class Allocation:
             entries = int(allowed.sum())
             self._drop_beaten(own, flows, allowed, picks[rows])
             left = np.where(allowed, regrets[rows], np.inf)
-            is_small = entries**2 <= _MOST_NUMBERS
+            is_small = entries * max(own.shape) <= _MOST_NUMBERS
             if is_small and allowed.sum() - len(rows) > 0.7 * (entries - len(rows)):
                 passed = self._pass_messages(constant, own, flows, allowed, rows, picks)
                 if passed is None:
@@ -111,37 +111,19 @@ class Allocation:
     def _pass_messages(
         self, constant: float, own: Floats, flows: Floats, allowed: Mask, rows: Indices, picks: Indices
     ) -> Floats | None:
-        """Return what each entry adds to the bound, `inf` if too much, or None if the bound closes.
-
-        Each pair of rows sends each of their entries a message, such that two messages never add
-        up to more than the pair's link. An entry's belief is its cost plus its messages, and the
-        rows' least beliefs add up to a bound.
-        """
-        row, hub = allowed.nonzero()
-        starts, best = row.searchsorted(np.arange(len(rows))), self._best
-        weights, costs = flows[:, row], own[row, hub]
-        links = weights[row] * self._apart[hub[:, None], hub]
-        shares = weights / np.maximum(weights.sum(axis=0), 1e-300)
-        directions = self._directions[:, rows[:, None], rows][:, :, row]
-        messages = -weights * np.einsum("aie,ea->ie", directions, self._points[hub])
-        beliefs, reached = costs + messages.sum(axis=0), -np.inf
-        table = np.full(own.shape, np.inf)
-        for _ in range(_PASSES):
-            self._clock.check()
-            lent = shares * (beliefs - np.minimum.reduceat(beliefs, starts)[row]) - messages
-            # Half of the pair's least cost for each entry, then all that the other side leaves.
-            half = (np.minimum.reduceat(links + lent.T[:, row], starts) - lent) / 2
-            messages = (half + np.minimum.reduceat(links - half.T[:, row], starts)) / 2
-            beliefs = costs + messages.sum(axis=0)
-            least = np.minimum.reduceat(beliefs, starts)
-            magnitude = best.magnitude + 8 * float(np.abs(lent).max(axis=1).sum()) * len(rows)
-            bound = constant + float(least.sum()) - self._problem.margin(magnitude)
+        """Return what each entry adds to the bound, `inf` if too much, or None if it closes."""
+        best, reached = self._best, -np.inf
+        directions = self._directions[:, rows[:, None], rows]
+        for sums, magnitude in pass_messages(own, allowed, flows, self._apart, self._points, directions, self._clock):
+            table = own + sums
+            least = table.min(axis=1)
+            bound = constant + float(least.sum()) - self._problem.margin(best.magnitude + magnitude)
             if bound >= best.cutoff:
                 return None
-            if bound - reached < _PASS_GAIN * (best.cutoff - bound):
+            if not bound - reached > _PASS_GAIN * (best.cutoff - bound):
                 break
             reached = bound
-        table[row, hub] = beliefs - least[row]
+        table -= least[:, None]
         picks[rows] = chosen = table.argmin(axis=1)
         cost = own[np.arange(len(rows)), chosen].sum()
         self._offer(constant + cost + (flows * self._apart[chosen[:, None], chosen]).sum() / 2, picks)

@@ -83,11 +83,25 @@ def certify(
     directions *= np.divide(capped, sizes, out=np.zeros_like(sizes), where=sizes > 1e-100 * unit)
     costs = costs + np.einsum("aji,ji->ja", directions, problem.flows) @ points.T
     offset = float((problem.flows * envelope.offset(capped)).sum()) / 2
-    prices = np.clip(prices, costs.min(axis=1), costs[:, is_open].min(axis=1, initial=np.inf))
-    refunds = np.maximum(prices[:, None] - costs, 0).sum(axis=0)
     # An offset's own error is a few EPS of its slope times a length of at most two radii.
     radius = float(np.abs(points).sum(axis=1).max())
     magnitude += 4 * radius * float((problem.flows * capped).sum()) + offset
+    return priced(problem, costs, opening, is_open, offset, prices, directions, magnitude)
+
+
+def priced(
+    problem: Problem,
+    costs: Floats,
+    opening: Floats,
+    is_open: Mask,
+    offset: float,
+    prices: Floats,
+    directions: Floats,
+    magnitude: float,
+) -> Certificate:
+    """Make a certificate of any prices, for entries that less `offset` bound costs and links."""
+    prices = np.clip(prices, costs.min(axis=1), costs[:, is_open].min(axis=1, initial=np.inf))
+    refunds = np.maximum(prices[:, None] - costs, 0).sum(axis=0)
     margin = problem.margin(2 * (magnitude + float(np.abs(prices).sum() + refunds.sum())))
     slots = problem.count - int(is_open.sum())
     gains = refunds - opening

@@ -84,7 +84,7 @@ def refitted_bounds(
     directions /= np.maximum(np.sqrt((directions**2).sum(axis=0)), 1)
     pulls = np.einsum("aji,ji->aj", directions, problem.flows)
     costs = np.where(np.isfinite(proof.costs), problem.costs[:, columns], np.inf).T.copy()
-    step = max(_BLOCK // (sets.shape[1] * max(sets.shape[1], len(problem.flows))), 1)
+    step = max(_BLOCK // (1 + sets.shape[1] * max(sets.shape[1], len(problem.flows))), 1)
     for start in range(0, len(sets), step):
         some = sets[start : start + step]
         hubs = columns[some]

@@ -12,9 +12,10 @@ import numpy as np
 
 from hubsolver.common.clock import Clock
 from hubsolver.hublocation.allocation import Allocation
-from hubsolver.hublocation.bounds import Certificate, certify
+from hubsolver.hublocation.bounds import Certificate, certify, priced
 from hubsolver.hublocation.embedding import Envelope, embed, lengths
 from hubsolver.hublocation.listing import admitted_sets, refitted_bounds
+from hubsolver.hublocation.messages import pass_messages
 from hubsolver.hublocation.plans import Incumbent
 from hubsolver.hublocation.problem import Problem
 from hubsolver.hublocation.relaxation import Iterate, Relaxation, P
@@ -113,6 +114,10 @@ class Tree:
             pays = bound - reached > (_NODE_GAIN if number else _ROOT_GAIN) * (best.cutoff - bound)
             reached, idle = max(reached, bound), 0 if pays else idle + 1
             is_stalled = idle > (0 if number else _IDLE)
+            if is_stalled and node.allowed.sum() < P("LIFT", 3000):
+                node, proof = self._lift(node, proof)
+                if node.bound >= best.cutoff or proof.slots < 0 or not node.allowed.any(axis=1).all():
+                    return
             if is_stalled or best.cutoff - bound < _RETRY * unlisted:
                 unlisted = best.cutoff - bound
                 if (listed := self._list(node, proof, is_stalled)) is not None:
@@ -135,6 +140,22 @@ class Tree:
             relaxation.unit * directions.astype(np.float64), self._best.magnitude,
         )  # fmt: skip
         return replace(node, iterate=iterate), proof
+
+    def _lift(self, node, proof):
+        problem, best, columns = self._problem, self._best, node.columns
+        tolls = np.maximum(proof.prices[:, None] - proof.costs, 0)
+        costs = problem.costs[:, columns]
+        reached = proof.bounds()[0]
+        for k, (sums, magnitude) in enumerate(pass_messages(costs + tolls, node.allowed, problem.flows, problem.distances[columns[:, None], columns], self._points[columns], proof.directions, self._clock)):
+            proof = priced(problem, costs + sums, proof.opening, proof.is_open, 0, (costs + sums + tolls).min(axis=1), proof.directions, best.magnitude + magnitude)
+            bound = proof.bounds()[0]
+            if V: print("  lift", k, f"{self._clock.seconds:.3f} {100*(best.cost-bound)/(best.cost+problem.constant):.4f}")
+            if bound >= best.cutoff or not bound - reached > P("LG", .1) * (best.cutoff - bound):
+                break
+            reached = bound
+        node, proof = self._shrink(replace(node, bound=max(node.bound, bound)), proof)
+        if V: print("  lifted", node.allowed.sum(), len(node.columns))
+        return node, proof
 
     def _shrink(self, node: _Node, proof: Certificate) -> tuple[_Node, Certificate]:
         """Drop the entries and columns, and open the columns, that the bound decides."""
