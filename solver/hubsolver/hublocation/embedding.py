@@ -88,11 +88,13 @@ class Envelope:
         corners: The distances between points at which its slope changes, from 0 on.
         slopes: Its slope from each corner on.
         offsets: `offset` of each slope. That is convex, so a line between two of these is above it.
+        size: The number of columns that it was worked out for.
     """
 
     corners: Floats
     slopes: Floats
     offsets: Floats
+    size: int
 
     @classmethod
     def under(cls, distances: Floats, points: Floats, columns: Indices, clock: Clock) -> Envelope:
@@ -114,7 +116,7 @@ class Envelope:
             hull.append((length, height, slope))
         corners, _, slopes = np.array(hull).T
         offsets = ((slopes[1:, None] - ratios) * longest).max(axis=1, initial=0)
-        return cls(corners[:-1], slopes[1:], offsets)
+        return cls(corners[:-1], slopes[1:], offsets, len(columns))
 
     def slope(self, apart: Floats) -> Floats:
         """The best length for u between points so far apart."""

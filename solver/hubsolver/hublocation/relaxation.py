@@ -32,14 +32,12 @@ class Iterate:
         opened: y, for each column.
         tolls: The multipliers of x <= y, each in units of its row's step.
         directions: u, for each axis and pair of rows, in units of the envelope's typical slope.
-        caution: Slows the directions down, where they have overshot before.
     """
 
     shares: Floats
     opened: Floats
     tolls: Floats
     directions: Floats
-    caution: float = 1.0
 
     @classmethod
     def at(cls, assignment: Indices, points: Floats) -> Iterate:
@@ -52,7 +50,7 @@ class Iterate:
     def keep(self, kept: Mask) -> Iterate:
         """The same, with only some columns."""
         shares, tolls = self.shares.compress(kept, axis=1), self.tolls.compress(kept, axis=1)
-        return Iterate(shares, self.opened[kept], tolls, self.directions, self.caution)
+        return Iterate(shares, self.opened[kept], tolls, self.directions)
 
 
 @dataclass(frozen=True)
@@ -132,7 +130,7 @@ class Relaxation:
             sizes = np.sqrt(np.einsum("aji,aji->ji", u, u))
             u *= np.divide(radii, np.maximum(sizes, radii, out=sizes), out=sizes)
             x, y = new_x, new_y
-        return Iterate(x, y, tolls, u, start.caution), prices * scale / counted, mean / counted
+        return Iterate(x, y, tolls, u), prices * scale / counted, mean / counted
 
     def _pair_steps(
         self, start: Iterate, points: Floats, envelope: Envelope, pull: Floats
@@ -141,7 +139,7 @@ class Relaxation:
         used = (start.shares > 0).astype(np.float64)
         number = np.maximum(used.sum(axis=1), 1)
         spread = used @ (points**2).sum(axis=1) - ((used @ points) ** 2).sum(axis=1) / number
-        inertia = pull.sum(axis=1) * (np.maximum(spread, 0) + _FLOOR * start.caution) + 1e-9
+        inertia = pull.sum(axis=1) * (np.maximum(spread, 0) + _FLOOR) + 1e-9
         places = start.shares @ points
         radii = envelope.slope(lengths(places, places)) / (self.unit or 1.0)
         return _single(radii + 1e-9), _single(_SU / (inertia[:, None] + inertia))

@@ -26,10 +26,10 @@ _STEPS = int(P("STEPS", 25))  # of the relaxation, between two looks at the boun
 _ROOT_GAIN, _NODE_GAIN = P("RG", 0.02), P("NG", 0.1)
 # So many sets are solved one by one: rather than take more steps, and rather than branch.
 _FEW_SETS, _MANY_SETS = P("FEW", 25), P("MANY", 200)
-_RETRY, _EARLY, _IDLE = P('RETRY', .8), int(P('EARLY', 16)), P('IDLE', 2)
+_RETRY, _EARLY, _ROOT_PATIENCE = P('RETRY', .8), int(P('EARLY', 16)), P('IDLE', 2)
 _LISTED = int(P('LISTED', 4e6))  # numbers that a listing may take
 _QUEUE_BYTES = 200_000_000  # Beyond this, the search goes depth first.
-_SETBACK, _CAUTION = 0.05, P('CAUTION', 3)
+_ENTRIES, _RENEWAL = 2000, 0.7
 V = P("V", 0)
 
 
@@ -79,56 +79,52 @@ class Tree:
                 break
             node = self._stack.pop() if self._stack else heapq.heappop(self._queue)[2]
             waiting = [each.bound for each in self._stack] + [each[0] for each in self._queue[:1]]
-            if node.bound < self._best.cutoff:
-                for bound in self._visit(node, number):
+            if not self._is_closed(node):
+                for bound in self._visit(node, number == 0):
                     yield min([bound, *waiting])
         if V: print("nodes", number)
         yield math.inf
 
-    def _visit(self, node: _Node, number: int) -> Iterator[float]:
+    def _visit(self, node: _Node, is_root: bool) -> Iterator[float]:
         """Raise a node's bound and shrink it for as long as that pays, then finish or split it."""
-        best, reached, idle, enveloped = self._best, -math.inf, 0, len(node.columns)
+        best, reached, idle = self._best, -math.inf, 0
         unlisted = math.inf  # the gap at which the sets were last too many
-        for turn in itertools.count():
-            if not node.allowed.any(axis=1).all():
-                return
-            if len(node.columns) < 0.7 * enveloped:
-                distances, enveloped = self._problem.distances, len(node.columns)
-                envelope = Envelope.under(distances, self._points, node.columns, self._clock)
-                node = replace(node, envelope=envelope)
+        for turn in itertools.count(1):
             node, proof = self._relax(node)
             bound = proof.bounds()[0]
-            if bound < best.cutoff and (turn & (turn + 1) == 0 if number == 0 else turn == 0):
+            if bound < best.cutoff and (turn.bit_count() == 1 if is_root else turn == 1):
                 best.search(proof.costs, node.columns, _favourites(node, self._problem.count))
-            if bound < reached - _SETBACK * (best.cutoff - reached) or bound < -self._problem.rebates:
-                caution = min(_CAUTION * node.iterate.caution, 100)
-                node = replace(node, iterate=replace(node.iterate, caution=caution))
-            node = replace(node, bound=max(node.bound, bound))
-            if node.bound >= best.cutoff:
+            node, proof = self._shrink(node, proof)
+            if self._is_closed(node):
                 return
             yield node.bound
-            node, proof = self._shrink(node, proof)
-            if V > 1 or V and not number: print(number, turn, f"{self._clock.seconds:.3f} cost {best.cost + self._problem.constant:.8g} gap {100*(best.cost-bound)/(best.cost+self._problem.constant):.4f}", len(node.columns), node.is_open.sum(), node.allowed.sum())
-            if proof.slots < 0 or not node.allowed.any(axis=1).all():
-                return
-            pays = bound - reached > (_NODE_GAIN if number else _ROOT_GAIN) * (best.cutoff - bound)
+            if V > 1 or V and is_root: print(0, turn, f"{self._clock.seconds:.3f} cost {best.cost + self._problem.constant:.8g} gap {100*(best.cost-bound)/(best.cost+self._problem.constant):.4f}", len(node.columns), node.is_open.sum(), node.allowed.sum())
+            gap = best.cutoff - bound
+            pays = bound - reached > (_ROOT_GAIN if is_root else _NODE_GAIN) * gap
             reached, idle = max(reached, bound), 0 if pays else idle + 1
-            is_stalled = idle > (0 if number else _IDLE)
-            if is_stalled and node.allowed.sum() < P("LIFT", 3000):
-                node, proof = self._lift(node, proof)
-                if node.bound >= best.cutoff or proof.slots < 0 or not node.allowed.any(axis=1).all():
+            is_stalled = idle > (_ROOT_PATIENCE if is_root else 0)
+            if is_stalled or node.allowed.sum() < P("SMALL", 0):
+                node, proof = self._shrink(node, self._with_true_distances(node, proof))
+                if self._is_closed(node):
                     return
-            if is_stalled or best.cutoff - bound < _RETRY * unlisted:
-                unlisted = best.cutoff - bound
+            if is_stalled or gap < _RETRY * unlisted:
                 if (listed := self._list(node, proof, is_stalled)) is not None:
                     yield from self._solve_sets(node, proof, listed)
                     return
+                unlisted = gap
             if is_stalled:
                 self._branch(node)
                 return
 
+    def _is_closed(self, node: _Node) -> bool:
+        is_possible = node.allowed.any(axis=1).all() and node.is_open.sum() <= self._problem.count
+        return node.bound >= self._best.cutoff or not is_possible
+
     def _relax(self, node: _Node) -> tuple[_Node, Certificate]:
         problem, relaxation = self._problem, self._relaxation
+        if len(node.columns) < _RENEWAL * node.envelope.size:
+            envelope = Envelope.under(problem.distances, self._points, node.columns, self._clock)
+            node = replace(node, envelope=envelope)
         costs = np.where(node.allowed, problem.costs.take(node.columns, axis=1), np.inf)
         opening, points = problem.opening[node.columns], self._points[node.columns]
         iterate, prices, directions = relaxation.advance(
@@ -141,29 +137,37 @@ class Tree:
         )  # fmt: skip
         return replace(node, iterate=iterate), proof
 
-    def _lift(self, node, proof):
+    def _with_true_distances(self, node: _Node, proof: Certificate) -> Certificate:
+        """Raise a certificate by passing messages, with its refunds as they are, if that is cheap."""
         problem, best, columns = self._problem, self._best, node.columns
-        tolls = np.maximum(proof.prices[:, None] - proof.costs, 0)
-        costs = problem.costs[:, columns]
-        reached = proof.bounds()[0]
-        for k, (sums, magnitude) in enumerate(pass_messages(costs + tolls, node.allowed, problem.flows, problem.distances[columns[:, None], columns], self._points[columns], proof.directions, self._clock)):
-            proof = priced(problem, costs + sums, proof.opening, proof.is_open, 0, (costs + sums + tolls).min(axis=1), proof.directions, best.magnitude + magnitude)
+        # Where hubs are free and some stay idle, branching on columns achieves little.
+        has_idle = len(set(best.assignment)) < problem.count and not problem.opening.any()
+        if not self._relaxation.unit or node.allowed.sum() > _ENTRIES * (4 if has_idle else 1):
+            return proof
+        costs, reached = problem.costs[:, columns], proof.bounds()[0]
+        refunds = np.maximum(proof.prices[:, None] - proof.costs, 0)
+        for sums, magnitude in pass_messages(
+            costs + refunds, node.allowed, problem.flows, problem.distances[columns[:, None], columns],
+            self._points[columns], proof.directions, self._clock,
+        ):  # fmt: skip
+            prices = (costs + sums + refunds).min(axis=1)
+            proof = priced(
+                problem, costs + sums, proof.opening, proof.is_open, 0.0, prices, proof.directions,
+                best.magnitude + magnitude,
+            )  # fmt: skip
             bound = proof.bounds()[0]
-            if V: print("  lift", k, f"{self._clock.seconds:.3f} {100*(best.cost-bound)/(best.cost+problem.constant):.4f}")
-            if bound >= best.cutoff or not bound - reached > P("LG", .1) * (best.cutoff - bound):
+            if not 0 < _NODE_GAIN * (best.cutoff - bound) < bound - reached:
                 break
             reached = bound
-        node, proof = self._shrink(replace(node, bound=max(node.bound, bound)), proof)
-        if V: print("  lifted", node.allowed.sum(), len(node.columns))
-        return node, proof
+        return proof
 
     def _shrink(self, node: _Node, proof: Certificate) -> tuple[_Node, Certificate]:
         """Drop the entries and columns, and open the columns, that the bound decides."""
-        cutoff, (_, if_open, if_shut) = self._best.cutoff, proof.bounds()
+        cutoff, (bound, if_open, if_shut) = self._best.cutoff, proof.bounds()
         allowed = np.maximum(proof.costs - proof.prices[:, None], 0) + if_open < cutoff
         is_open = node.is_open | (if_shut >= cutoff)
         kept = is_open | allowed.any(axis=0) | ((proof.opening < 0) & (if_open < cutoff))
-        node = replace(node, is_open=is_open, allowed=allowed)
+        node = replace(node, bound=max(node.bound, bound), is_open=is_open, allowed=allowed)
         return node.keep(kept), proof.keep(kept, allowed, is_open)
 
     def _list(
