@@ -129,7 +129,9 @@ def solve_by_highs(problem: Matrices, count: int, limit: float) -> tuple[float, 
 
 def against_highs(report: Report, data: Path | None, quick: bool) -> None:
     """Brazil and Germany. Both times include setting the problem up from the matrices."""
-    report.table("Hub location beside HiGHS", "Country", "N", "`network`", "HiGHS", "Ratio", "Target")
+    report.table(
+        "Hub location beside HiGHS", "Country", "N", "`network`", "HiGHS", "Ratio", "Target"
+    )
     for country in ("BR", "DE"):
         problem = travel_problem(data, country=country)
         for count in (3,) if quick else (2, 3, 4, 5):
@@ -177,7 +179,9 @@ def with_population(report: Report, data: Path | None, quick: bool) -> None:
     name, problem = "The world by country", travel_problem(data, world=True, group_by="country")
     found, shape = network(*problem, 10, time_limit=10), "{} × {:,}".format(*problem.costs.shape)
     verdict = report.verdict(name, found.gap < 0.02, "2 % in 10 s")
-    report.row(name, shape, 10, duration(found.seconds), f"a gap of {100 * found.gap:.2f} %", verdict)
+    report.row(
+        name, shape, 10, duration(found.seconds), f"a gap of {100 * found.gap:.2f} %", verdict
+    )
 
 
 def _solve_published(

@@ -109,12 +109,20 @@ class Allocation:
         allowed[rivals, theirs] = extra <= self._problem.margin(1.0) * magnitude + 1e-305
 
     def _pass_messages(
-        self, constant: float, own: Floats, flows: Floats, allowed: Mask, rows: Indices, picks: Indices
+        self,
+        constant: float,
+        own: Floats,
+        flows: Floats,
+        allowed: Mask,
+        rows: Indices,
+        picks: Indices,
     ) -> Floats | None:
         """Return what each entry adds to the bound, `inf` if too much, or None if it closes."""
         best, reached = self._best, -np.inf
         directions = self._directions[:, rows[:, None], rows]
-        for sums, magnitude in pass_messages(own, allowed, flows, self._apart, self._points, directions, self._clock):
+        for sums, magnitude in pass_messages(
+            own, allowed, flows, self._apart, self._points, directions, self._clock
+        ):
             table = own + sums
             least = table.min(axis=1)
             bound = constant + float(least.sum()) - self._problem.margin(best.magnitude + magnitude)
@@ -126,8 +134,12 @@ class Allocation:
         table -= least[:, None]
         picks[rows] = chosen = table.argmin(axis=1)
         cost = own[np.arange(len(rows)), chosen].sum()
-        self._offer(constant + cost + (flows * self._apart[chosen[:, None], chosen]).sum() / 2, picks)
-        return None if bound >= best.cutoff else np.where(bound + table < best.cutoff, table, np.inf)
+        self._offer(
+            constant + cost + (flows * self._apart[chosen[:, None], chosen]).sum() / 2, picks
+        )
+        return (
+            None if bound >= best.cutoff else np.where(bound + table < best.cutoff, table, np.inf)
+        )
 
 
 def _split(regrets: Floats, rows: Indices, flows: Floats) -> list[Floats]:

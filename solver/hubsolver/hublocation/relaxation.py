@@ -15,10 +15,9 @@ from hubsolver.common.clock import Clock
 from hubsolver.hublocation.embedding import Envelope, lengths
 from hubsolver.problem import Floats, Indices, Mask
 
-import os
-P = lambda k, d: float(os.environ.get(k, d))
-_STEP = P("STEP", 2.5)
-_SW, _SU, _SY, _RELAX, _FLOOR = P("SW", .6), P("SU", .8), P("SY", 1), P("RELAX", 1), P("FLOOR", .03)
+# The steps of x, of the tolls and of u. They bear on speed only.
+_STEP, _TOLL_STEP, _TURN_STEP = 2.5, 0.6, 0.8
+_LEAST_SPREAD = 0.03  # of a row's columns, squared. With less, u overshoots where links are dear.
 _SUPPORT = 48  # the most columns that a row is taken to have shares of
 _FORBIDDEN = 1e9
 
@@ -85,7 +84,7 @@ class Relaxation:
         scale = self.weights / _STEP
         own = _single(costs / scale[:, None])
         pull = _single(self.flows * self.unit / scale[:, None])
-        boost = _SY / scale.sum()
+        boost = 1 / scale.sum()
         charges, votes = _single(opening * boost), _single(scale * boost)
         floor = is_open.astype(single)
         radii, strides = self._pair_steps(start, points, envelope, pull)
@@ -118,18 +117,17 @@ class Relaxation:
             ahead += new_x
             places = axes @ ahead.T
             ahead -= 2 * new_y - y
-            ahead *= _SW
+            ahead *= _TOLL_STEP
             tolls += ahead
             np.maximum(tolls, 0, out=tolls)
+            x, y = new_x, new_y
             if not self.unit:
-                x, y = new_x, new_y
                 continue
             moves = places[:, :, None] - places[:, None]
             moves *= strides
             u += moves
             sizes = np.sqrt(np.einsum("aji,aji->ji", u, u))
             u *= np.divide(radii, np.maximum(sizes, radii, out=sizes), out=sizes)
-            x, y = new_x, new_y
         return Iterate(x, y, tolls, u), prices * scale / counted, mean / counted
 
     def _pair_steps(
@@ -139,10 +137,10 @@ class Relaxation:
         used = (start.shares > 0).astype(np.float64)
         number = np.maximum(used.sum(axis=1), 1)
         spread = used @ (points**2).sum(axis=1) - ((used @ points) ** 2).sum(axis=1) / number
-        inertia = pull.sum(axis=1) * (np.maximum(spread, 0) + _FLOOR) + 1e-9
+        inertia = pull.sum(axis=1) * (np.maximum(spread, 0) + _LEAST_SPREAD) + 1e-9
         places = start.shares @ points
         radii = envelope.slope(lengths(places, places)) / (self.unit or 1.0)
-        return _single(radii + 1e-9), _single(_SU / (inertia[:, None] + inertia))
+        return _single(radii + 1e-9), _single(_TURN_STEP / (inertia[:, None] + inertia))
 
 
 def _single(values: Floats) -> Floats:
@@ -150,7 +148,7 @@ def _single(values: Floats) -> Floats:
 
 
 def _capped(wish: Floats, floor: Floats, count: int, level: float) -> tuple[Floats, float]:
-    """Lower all shares by one level, so that between `floor` and 1 they add up to at most `count`."""
+    """Lower all shares by one level, until between `floor` and 1 they sum to at most `count`."""
     for _ in range(4):
         lowered = wish - level
         shares = np.minimum(np.maximum(lowered, floor), 1)

@@ -64,9 +64,7 @@ def network(
     question = check(costs, flows, distances, count, opening, fixed)
     problem = question.reduced()
     if count is not None and not question.opening.any() and not problem.flows.any():
-        plain = medians(
-            question.costs, count, question.fixed, gap, clock.remaining, callback
-        )
+        plain = medians(question.costs, count, question.fixed, gap, clock.remaining, callback)
         return replace(plain, seconds=clock.seconds)
     search = _Search(question, problem, gap, clock, callback)
     with clock.running(), one_thread():

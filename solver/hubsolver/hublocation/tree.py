@@ -18,24 +18,24 @@ from hubsolver.hublocation.listing import admitted_sets, refitted_bounds
 from hubsolver.hublocation.messages import pass_messages
 from hubsolver.hublocation.plans import Incumbent
 from hubsolver.hublocation.problem import Problem
-from hubsolver.hublocation.relaxation import Iterate, Relaxation, P
+from hubsolver.hublocation.relaxation import Iterate, Relaxation
 from hubsolver.problem import Floats, Indices, Mask
 
-_STEPS = int(P("STEPS", 25))  # of the relaxation, between two looks at the bound
-# A round of steps pays if it gains this share of the gap that is left.
-_ROOT_GAIN, _NODE_GAIN = P("RG", 0.02), P("NG", 0.1)
-# So many sets are solved one by one: rather than take more steps, and rather than branch.
-_FEW_SETS, _MANY_SETS = P("FEW", 25), P("MANY", 200)
-_RETRY, _EARLY, _ROOT_PATIENCE = P('RETRY', .8), int(P('EARLY', 16)), P('IDLE', 2)
-_LISTED = int(P('LISTED', 4e6))  # numbers that a listing may take
+_STEPS = 25  # of the relaxation, between two looks at the bound
+# A round of steps pays if it gains this share of the gap that is left. The root may fail twice.
+_ROOT_GAIN, _NODE_GAIN, _ROOT_PATIENCE = 0.02, 0.1, 2
+# So many sets are solved one by one, and so many entries get messages: in place of more steps, and
+# in place of branching. A listing may take so many numbers.
+_FEW_SETS, _MANY_SETS = 25, 200
+_FEW_ENTRIES, _MANY_ENTRIES = 500, 2_000
+_SHORT_LISTING, _LONG_LISTING = 250_000, 4_000_000
+_RENEWAL = 0.75  # A listing or an envelope is made again when gap or columns fall to this share.
 _QUEUE_BYTES = 200_000_000  # Beyond this, the search goes depth first.
-_ENTRIES, _RENEWAL = 2000, 0.7
-V = P("V", 0)
 
 
 @dataclass(frozen=True)
 class _Node:
-    """The plans that use only the `allowed` entries of some columns, and open those of `is_open`."""
+    """The plans that use only the `allowed` entries of some columns, and open those marked."""
 
     bound: float
     columns: Indices
@@ -64,6 +64,7 @@ class Tree:
         weights = problem.costs.mean(axis=1, where=allowed)
         weights += problem.flows.sum(axis=1) * distances[best.assignment].mean()
         weights = weights / (weights.sum() or 1.0) + 1e-4 / len(weights)
+        # The points lie within a length of about 1, so this is a typical slope.
         unit = float(envelope.slope(np.array(0.2)))
         self._relaxation = Relaxation(problem.flows, weights * best.magnitude, unit)
         iterate = Iterate.at(best.assignment, self._points)
@@ -82,7 +83,6 @@ class Tree:
             if not self._is_closed(node):
                 for bound in self._visit(node, number == 0):
                     yield min([bound, *waiting])
-        if V: print("nodes", number)
         yield math.inf
 
     def _visit(self, node: _Node, is_root: bool) -> Iterator[float]:
@@ -98,16 +98,15 @@ class Tree:
             if self._is_closed(node):
                 return
             yield node.bound
-            if V > 1 or V and is_root: print(0, turn, f"{self._clock.seconds:.3f} cost {best.cost + self._problem.constant:.8g} gap {100*(best.cost-bound)/(best.cost+self._problem.constant):.4f}", len(node.columns), node.is_open.sum(), node.allowed.sum())
             gap = best.cutoff - bound
             pays = bound - reached > (_ROOT_GAIN if is_root else _NODE_GAIN) * gap
             reached, idle = max(reached, bound), 0 if pays else idle + 1
             is_stalled = idle > (_ROOT_PATIENCE if is_root else 0)
-            if is_stalled or node.allowed.sum() < P("SMALL", 0):
+            if is_stalled or node.allowed.sum() <= _FEW_ENTRIES:
                 node, proof = self._shrink(node, self._with_true_distances(node, proof))
                 if self._is_closed(node):
                     return
-            if is_stalled or gap < _RETRY * unlisted:
+            if is_stalled or gap < _RENEWAL * unlisted:
                 if (listed := self._list(node, proof, is_stalled)) is not None:
                     yield from self._solve_sets(node, proof, listed)
                     return
@@ -138,17 +137,18 @@ class Tree:
         return replace(node, iterate=iterate), proof
 
     def _with_true_distances(self, node: _Node, proof: Certificate) -> Certificate:
-        """Raise a certificate by passing messages, with its refunds as they are, if that is cheap."""
+        """Raise a certificate by passing messages, with its refunds held, if that is cheap."""
         problem, best, columns = self._problem, self._best, node.columns
         # Where hubs are free and some stay idle, branching on columns achieves little.
         has_idle = len(set(best.assignment)) < problem.count and not problem.opening.any()
-        if not self._relaxation.unit or node.allowed.sum() > _ENTRIES * (4 if has_idle else 1):
+        if not self._relaxation.unit or node.allowed.sum() > _MANY_ENTRIES * (4 if has_idle else 1):
             return proof
         costs, reached = problem.costs[:, columns], proof.bounds()[0]
         refunds = np.maximum(proof.prices[:, None] - proof.costs, 0)
+        apart = problem.distances[columns[:, None], columns]
         for sums, magnitude in pass_messages(
-            costs + refunds, node.allowed, problem.flows, problem.distances[columns[:, None], columns],
-            self._points[columns], proof.directions, self._clock,
+            costs + refunds, node.allowed, problem.flows, apart, self._points[columns],
+            proof.directions, self._clock,
         ):  # fmt: skip
             prices = (costs + sums + refunds).min(axis=1)
             proof = priced(
@@ -176,9 +176,8 @@ class Tree:
         """The sets of columns that are left, with their bounds, or None if they are too many."""
         best, unit = self._best, self._relaxation.unit
         most = max(_MANY_SETS if is_stalled else _FEW_SETS, proof.slots == 0 or node.is_open.all())
-        tries = _LISTED // len(proof.prices) // (1 if is_stalled else _EARLY)
+        tries = (_LONG_LISTING if is_stalled else _SHORT_LISTING) // len(proof.prices)
         found = admitted_sets(proof, best.cutoff, tries, self._clock)
-        if V > 1 or V and is_stalled: print("   sets", found and sum(len(b) for b, _ in found))
         if found is None:
             return None
         if sum(len(sets) for _, sets in found) <= most:

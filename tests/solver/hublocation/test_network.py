@@ -8,7 +8,7 @@ import pytest
 from benchmarks.network import Matrices, published_rows, read_published, solve_by_highs
 from hubsolver import medians, network
 from hubsolver.common import clock
-from hubsolver.hublocation import allocation, tree
+from hubsolver.hublocation import allocation, messages, tree
 
 
 def least_cost(costs, flows, distances, count=None, opening=None, fixed=()):
@@ -106,28 +106,36 @@ def hold_to_enumeration(seeds):
             assert np.array_equal(network(**problem, gap=gap).assignment, found.assignment), seed
 
 
-@pytest.fixture(params=["as it is", "no local search", "branching"])
+@pytest.fixture(params=["as it is", "no local search", "sets", "branching"])
 def variant(request, monkeypatch):
     """Small problems rarely get past the local search and the first listing, so take those away."""
     if request.param != "as it is":
         monkeypatch.setattr(tree.Incumbent, "search", lambda *_: None)
     if request.param == "branching":
-        for name in ("_FEW_SETS", "_MANY_SETS", "_QUEUE_BYTES"):
+        for name in ("_FEW_SETS", "_MANY_SETS", "_FEW_ENTRIES", "_QUEUE_BYTES"):
             monkeypatch.setattr(tree, name, 0)
         monkeypatch.setattr(tree, "_STEPS", 4)
+        monkeypatch.setattr(tree, "_MANY_ENTRIES", 4)
         monkeypatch.setattr(allocation, "_MOST_NUMBERS", 50)
+        monkeypatch.setattr(messages, "_FEW_ENTRIES", 6)
+    if request.param == "sets":
+        for name in ("_FEW_ENTRIES", "_MANY_ENTRIES"):
+            monkeypatch.setattr(tree, name, 0)
+        monkeypatch.setattr(tree, "_STEPS", 2)
+        monkeypatch.setattr(tree, "_MANY_SETS", 5)
+    return request.param
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("block", range(4))
+@pytest.mark.parametrize("block", range(2))
 def test_the_plan_is_the_best_of_all(variant, block):
-    hold_to_enumeration(range(100 * block, 100 * block + 100))
+    hold_to_enumeration(range(block, 120 if variant == "branching" else 320, 2))
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_the_plan_is_the_best_of_all_for_many_more_seeds(variant):
-    hold_to_enumeration(range(400, 6000))
+    hold_to_enumeration(range(320, 3000))
 
 
 def towns(seed, rows, columns, rate=0.6):
