@@ -39,7 +39,7 @@ def embed(distances: Floats) -> Floats:
         angle, reach = angles[np.abs(spectra[:, :-_AXES]).sum(axis=1).argmin()], reach / 4
     squares = _squared_chords(arcs, angle)
     values, vectors = np.linalg.eigh(_centred(squares[:, marks]))
-    axes = np.flatnonzero(values > 1e-9 * values[-1])[-_AXES:] if values[-1] > 0 else []
+    axes = np.flatnonzero(values > 1e-9 * abs(values[-1]))[-_AXES:]
     if not len(axes):
         return np.zeros((len(distances), 1))
     points: Floats = squares.T @ (vectors[:, axes] / (-2 * np.sqrt(values[axes])))
@@ -109,9 +109,9 @@ class Envelope:
             np.minimum.at(ratios, at, distances[some[:, None], others].ravel() / apart)
             np.maximum.at(longest, at, apart)
         ratios, longest = ratios[longest > 0], longest[longest > 0]
-        hull = [(0.0, 0.0, 0.0)]  # a corner, its height, and the slope that leads to it
+        hull = [(0.0, 0.0, -1.0)]  # a corner, its height, and the slope that leads to it
         for length, height in zip(longest.tolist(), (ratios * longest).tolist(), strict=True):
-            while (slope := (height - hull[-1][1]) / (length - hull[-1][0])) < hull[-1][2]:
+            while (slope := (height - hull[-1][1]) / (length - hull[-1][0])) <= hull[-1][2]:
                 hull.pop()
             hull.append((length, height, slope))
         corners, _, slopes = np.array(hull).T

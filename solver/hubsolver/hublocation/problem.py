@@ -124,7 +124,7 @@ def check(
     apart = _symmetric(_amounts(distances, "distances", (columns, columns)))
     charges = np.zeros(columns) if opening is None else _amounts(opening, "opening", (columns,))
     most_flow, longest = float(sent.max()) * sent.size, float(apart.max())
-    if max(most_flow, longest, most_flow * longest, float(charges.max()) * columns) > 1e290:
+    if max(most_flow, longest, most_flow * longest, float(charges.max()) * columns) > 1e250:
         raise ValueError("the cost would overflow: rescale flows, distances and opening")
     return Question(matrix, sent, apart, charges, None if count is None else int(count), pinned)
 

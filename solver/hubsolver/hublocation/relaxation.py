@@ -128,7 +128,9 @@ class Relaxation:
             u += moves
             sizes = np.sqrt(np.einsum("aji,aji->ji", u, u))
             u *= np.divide(radii, np.maximum(sizes, radii, out=sizes), out=sizes)
-        return Iterate(x, y, tolls, u), prices * scale / counted, mean / counted
+        # A NaN would pass for a proof, as it is under no cutoff.
+        prices, mean = np.nan_to_num(prices * scale / counted), np.nan_to_num(mean / counted)
+        return Iterate(x, y, tolls, u), prices, mean
 
     def _pair_steps(
         self, start: Iterate, points: Floats, envelope: Envelope, pull: Floats

@@ -13,13 +13,13 @@ import numpy as np
 from hubsolver.common.clock import Clock
 from hubsolver.hublocation.allocation import Allocation
 from hubsolver.hublocation.bounds import Certificate, certify, priced
-from hubsolver.hublocation.embedding import Envelope, embed, lengths
+from hubsolver.hublocation.embedding import Envelope, embed
 from hubsolver.hublocation.listing import admitted_sets, refitted_bounds
 from hubsolver.hublocation.messages import pass_messages
 from hubsolver.hublocation.plans import Incumbent
 from hubsolver.hublocation.problem import Problem
 from hubsolver.hublocation.relaxation import Iterate, Relaxation
-from hubsolver.problem import Floats, Indices, Mask
+from hubsolver.problem import Indices, Mask
 
 _STEPS = 25  # of the relaxation, between two looks at the bound
 # A round of steps pays if it gains this share of the gap that is left. The root may fail twice.
@@ -141,7 +141,7 @@ class Tree:
         problem, best, columns = self._problem, self._best, node.columns
         # Where hubs are free and some stay idle, branching on columns achieves little.
         has_idle = len(set(best.assignment)) < problem.count and not problem.opening.any()
-        if not self._relaxation.unit or node.allowed.sum() > _MANY_ENTRIES * (4 if has_idle else 1):
+        if not problem.flows.any() or node.allowed.sum() > _MANY_ENTRIES * (4 if has_idle else 1):
             return proof
         costs, reached = problem.costs[:, columns], proof.bounds()[0]
         refunds = np.maximum(proof.prices[:, None] - proof.costs, 0)
