@@ -21,7 +21,6 @@ class Incumbent:
         # One tuple, so that Ctrl-C cannot come between a plan and its cost.
         self._best = (math.inf, math.inf, assignment)
         self._cheapest = problem.opening.argsort(kind="stable")[: (problem.opening < 0).sum()]
-        self._tried: set[bytes] = set()
         self.offer(assignment)
 
     @property
@@ -70,13 +69,8 @@ class Incumbent:
         costs = np.minimum(costs - costs.min(axis=1)[:, None], 2 * self.magnitude)
         picks = _swap(costs, problem.opening[columns], is_fixed, start, problem.count, self._clock)
         assignment = columns[picks[costs[:, picks].argmin(axis=1)]]
-        if np.isinf(problem.costs[np.arange(len(costs)), assignment]).any():
-            return
-        while (key := assignment.tobytes()) not in self._tried:
-            self._tried.add(key)
-            assignment = self._move_rows(assignment)
-            self.offer(assignment)
-            assignment = self._move_hubs(assignment)
+        if np.isfinite(problem.costs[np.arange(len(costs)), assignment]).all():
+            self.offer(self._move_rows(assignment))
 
     def _move_rows(self, assignment: Indices) -> Indices:
         """Give one row at a time another open column, for as long as that saves anything."""
@@ -92,25 +86,6 @@ class Incumbent:
             hub = totals[row].argmin()
             totals += problem.flows[row][:, None] * (apart[hub] - apart[at[row]])
             at[row] = hub
-        return hubs[at]
-
-    def _move_hubs(self, assignment: Indices) -> Indices:
-        """Move all the rows of each hub in turn to the column that suits them best."""
-        problem = self._problem
-        hubs, at = np.unique(assignment, return_inverse=True)
-        members = (at == np.arange(len(hubs))[:, None]).astype(np.float64)
-        links = members @ problem.flows @ members.T
-        np.fill_diagonal(links, 0)
-        for number in np.flatnonzero(~np.isin(hubs, problem.fixed)):
-            self._clock.check()
-            if (hubs == hubs[number]).sum() > 1:
-                continue  # Another hub has joined it, so it cannot close.
-            charges = problem.opening.copy()
-            charges[np.delete(hubs, number)] = 0
-            totals = problem.costs[at == number].sum(axis=0) + charges
-            totals += links[number] @ problem.distances[hubs]
-            if totals.min() < totals[hubs[number]] - _GAIN * abs(totals.min()):
-                hubs[number] = totals.argmin()
         return hubs[at]
 
 

@@ -91,7 +91,8 @@ class Relaxation:
         axes = np.ascontiguousarray(points.T, dtype=single)
         x, y, tolls, u = start.shares, start.opened, start.tolls.copy(), start.directions.copy()
         support = min(columns, _SUPPORT)
-        inverse = 1 / np.arange(1, support + 1, dtype=single)
+        inverse = 1 / np.arange(1, support + 1, dtype=single)[:, None]
+        means = np.tri(support, dtype=single) * inverse
         prices, mean, level, counted = np.zeros(rows), np.zeros_like(u), 0.0, 0
         for step in range(steps):
             clock.check()
@@ -103,10 +104,7 @@ class Relaxation:
             trial += tolls
             trial -= x
             # The projection of each row on the simplex.
-            sums = np.sort(trial, axis=1)[:, :support].cumsum(axis=1)
-            sums += 1
-            sums *= inverse
-            price = sums.min(axis=1)
+            price = (means @ np.sort(trial, axis=1)[:, :support].T + inverse).min(axis=0)
             new_x = np.maximum(np.subtract(price[:, None], trial, out=trial), 0, out=trial)
             new_y, level = _capped(y + votes @ tolls - charges, floor, count, level)
             if 2 * step >= steps:
@@ -155,7 +153,7 @@ def _capped(wish: Floats, floor: Floats, count: int, level: float) -> tuple[Floa
         lowered = wish - level
         shares = np.minimum(np.maximum(lowered, floor), 1)
         excess = float(shares.sum()) - count
-        if abs(excess) < 1e-4 or (excess < 0 and not level):
+        if abs(excess) < 1e-3 or (excess < 0 and not level):
             break
         level = max(level + excess / max(int(np.count_nonzero(shares == lowered)), 2), 0.0)
     return shares, level
