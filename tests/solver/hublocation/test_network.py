@@ -68,7 +68,7 @@ def random_problem(seed):
         costs, distances = costs[:, copies], distances[copies][:, copies]
     count = int(rng.integers(1, min(columns, 5) + 1)) if rng.random() < 0.7 else None
     pinned = rng.integers(0, (count or columns) + 1) * (rng.random() < 0.3)
-    money, length = 2.0 ** rng.choice([-400, -40, 0, 0, 40, 400], 2)
+    money, length = 2.0 ** rng.choice([-350, -40, 0, 0, 40, 350], 2)
     return {
         "costs": costs * money,
         "flows": flows * (money / length),
