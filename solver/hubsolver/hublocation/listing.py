@@ -58,11 +58,15 @@ def admitted_sets(
             return None
         parents = np.repeat(np.arange(len(sets)), heirs)
         added = np.arange(len(parents)) - (heirs.cumsum() - heirs - following)[parents]
-        paid, charged = np.minimum(paid[parents], offers[added]), charged[parents] + opening[added]
-        least = np.minimum(paid, later[added + 1]) if left else paid
-        kept = least.sum(axis=1) + charged - ahead[added] < cutoff
-        sets = np.column_stack([sets[parents[kept]], free[added[kept]]])
-        paid, charged, following = paid[kept], charged[kept], added[kept] + 1
+        charged, values = charged[parents] + opening[added], np.empty(len(added))
+        caps = np.minimum(offers, later[1:]) if left else offers
+        for start in range(0, len(added), step := _BLOCK // len(proof.prices)):
+            part = slice(start, start + step)
+            values[part] = np.minimum(paid[parents[part]], caps[added[part]]).sum(axis=1)
+        kept = values + charged - ahead[added] < cutoff
+        parents, added, charged = parents[kept], added[kept], charged[kept]
+        sets, following = np.column_stack([sets[parents], free[added]]), added + 1
+        paid = np.minimum(paid[parents], offers[added])
     return found
 
 

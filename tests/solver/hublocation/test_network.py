@@ -98,7 +98,9 @@ def hold_to_enumeration(seeds):
         gap = [1e-9, 0, 1e-9, 0.1, 1e-9][seed % 5]
         found = network(**problem, gap=gap, callback=steps.append)
         check_plan(found, **problem)
-        assert found.status == "optimal", seed
+        # Where entries of both signs cancel, no gap of 0 can be proved.
+        may_cancel = gap == 0 and problem["costs"].min() < 0
+        assert found.status == "optimal" or (may_cancel and found.gap < 1e-11), seed
         assert found.cost - least <= (gap + 1e-14) * abs(found.cost), seed
         for step in [*steps, found]:
             assert step.lower_bound <= least + 1e-14 * abs(least), seed
