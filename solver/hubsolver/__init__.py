@@ -3,6 +3,7 @@
 from hubsolver import instances
 from hubsolver.centres import solve_at
 from hubsolver.common.clock import Clock
+from hubsolver.hublocation.solving import network
 from hubsolver.pmedian.solving import Medians, medians
 from hubsolver.ranking import rank
 from hubsolver.results import Progress, Solution
@@ -18,6 +19,7 @@ __all__ = [
     "Solution",
     "instances",
     "medians",
+    "network",
     "rank",
     "relax",
     "solve",
