@@ -59,7 +59,9 @@ def _highs(costs: Floats, count: int) -> tuple[float, float]:
 
     from hubfinder.planning.models.travel.textbook import solve_by_highs
 
-    seconds, found = timed(partial(solve_by_highs, costs, count, np.empty(0, dtype=np.intp)), 1)
+    seconds, found = timed(
+        partial(solve_by_highs, costs, count, np.empty(0, dtype=np.intp), seconds=1e6), 1
+    )
     return seconds, float(costs[:, found[0]].min(axis=1).sum()) if found else np.inf
 
 

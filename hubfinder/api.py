@@ -37,7 +37,7 @@ def find_hubs(
     demand_column: str | None = None,
     objective: str | None = None,
     air_rate: float | None = None,
-    national_hubs: int | None = None,
+    national_hubs: int | str | None = None,
     fix_national: Names = None,
     max_leg: float | None = None,
     crs: "str | int | CRS | None" = None,
@@ -63,14 +63,22 @@ def find_hubs(
     sites_crs: "str | int | CRS | None" = None,
     demand_crs: "str | int | CRS | None" = None,
     weight_column: str | None = None,
+    flows: File | pd.DataFrame | None = None,
+    flow_columns: Mapping[str, str] | str | None = None,
+    trunk_rate: float | None = None,
+    km_cost: float | None = None,
+    hub_cost: float | None = None,
+    national_hub_cost: float | str | None = None,
+    cost_unit: str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Plan:
     """Choose one hub in each region, and the national hub, at the least cost.
 
     The cost of `spread` is sum_j w_j |p_j - y|^2 in km^2, for hubs p_j, weights w_j and the hubs'
     weighted mean y. That of `travel` is each place's demand times its kilometres: to its region's
-    hub on the ground, and on to the national hub in the air. Site costs add to either. Notices go
-    to the logger "hubfinder" and to `Plan.notices`.
+    hub on the ground, and on to the national hub in the air, and with a trunk rate between
+    national hubs too. Site costs add to either. Notices go to the logger "hubfinder"
+    and to `Plan.notices`.
 
     Args:
         country: One or several ISO alpha-2 codes or English names.
@@ -91,6 +99,7 @@ def find_hubs(
         objective: "spread" (the default) or "travel" (the default with `demand`).
         air_rate: What a km in the air costs beside one on the ground: 1, or with `demand` 0.2.
         national_hubs: How many national hubs; by default 1, or as many as `fix_national` names.
+            "auto" is the number that costs least.
         fix_national: Sites that must be national hubs.
         max_leg: The most km from a regional hub to its national hub.
         crs: A projected CRS or "aeqd". By default distances are straight lines through the Earth.
@@ -117,6 +126,15 @@ def find_hubs(
         sites_crs: The CRS of the coordinates in `sites`, where they are not degrees on WGS 84.
         demand_crs: The same for `demand`.
         weight_column: The header of the weight in `weights`.
+        flows: What travels between regions: rows of origin, destination and amount, or a square
+            table. It implies "travel" and "airline".
+        flow_columns: The headers in `flows`, under "origin", "destination" and "amount".
+        trunk_rate: What a km between national hubs costs beside one on the ground: 0, or with
+            `flows` half the air rate. Above 0 it implies "travel".
+        km_cost: What one unit of demand costs over a km on the ground; 1 by default.
+        hub_cost: What each regional hub costs.
+        national_hub_cost: What each national hub costs, or the column that holds that.
+        cost_unit: The name of that money.
         progress: Called with what is being done and the fraction done, or None if unknown.
 
     Returns:

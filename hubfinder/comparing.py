@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubfinder.options import OPTIONS
+from hubfinder.options import OPTIONS, PRICES
 from hubfinder.output import comparison_text, plain_json
 from hubfinder.plan import Plan, load_plan
 from hubfinder.planning.distances import Spots
@@ -62,7 +62,8 @@ class Comparison:
 
     def to_text(self, *, width: int | None = None, rows: int | None = None) -> str:
         """Return what the command prints: in lines of `width`, with at most `rows` rows a list."""
-        return comparison_text.to_text(self.to_dict(), self._plans[0].figures, width, rows)
+        figures = comparison_text.figures_in(*self._plans)
+        return comparison_text.to_text(self.to_dict(), figures, width, rows)
 
     def to_html(self) -> str:
         """Return a page that shows each plan on the map, against the other. It needs no network."""
@@ -140,6 +141,13 @@ def _has_same_demand(first: Result, second: Result) -> bool:
     return np.array_equal(load(first), load(second)) and math.isclose(a, b, rel_tol=1e-12)
 
 
+def _flows(result: Result) -> list[tuple[str, str, float]] | None:
+    codes, flows = result.hub_sites["region"].to_numpy(), result.instance.flows
+    return flows and list(
+        zip(codes[flows.origin], codes[flows.destination], flows.amount, strict=True)
+    )
+
+
 def _obstacles(first: Result, second: Result) -> list[str]:
     """Name what makes the two costs measure different things."""
     costs = first.sites[["ident", "site_cost"]].merge(
@@ -150,7 +158,8 @@ def _obstacles(first: Result, second: Result) -> list[str]:
         f"unit ({first.objective.unit} and {second.objective.unit})": first.objective.unit
         != second.objective.unit,
         "regions or weights" if plain else "demand": not _has_same_demand(first, second),
-        "air rate": first.instance.options.air_rate != second.instance.options.air_rate,
+        "flows": _flows(first) != _flows(second),
+        **{name.replace("_", " "): first.request[name] != second.request[name] for name in PRICES},
         "metric space": first.objective.unit == second.objective.unit
         and first.instance.metric.crs != second.instance.metric.crs,
         "site costs": (costs["site_cost_x"] != costs["site_cost_y"]).any()

@@ -12,7 +12,7 @@ import pandas as pd
 
 from hubfinder.output import export, plain_json, text
 from hubfinder.output.saved import loading, saving
-from hubfinder.output.saved.formats import Tables, stored_request
+from hubfinder.output.saved.formats import LINK_COLUMNS, Tables, stored_request
 from hubfinder.planning import explanation
 from hubfinder.planning.figures import coverage_of
 from hubfinder.planning.geometry import Place
@@ -85,6 +85,27 @@ class Plan:
         """The places that are served, with `region`, `amount`, `hub` and `ground_km`."""
         return self._result.demand and export.geoframe(self._tables.demand)
 
+    @cached_property
+    def links(self) -> "gpd.GeoDataFrame":
+        """A line for each pair of national hubs: `a`, `b`, `flow` (both ways) and `length_km`."""
+        links = self._tables.links(slice(None))
+        return export.geoframe(links[list(LINK_COLUMNS)], export.shapes_of(links))
+
+    @property
+    def costs(self) -> dict[str, float] | None:
+        """The cost's `ground`, `air`, `trunk`, `hubs` and `national_hubs`; None for spread."""
+        return copy.copy(self._result.costs)
+
+    @property
+    def mean_trunk_km(self) -> float | None:
+        """The mean km of the flows between national hubs, priced or not; None for spread."""
+        return self._result.figures["mean_trunk_km"].value
+
+    @property
+    def mean_journey_km(self) -> float | None:
+        """The mean km of a whole journey, from door to door; None for spread."""
+        return self._result.figures["mean_journey_km"].value
+
     @property
     def mean_air_km(self) -> float:
         """The mean flight from a hub to its national hub, by demand or weight."""
@@ -122,7 +143,7 @@ class Plan:
 
     @property
     def cost_unit(self) -> str:
-        """For spread "km2"; for travel "person-km", "demand-km", "weight-km" or "km"."""
+        """For spread "km2"; for travel "person-km", "demand-km", "weight-km", "km" or the money."""
         return self._result.objective.unit
 
     @property

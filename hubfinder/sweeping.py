@@ -79,8 +79,8 @@ def sweep(
     Args:
         country: As for `find_hubs`.
         progress: As for `find_hubs`.
-        **options: The keywords of `find_hubs`. One of `national_hubs`, `air_rate`, `max_leg` and
-            `min_runway` holds several values. A `time_limit` is for each value.
+        **options: The keywords of `find_hubs`. One of `national_hubs`, `max_leg`, `min_runway`,
+            the rates and the costs holds several values. A `time_limit` is for each value.
     """
     lists = {
         name: list(options[name])
@@ -98,5 +98,13 @@ def sweep(
         raise InputError(f"A sweep takes 1 to {MOST_VALUES} values of {flag_of(option)}.")
     options |= {name: values[0] for name, values in lists.items()}
     requests = [parse_request(country=country, **options | {option: v}) for v in lists[option]]
+    for request in requests:
+        if isinstance(word := vars(request.objective).get(option), str):
+            raise InputError(f"A sweep takes numbers for {flag_of(option)}, not {word!r}.")
+    if len({request.objective.objective for request in requests}) > 1:
+        # A trunk rate above 0 implies travel, which must then hold for 0 too.
+        return sweep(
+            country, progress=progress, **options | {option: lists[option], "objective": "travel"}
+        )
     with reporter_for(progress) as reporter:
         return Sweep(run_series(option, requests, reporter))

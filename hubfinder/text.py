@@ -62,3 +62,8 @@ def listing(items: Iterable[str], most: int = 8) -> str:
 def counted(count: int, noun: str) -> str:
     """Return "1 region" or "2,500 regions"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """Return a share with one decimal, and never 0 for a small one."""
+    return "under 0.1 %" if 0 < share < 0.0005 else f"{100 * share:.1f} %"

@@ -35,7 +35,7 @@ from hubfinder.text import counted, listing
 # The fields of a saved plan that follow from its hubs, beside its means.
 _DERIVED = (
     "coverage", "barycenter", "national_hub", "national_hubs", "hubs", "candidate_columns",
-    "demand_columns",
+    "demand_columns", "costs", "links",
 )  # fmt: skip
 
 
@@ -45,19 +45,21 @@ def check_plan(
     data: str | os.PathLike[str] | None = None,
     sites: str | os.PathLike[str] | pd.DataFrame | None = None,
     demand: str | os.PathLike[str] | pd.DataFrame | None = None,
+    flows: str | os.PathLike[str] | pd.DataFrame | None = None,
     offline: bool = False,
     refresh: bool = False,
     progress: ProgressCallback | None = None,
 ) -> Check:
     """Recompute a plan's cost, prove it again by the other method, and see if its data changed.
 
-    The proof uses the candidates and the demand that the plan holds, so it needs no other file.
+    The proof uses the candidates, demand and flows that the plan holds, so it needs no other file.
 
     Args:
         plan: A plan, or the path of a saved one.
         data: Today's airports file, in place of the plan's own source.
         sites: Today's sites, in place of the plan's own.
         demand: Today's demand, in place of the plan's own.
+        flows: Today's flows, in place of the plan's own.
         offline: Never use the network, even if the plan did.
         refresh: Download even if the cache is fresh.
         progress: As for `find_hubs`.
@@ -67,12 +69,16 @@ def check_plan(
         if isinstance(plan, Plan)
         else loading.read(Path(plan).expanduser())
     )
-    if demand is not None and result.demand is None:
-        raise InputError("The plan was made without --demand, so there is none to compare with.")
-    model = model_of(result.instance)
-    own = Choice(result.network.hubs, np.sort(result.network.nationals), result.cost)
+    todays = {"data": data, "sites": sites, "demand": demand, "flows": flows}
+    for name in ("demand", "flows"):
+        if todays[name] is not None and result.request[name] is None:
+            raise InputError(
+                f"The plan was made without --{name}, so there is none to compare with."
+            )
+    model, network = model_of(result.instance), result.network
+    ends = network.national_of[network.hubs] if result.instance.options.trunk_rate else None
+    own = Choice(network.hubs, np.sort(network.nationals), result.cost, ends)
     own = own._replace(cost=model.price(own))
-    todays = {"data": data, "sites": sites, "demand": demand}
     todays = {name: new for name, new in todays.items() if new is not None}
     keywords = {name: value for name, value in result.request.items() if name in OPTIONS}
     keywords |= {"refresh": refresh, "offline": offline or keywords.get("offline"), **todays}
@@ -122,8 +128,8 @@ def _faults(
         f"The plan is labelled optimal, but another costs {cost - least:,.3f} {unit} less.": (
             result.status != "optimal" or cost - least <= asked * cost + slack
         ),
-        f"The plan does not have the {counted(model.count, 'national hub')} asked for.": (
-            len(network.nationals) == model.count
+        f"The plan does not have the {counted(model.count or 1, 'national hub')} asked for.": (
+            model.count in (None, len(network.nationals))
             and np.isin(model.instance.pinned, network.nationals).all()
         ),
         "The plan's kilometres are not those between its sites and places.": (
@@ -155,15 +161,15 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
     request = parse_request(**keywords)
     inventory = load_inventory(request.source, reporter)
     is_same = inventory.data.sha256 == result.data.sha256
-    # The checksum covers neither runways nor demand.
+    # The checksum covers no runways, demand or flows.
     if (
         is_same
-        and not any(keywords[name] is not None for name in ("demand", "min_runway"))
+        and not any(keywords[name] is not None for name in ("demand", "flows", "min_runway"))
         and not keywords["paved"]
     ):
         return False
     lead = (
-        "The runways or the demand have changed."
+        f"The runways{', the flows' * bool(result.instance.flows)} or the demand have changed."
         if is_same
         else f"The data has changed. The plan used: {provenance(result.data, keywords)}. "
         f"Today's: {provenance(inventory.data, keywords)}."
@@ -197,12 +203,14 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
 
 
 def _is_same(then: Instance, now: Instance) -> bool:
-    """Say whether two instances have the same candidates and demand, in any order."""
+    """Say whether two instances have the same candidates, demand and flows, in any order."""
 
     def rows(instance: Instance) -> list[list[Any]]:
         tables = [instance.sites[["ident", "region"]]]
         if instance.demand is not None:
             tables.append(instance.demand.places[["latitude", "longitude", "amount", "region"]])
+        if instance.flows is not None:
+            tables.append(pd.DataFrame(instance.flows._asdict()))
         return [sorted(table.to_numpy().tolist()) for table in tables]
 
     return rows(then) == rows(now)

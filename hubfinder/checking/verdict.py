@@ -56,7 +56,7 @@ class Check:
             for a network.
         notices: What else the check had to say.
         national_hubs: The idents of the network's; the best plan's are `optimal_national_hubs`.
-        mean_air_km: As in a plan, as is `mean_ground_km`. Each has its `optimal_` twin.
+        mean_air_km: As in a plan, as are the other means. Each has its `optimal_` twin.
         best_move: For a network, the single move that saves most, if any saves anything.
         credit: What must be said of the demand wherever the figures are shown, or "".
         regions_left_out: The regions in which a network has no hub. Neither cost covers them.
@@ -88,6 +88,10 @@ class Check:
     credit: str = ""
     regions_left_out: tuple[str, ...] = ()
     share_left_out: float = 0.0
+    mean_trunk_km: float | None = None
+    optimal_mean_trunk_km: float | None = None
+    mean_journey_km: float | None = None
+    optimal_mean_journey_km: float | None = None
 
     @property
     def extra(self) -> float:
@@ -116,7 +120,8 @@ class Check:
 def judge(model: Model, own: Choice, best: Solution) -> Check:
     """Compare some hubs with the optimum for the same regions."""
     instance, cost, optimum = model.instance, own.cost, best.choice
-    ties = cost <= optimum.cost or all(map(np.array_equal, own[:2], optimum[:2]))
+    pairs: Any = zip(own._replace(cost=0), optimum._replace(cost=0), strict=True)
+    ties = cost <= optimum.cost or all(np.array_equal(*pair) for pair in pairs)
     gap = best.gap if ties else (cost - best.lower_bound) / cost
     is_optimal = best.status == "optimal" and gap <= DEFAULT_GAP
     least, bound = cost if ties else optimum.cost, min(best.lower_bound, cost)

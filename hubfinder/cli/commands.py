@@ -48,6 +48,8 @@ def root(
     hubfinder run CA
     hubfinder run CA --demand population
     hubfinder run BR --demand population --national-hubs 3 --min-runway 2000
+    hubfinder run US --demand population --national-hubs 3 --trunk-rate 0.1
+    hubfinder run US --flows journeys.csv --national-hub-cost 4e7 --national-hubs auto
     hubfinder run US,CA --fix YVR --alternatives 3 --export hubs.xlsx
     hubfinder run --continent Europe --group-by country
     hubfinder run --sites depots.csv --demand customers.csv
@@ -154,7 +156,9 @@ def check(
         )
     if plan is not None:
         keywords = {name: new for name, new in keywords.items() if new != OPTIONS[name].default}
-        for name in sorted(keywords.keys() - {"data", "sites", "demand", "offline", "refresh"}):
+        for name in sorted(
+            keywords.keys() - {"data", "sites", "demand", "flows", "offline", "refresh"}
+        ):
             raise InputError(f"A saved plan holds its own {flag_of(name)}.")
     from hubfinder.cli import show, verdicts
 

@@ -57,7 +57,10 @@ def plan_as_text(result: Result, explanations: Explanations, written: Written, l
             for code, sites in explanations.items()
         ),
     ]
-    if height and max(len(result.network.hubs), len(result.alternatives)) > MOST_ROWS:
+    network = result.network
+    links = len(network.main_links) * result.instance.options.has_links
+    longest = max(len(network.hubs), len(network.nationals), links, len(result.alternatives))
+    if height and longest > MOST_ROWS:
         advice = "For every row, add | more to the command, or --export plan.xlsx"
         blocks.append(prose(advice, width))
     if height and paragraphs(*blocks).count("\n") + 2 > height:

@@ -75,7 +75,7 @@ class Targets:
                 advice = f" To write {path}, use --export." * bool(suffixes)
                 raise InputError(f"--output names the HTML map.{advice}")
             targets.append(path)
-        inputs = (options.get(name) for name in ("sites", "weights", "demand", "a", "b"))
+        inputs = (options.get(name) for name in ("sites", "weights", "demand", "flows", "a", "b"))
         sources = [Path(name).expanduser() for name in inputs if isinstance(name, str)]
         if data := options.get("data"):
             given = Path(data).expanduser()

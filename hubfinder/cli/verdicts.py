@@ -39,6 +39,8 @@ def check_as_text(check: Check) -> None:
     )
     beside("On the ground", mean(check.mean_ground_km), mean(check.optimal_mean_ground_km))
     beside("In the air", mean(check.mean_air_km), mean(check.optimal_mean_air_km))
+    if len(check.national_hubs) > 1:
+        beside("On the links", mean(check.mean_trunk_km), mean(check.optimal_mean_trunk_km))
     if check.data_changed is not None:
         lines.append(("Data", "changed since the plan" if check.data_changed else "unchanged"))
     listed = [

@@ -32,7 +32,10 @@ DEFAULT_GAP = 1e-9
 MAX_ALTERNATIVES = 1000
 MAX_NATIONAL_HUBS = 10_000
 POPULATION = "population"
-SWEPT_OPTIONS = ("national_hubs", "air_rate", "max_leg", "min_runway")
+# The options that put a price on something.
+PRICES = ("air_rate", "trunk_rate", "km_cost", "hub_cost", "national_hub_cost")
+SWEPT_OPTIONS = ("national_hubs", "max_leg", "min_runway", *PRICES)
+FLOW_ROLES = ("origin", "destination", "amount")
 
 
 @dataclass(frozen=True)
@@ -170,8 +173,11 @@ class ObjectiveOptions:
         "What a km in the air costs beside one on the ground (default 1, or 0.2 with --demand).",
         float,
     )
-    national_hubs: int | None = _option(
-        None, values.whole(1, MAX_NATIONAL_HUBS), "N", "How many national hubs (default 1).", int
+    national_hubs: int | str | None = _option(
+        None,
+        values.or_word(values.whole(1, MAX_NATIONAL_HUBS), int, "auto"),
+        "N|auto",
+        "How many national hubs (default 1); auto is the number that costs least.",
     )
     max_leg: float | None = _option(
         None, values.limit("kilometres"), "KM", "The longest flight to a national hub.", float
@@ -192,6 +198,42 @@ class ObjectiveOptions:
         "WHERE",
         "The centre: barycenter (default) or airport.",
     )
+    flows: "FilePath | pd.DataFrame | None" = _option(
+        None, values.as_given, "FILE", "Origins, destinations and amounts, or a square table."
+    )
+    flow_columns: Mapping[str, str] | None = _option(
+        None,
+        values.headers_for(*FLOW_ROLES),
+        "ROLE=HEADER,...",
+        "The columns of --flows that hold the origin, the destination and the amount.",
+    )
+    trunk_rate: float = _option(
+        0.0,
+        values.price,
+        "RATE",
+        "What a km between national hubs costs beside one on the ground "
+        "(default 0, or half the air rate with --flows).",
+        float,
+    )
+    km_cost: float = _option(
+        1.0,
+        values.positive,
+        "MONEY",
+        "What one unit of demand costs over a km on the ground.",
+        float,
+    )
+    hub_cost: float = _option(0.0, values.price, "MONEY", "What each regional hub costs.", float)
+    national_hub_cost: float | str = _option(
+        0.0, values.or_word(values.price, float), "MONEY|COLUMN", "What each national hub costs."
+    )
+    cost_unit: str | None = _option(
+        None, values.unit, "TEXT", "The name of that money, such as USD."
+    )
+
+    @property
+    def has_links(self) -> bool:
+        """Whether the links between national hubs are part of the question."""
+        return self.trunk_rate > 0 or self.flows is not None
 
 
 @dataclass(frozen=True)

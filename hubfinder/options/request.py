@@ -19,8 +19,8 @@ Group = TypeVar("Group", SourceOptions, CandidateOptions, ObjectiveOptions, Solv
 
 GROUPS = (SourceOptions, CandidateOptions, ObjectiveOptions, SolvingOptions)
 OPTIONS = {each.name: each for group in GROUPS for each in fields(group)}
-# Stands for demand that no path leads to. None would repeat the run without it, in silence.
-DEMAND_FRAME = "<DataFrame>"
+# Stands for a table that no path leads to. None would repeat the run without it, in silence.
+FRAME = "<DataFrame>"
 
 
 def flag_of(name: str) -> str:
@@ -51,15 +51,20 @@ class Request:
 
     @classmethod
     def parse(cls, **keywords: object) -> "Request":
-        """Check the keywords, alone and together, and fill in the defaults that demand changes."""
+        """Check the keywords, alone and together, and fill in the defaults that others change."""
         for name in keywords.keys() - OPTIONS.keys():
             raise TypeError(f"unexpected keyword argument {name!r}")
         given = {name: value for name, value in keywords.items() if value is not None}
         given["presolve"] = bool(keywords.get("presolve", True))
         if "demand" in given:
-            given = {"objective": "travel", "air_rate": 0.2} | given
-            if "sites" not in given:
-                given.setdefault("candidates", "airline")
+            given.setdefault("air_rate", 0.2)
+        if given.keys() & {"demand", "flows"} and "sites" not in given:
+            given.setdefault("candidates", "airline")
+        options = parse_group(ObjectiveOptions, given)
+        if options.flows is not None:
+            given.setdefault("trunk_rate", options.air_rate / 2)
+        if options.demand is not None or options.has_links:
+            given.setdefault("objective", "travel")
         request = cls(
             parse_group(SourceOptions, given),
             parse_group(CandidateOptions, given),
@@ -69,6 +74,7 @@ class Request:
         )
         request._check_source()
         request._check_demand()
+        request._check_flows()
         return request
 
     def _check_source(self) -> None:
@@ -87,8 +93,11 @@ class Request:
 
     def _check_demand(self) -> None:
         demand = self.objective.demand
-        if isinstance(demand, str) and demand == DEMAND_FRAME:
-            raise InputError("The plan's demand came from a DataFrame; give it again as demand.")
+        for name, it in (("demand", "it"), ("flows", "them")):
+            if isinstance(table := getattr(self.objective, name), str) and table == FRAME:
+                raise InputError(
+                    f"The plan's {name} came from a DataFrame; give {it} again as {name}."
+                )
         for name in ("demand_column", "demand_crs"):
             if getattr(self.objective, name) is not None and (
                 demand is None or is_population(demand)
@@ -96,6 +105,18 @@ class Request:
                 raise InputError(f"{flag_of(name)} goes with --demand FILE only.")
         if self.objective.weight_column is not None and self.objective.weights is None:
             raise InputError("--weight-column goes with --weights only.")
+
+    def _check_flows(self) -> None:
+        options = self.objective
+        if options.flows is None and options.flow_columns:
+            raise InputError("--flow-columns goes with --flows only.")
+        if options.flows is not None and options.weights is not None:
+            raise InputError("--weights does not go with --flows, which sets each region's total.")
+        if options.national_hubs == "auto" and not options.national_hub_cost:
+            raise InputError(
+                "--national-hubs auto needs --national-hub-cost: if hubs are free, more are "
+                "never worse."
+            )
 
     def keywords(self, resolved: Mapping[str, Any]) -> dict[str, Any]:
         """Return plain values that repeat the run from any folder.
@@ -109,9 +130,10 @@ class Request:
             for name, value in vars(group).items()
         }
         keywords |= {name: _absolute(keywords[name]) for name in ("sites", "data")}
-        if (demand := keywords["demand"]) is not None:
-            is_bundled = is_population(demand)
-            keywords["demand"] = POPULATION if is_bundled else _absolute(demand) or DEMAND_FRAME
+        for name in ("demand", "flows"):
+            if (table := keywords[name]) is not None:
+                is_bundled = name == "demand" and is_population(table)
+                keywords[name] = POPULATION if is_bundled else _absolute(table) or FRAME
         # The weights are resolved, so they have no column.
         return keywords | {"weight_column": None, **resolved}
 

@@ -17,7 +17,7 @@ MOST_VALUES = 200
 METRES_PER_FOOT = 0.3048
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0} | dict.fromkeys(("ft", "feet", "'"), METRES_PER_FOOT)
 _LENGTH = re.compile(r"(?P<number>[1-9][0-9]?,[0-9]{3}|[0-9]*\.?[0-9]+) ?(?P<unit>[a-z']*)")
-_NUMBER = r"([0-9]*\.?[0-9]+)"
+_NUMBER = r"([0-9]*\.?[0-9]+(?:e[0-9]{1,2})?)"
 _RANGE = re.compile(rf"{_NUMBER} ?(?:\.\.|-|:) ?{_NUMBER}(?::{_NUMBER})?([a-z']*)")
 
 
@@ -109,6 +109,55 @@ def positive(flag: str, value: object) -> float:
     return float(value)
 
 
+def price(flag: str, value: object) -> float:
+    """Parse a cost or a rate, which may be 0."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"{flag} takes a number of 0 or more, not {value}.")
+    return float(value) + 0.0  # -0 is 0
+
+
+def or_word(parse: Parser[T], kind: type, word: str | None = None) -> Parser[T | str]:
+    """Return the parser of a number, also as text, or of a `word`; without one, of any name."""
+
+    def either(flag: str, value: object) -> T | str:
+        if not isinstance(value, str):
+            return parse(flag, value)
+        try:
+            number = kind(value)
+        except ValueError:
+            if word not in (None, fold(value)):
+                raise InputError(f"{flag} takes a whole number or {word}, not {value!r}.") from None
+            return word or value
+        return parse(flag, number)
+
+    return either
+
+
+def unit(flag: str, value: object) -> str:
+    """Parse the name of a unit."""
+    if not 0 < len(name := " ".join(str(value).split())) <= 40:
+        raise InputError(f"{flag} takes a name of up to 40 characters, such as USD.")
+    return name
+
+
+def headers_for(*roles: str) -> Parser[dict[str, str]]:
+    """Return the parser of "ROLE=HEADER,..." or of a mapping. A header may hold commas."""
+
+    def parse(flag: str, value: object) -> dict[str, str]:
+        pairs = (
+            list(value.items())
+            if isinstance(value, Mapping)
+            else [part.partition("=")[::2] for part in re.split(r",(?=\s*\w+\s*=)", str(value))]
+        )
+        named = {fold(str(role)): str(header).strip() for role, header in pairs}
+        if not all(named.values()) or len(named) < len(pairs) or not named.keys() <= set(roles):
+            example = ",".join(f"{role}=HEADER" for role in roles)
+            raise InputError(f"{flag} takes {example} or some of those, not {value!r}.")
+        return named
+
+    return parse
+
+
 def length(flag: str, value: object) -> float:
     """Parse a length into metres, to the tenth of a millimetre in which feet come out whole."""
     metres = float(value) if not isinstance(value, bool) and isinstance(value, Real) else math.nan
@@ -133,7 +182,7 @@ def crs(_: str, value: object) -> str:
 def several(flag: str, typed: Iterable[str], kind: type) -> list[object]:
     """Parse the values of a sweep: "1,2,5", "1..8" or, with a step, "500..2000:500"."""
     # In a length, as in "6,500ft", a comma may set off the thousands.
-    thousands = r"\b[1-9][0-9]?,[0-9]{3}(?![0-9])[^,]*|" * (kind is str)
+    thousands = r"\b[1-9][0-9]?,[0-9]{3}(?![0-9])[^,]*|" * (flag == "--min-runway")
     found: list[object] = []
     for item in re.findall(f"{thousands}[^,]+", fold(",".join(typed))):
         texts = [item]
@@ -147,7 +196,7 @@ def several(flag: str, typed: Iterable[str], kind: type) -> list[object]:
             if last - first < step:
                 raise InputError(f"{flag}: {item} needs a smaller step, as in 0.1..0.5:0.1")
             count = int((last - first) / step) + 1
-            texts = [f"{first + at * step}{span[4]}" for at in range(count)]
+            texts = [f"{first + at * step:f}{span[4]}" for at in range(count)]
         try:
             found += map(kind, texts)
         except ValueError:

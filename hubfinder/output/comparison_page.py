@@ -13,7 +13,7 @@ def to_html(values: Mapping[str, Any], first: Result, second: Result) -> str:
     """Return the page for a comparison's plain values and its plans. It holds no path."""
     options = [
         each | {side: each[side] and file_name(each[side]) for side in "ab"}
-        if each["option"] in ("sites", "data", "demand")
+        if each["option"] in ("sites", "data", "demand", "flows")
         else each
         for each in values["options"]
     ]
@@ -27,7 +27,9 @@ def to_html(values: Mapping[str, Any], first: Result, second: Result) -> str:
         [Step(first, "A", f"A: {a}", ("B", second)), Step(second, "B", f"B: {b}", ("A", first))],
         [
             report.Table(columns)
-            for columns in comparison_text.tables({**values, "options": options}, first.figures)
+            for columns in comparison_text.tables(
+                {**values, "options": options}, comparison_text.figures_in(first, second)
+            )
         ],
         heading=f"{a} beside {b}",
         leads=[differ, *values["cautions"]],

@@ -7,9 +7,15 @@ from hubfinder.options.request import flag_of
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.text import amount, cut, kilometres, site_label
 from hubfinder.planning.figures import Figure
+from hubfinder.planning.result import Result
 from hubfinder.text import counted, listing
 
 Figures = Mapping[str, Figure]
+
+
+def figures_in(*plans: Result) -> Figures:
+    """Return the figures that say something of one of some plans."""
+    return {name: each for plan in plans for name, each in plan.figures.items() if each.line}
 
 
 def to_text(
@@ -56,7 +62,13 @@ def _value(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, dict):
-        return listing((f"{region} {weight:g}" for region, weight in value.items()), 3)
+        return listing(
+            (
+                f"{name} {each:{'' if isinstance(each, str) else 'g'}}"
+                for name, each in value.items()
+            ),
+            3,
+        )
     if isinstance(value, list):
         return listing(value) or "none"
     return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -67,7 +79,11 @@ def _hub(move: Mapping[str, Any], side: str) -> str:
 
 
 def _figures(values: Mapping[str, Any], figures: Figures) -> list[Column]:
-    known = [each for each in values["figures"] if (each["a"], each["b"]) != (None, None)]
+    known = [
+        each
+        for each in values["figures"]
+        if (each["a"], each["b"]) != (None, None) and each["figure"] in (*figures, "cost", "hubs")
+    ]
 
     def shown(figure: Mapping[str, Any], side: str) -> str:
         name, number = figure["figure"], figure[side]

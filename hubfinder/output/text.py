@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from hubfinder.options.request import DEMAND_FRAME
+from hubfinder.options.request import FRAME
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.plain_json import plain
-from hubfinder.planning.figures import Figure
+from hubfinder.planning.figures import COST_LABELS, Figure
+from hubfinder.planning.models.travel import linked
 from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import DataInfo
 from hubfinder.text import counted, file_name, listing
@@ -23,6 +24,7 @@ STAGES = {
     "presolve": "the presolve",
     "sweep": "a sweep of the centres",
     "medians": "a Lagrangian bound",
+    "network": "a branch and bound on the hubs and links",
     "enumeration": "enumeration",
     "highs": "HiGHS",
     "trivial": "inspection",
@@ -37,6 +39,7 @@ def to_text(result: Result, width: int | None, rows: int | None) -> str:
         answer(result, width),
         cut(_nationals(result), "national hub", width, rows),
         cut(_hubs(result), "hub", width, rows),
+        cut(_links(result), "link", width, rows),
         cut(_alternatives(result), "alternative", width, rows),
         facts(_background(result), width),
     )
@@ -70,6 +73,24 @@ def verdict(result: Result) -> str:
     """Say what is proved, and of which measure."""
     weighted = "weighted " * bool(result.request["weights"])
     return result.proof(f"{weighted}sum of {result.objective.goal}")
+
+
+def cost_parts(result: Result) -> str:
+    """List the parts of the cost that are not 0."""
+    parts = [
+        f"{amount(cost)} {COST_LABELS[name]}" for name, cost in (result.costs or {}).items() if cost
+    ]
+    return ", ".join(parts) or "nothing travels"
+
+
+def links_offer(result: Result) -> str:
+    """Return the option that prices the links, if they are free and it would work."""
+    instance = result.instance
+    if instance.options.trunk_rate or len(result.network.nationals) == 1:
+        return ""
+    if len(instance.starts) > linked.MAX_REGIONS or len(result.sites) > linked.MAX_CANDIDATES:
+        return ""
+    return f"to count them, use --trunk-rate {instance.options.air_rate / 2:g}"
 
 
 def provenance(data: DataInfo, request: Mapping[str, Any]) -> str:
@@ -106,9 +127,15 @@ def answer(result: Result, width: int | None) -> str:
         lead = "National hubs", listing(by_town(nationals), 12)
     lines = defaultdict(list)
     for figure in result.figures.values():
-        if figure.value is not None:
+        if figure.value is not None and figure.line:
             lines[figure.line].append(figure.phrase.format(spelled(figure)))
     figures = [(name, ", ".join(parts)) for name, parts in lines.items()]
+    if result.objective.is_priced:
+        figures.append(
+            ("Total", f"{amount(result.cost)} {result.objective.unit}: {cost_parts(result)}")
+        )
+    if offer := links_offer(result):
+        figures.append(("Free links", offer))
     return facts([lead, *figures, ("Proof", result.proof())], width)
 
 
@@ -126,11 +153,21 @@ def _nationals(result: Result) -> list[Column]:
     ]
 
 
+def _links(result: Result) -> list[Column]:
+    links, idents = result.network.links, result.sites["ident"].to_numpy()
+    rows = result.network.main_links[: None if result.instance.options.has_links else 0]
+    return [
+        Column("Link", [f"{idents[links.a[at]]} - {idents[links.b[at]]}" for at in rows]),
+        Column("Flow, both ways", list(map(amount, links.flow[rows])), numeric=True),
+        Column("km", list(map(kilometres, links.km[rows])), numeric=True),
+    ]
+
+
 def _hubs(result: Result) -> list[Column]:
     hubs, network, has_demand = result.hub_sites, result.network, result.demand is not None
     marks = zip(hubs["is_fixed"], hubs["is_filled"], strict=True)
     weights = [f"{w:,.10g}" for w in network.load] if result.request["weights"] else []
-    if has_demand and not weights:
+    if (has_demand or result.instance.flows) and not weights:
         weights = list(map(amount, network.load))
     choice = [f"{n:,}" for n in result.sites["region"].value_counts()[hubs["region"]]]
     ground = list(map(kilometres, network.ground_km)) if has_demand else []
@@ -176,9 +213,22 @@ def _background(result: Result) -> list[tuple[str, str]]:
         ("Solved by", _work(result)),
         ("Data", provenance(result.data, result.request)),
         ("Demand", demand_source(result)),
+        ("Flows", flow_source(result)),
         *(("Columns", reading) for reading in result.columns),
     ]
     return [line for line in lines if line[1]]
+
+
+def _file(given: str) -> str:
+    return "your DataFrame" if given == FRAME else file_name(given)
+
+
+def flow_source(result: Result) -> str:
+    """Say what the flows are, without a path; "" where the links are no part of the question."""
+    if (flows := result.instance.flows) is not None:
+        return f"{amount(flows.amount.sum())} in all, of {_file(result.request['flows'])}"
+    guess = "assumed, between each two regions in proportion to the product of their totals"
+    return guess * result.instance.options.has_links
 
 
 def demand_source(result: Result) -> str:
@@ -186,10 +236,10 @@ def demand_source(result: Result) -> str:
     if (demand := result.demand) is None:
         return ""
     scaled = ", each region scaled to its weight" * bool(result.request["weights"])
+    scaled += ", each region scaled to its flows" * bool(result.instance.flows)
     if demand.credit:
         return f"{counted(len(demand.places), 'town')}{scaled}. {demand.credit}"
-    given = str(result.request["demand"])
-    name = "your DataFrame" if given == DEMAND_FRAME else file_name(given)
+    name = _file(str(result.request["demand"]))
     by = "" if demand.unit in ("places", "weight") else f", by {demand.unit}"
     return f"{counted(len(demand.places), 'place')} of {name}{by}{scaled}"
 

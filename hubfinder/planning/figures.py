@@ -3,6 +3,7 @@
 The terminal, JSON, exports, pages, pictures, sweeps and comparisons all list these.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,13 @@ COVERAGE_KM = (50, 100, 250)
 # In the order of a table's columns.
 FIGURE_NAMES = (
     "mean_ground_km", "mean_air_km", "longest_air_km",
-    *(f"share_within_{km}_km" for km in COVERAGE_KM),
+    *(f"share_within_{km}_km" for km in COVERAGE_KM), "mean_trunk_km", "mean_journey_km",
 )  # fmt: skip
+
+COST_LABELS = {
+    "ground": "on the ground", "air": "in the air", "trunk": "on the links", "hubs": "for the hubs",
+    "national_hubs": "for the national hubs",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,8 @@ class Figure:
         value: None where the plan has no such figure.
         unit: "km", or "share" for a part of 1.
         label: Its name in a table of figures.
-        line: The heading of its line in the terminal, which also names its curve.
+        line: The heading of its line in the terminal, which also names its curve; or "" if
+            the figure says nothing of this plan.
         phrase: Its words in that line, with {} for the value.
         caption: Its name at the top of a page or a picture, or "" if it does not stand there.
         column: The head of its column in a sweep, or "" if it has no column and no curve there.
@@ -51,7 +58,14 @@ def figures_of(instance: Instance, network: Network) -> dict[str, Figure]:
         return float(np.average(values, weights=amount)) if amount.any() else None
 
     flights = "In the air" if has_demand or len(network.nationals) > 1 else "Distance to it"
-    by_weight = " by weight" * (not has_demand and bool((load != 1).any()))
+    by_weight = f" by {instance.demand_noun.lower()}" * (not has_demand and bool((load != 1).any()))
+    options, several = instance.options, len(network.nationals) > 1
+    trunk = journey = None
+    if options.objective == "travel":
+        trunk = network.links.mean_km
+        # The loads count each journey at both of its ends.
+        journey = trunk + 2 * float(amount @ ground + load @ air) / (load.sum() or 1)
+    free = ", which the cost does not count" * (not options.trunk_rate)
     ident = instance.sites["ident"][farthest].replace("{", "{{").replace("}", "}}")
     return {
         "mean_ground_km": Figure(
@@ -74,7 +88,31 @@ def figures_of(instance: Instance, network: Network) -> dict[str, Figure]:
             float(air.max()), "km", "Longest flight, km", flights, f"longest {{}} ({ident})",
             "Longest",
         ),
+        "mean_trunk_km": Figure(
+            trunk, "km", "Mean km on the links", "On the links" * several,
+            f"mean {{}} between national hubs{free}",
+            "Mean on links" * (several and options.has_links), "Link km" * several,
+        ),
+        "mean_journey_km": Figure(
+            journey, "km", "Mean journey, km", "Door to door" * options.has_links, "mean {}",
+            "Door to door" * options.has_links, "Journey km" * options.has_links,
+        ),
     }  # fmt: skip
+
+
+def costs_of(instance: Instance, network: Network) -> dict[str, float] | None:
+    """Return the parts of the cost of travel, by their names in JSON."""
+    options, links, (_, _, amount, km) = instance.options, network.links, network.assignments
+    if options.objective != "travel":
+        return None
+    parts = {
+        "ground": options.km_cost * amount * km,
+        "air": options.km_cost * options.air_rate * network.load * network.air_km[network.hubs],
+        "trunk": options.km_cost * options.trunk_rate * links.flow * links.km,
+        "hubs": instance.sites["site_cost"].to_numpy()[network.hubs] + options.hub_cost,
+        "national_hubs": instance.national_costs[network.nationals],
+    }
+    return {name: math.fsum(terms.tolist()) for name, terms in parts.items()}
 
 
 def means_of(figures: dict[str, Figure]) -> dict[str, float | None]:

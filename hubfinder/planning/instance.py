@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,18 @@ class Demand:
     left_out: Mapping[str, int]
 
 
+class Flows(NamedTuple):
+    """What travels between regions: one entry a pair that has any, by the regions' numbers."""
+
+    origin: Rows
+    destination: Rows
+    amount: Floats
+
+    def totals(self, count: int) -> Floats:
+        """Return all that each of so many regions sends and receives."""
+        return np.asarray(sum(np.bincount(end, self.amount, count) for end in self[:2]))
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """All that a model is made from.
@@ -42,6 +55,8 @@ class Instance:
         demand: The places, each in a region of `sites`.
         pinned: The rows that must be national hubs.
         metric: The space in which the barycenter lies, and the objective spread is measured.
+        flows: The user's own. Without them, f_ij = W_i W_j / (2 sum W).
+        column_costs: What each candidate costs as a national hub, where a column says so.
     """
 
     sites: pd.DataFrame
@@ -49,6 +64,27 @@ class Instance:
     pinned: Rows
     metric: Metric
     options: ObjectiveOptions
+    flows: Flows | None = None
+    column_costs: Floats | None = None
+
+    @cached_property
+    def national_costs(self) -> Floats:
+        """What each candidate costs as a national hub."""
+        if self.column_costs is not None:
+            return self.column_costs
+        return np.full(len(self.sites), self.options.national_hub_cost)
+
+    def flows_between(self, group: Rows, count: int) -> Floats:
+        """Return the flow from each of `count` groups to each. A region's `group` may be -1."""
+        if self.flows is None:
+            weights = self.sites["weight"].to_numpy(dtype=float)[self.starts]
+            loads = np.bincount(group + 1, weights, count + 1)[1:]
+            return np.outer(loads, loads / (2 * weights.sum()))
+        sums = np.zeros((count + 1, count + 1))
+        np.add.at(
+            sums, (group[self.flows.origin], group[self.flows.destination]), self.flows.amount
+        )
+        return sums[:-1, :-1]
 
     @cached_property
     def spots(self) -> Spots:
@@ -79,6 +115,8 @@ class Instance:
     @property
     def demand_noun(self) -> str:
         """What the regions' weights count, as the head of a column."""
+        if self.flows is not None:
+            return "Flow"
         if self.demand is None:
             return "Weight"
         return {"people": "People", "places": "Places"}.get(self.demand.unit, "Demand")
@@ -91,6 +129,6 @@ class Instance:
     def journey(self, end: str) -> str:
         """Say which way the demand travels to `end`, or nothing where there is no demand."""
         return (self.demand is not None) * (
-            f"the {self.demand_noun.lower()} to the hubs and on to {end} "
-            f"(a km in the air counts {self.options.air_rate:g})"
+            f"the {'demand' if self.flows else self.demand_noun.lower()} to the hubs "
+            f"and on to {end} (a km in the air counts {self.options.air_rate:g})"
         )

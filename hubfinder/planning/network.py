@@ -9,6 +9,10 @@ import pandas as pd
 
 from hubfinder.planning.distances import Rows
 from hubfinder.planning.geometry import Floats
+from hubfinder.planning.instance import Instance
+
+# All the links among 100 national hubs.
+MOST_LINKS = 4950
 
 
 class Assignments(NamedTuple):
@@ -18,6 +22,30 @@ class Assignments(NamedTuple):
     hub: Rows
     amount: Floats
     km: Floats
+
+
+class Links(NamedTuple):
+    """One entry for each pair of national hubs: their rows, the flow both ways, and the distance.
+
+    `mean_km` is over all the flow, with that which stays at one national hub.
+    """
+
+    a: Rows
+    b: Rows
+    flow: Floats
+    km: Floats
+    mean_km: float
+
+
+def links_of(instance: Instance, hubs: Rows, nationals: Rows, ends: Rows) -> Links:
+    """Return the links, where each of some hubs sends its region's flow to its one of `ends`."""
+    group = np.full(len(instance.starts), -1)
+    group[instance.region[hubs]] = pd.Index(nationals).get_indexer(ends)
+    flows = instance.flows_between(group, len(nationals))
+    first, second = np.triu_indices(len(nationals), 1)
+    a, b, flow = nationals[first], nationals[second], flows[first, second] + flows[second, first]
+    km = instance.spots[a].km_to(instance.spots[b]) if len(a) else np.empty(0)
+    return Links(a, b, flow, km, float(flow @ km / (flows.sum() or 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +59,7 @@ class Network:
         national_of: The national hub of every candidate: for one that is no hub, the nearest.
         air_km: How far every candidate is from that.
         assignments: The hubs of the places; empty without demand.
+        links: The ways between the national hubs, whether or not they have a price.
     """
 
     hubs: Rows
@@ -39,6 +68,7 @@ class Network:
     national_of: Rows
     air_km: Floats
     assignments: Assignments
+    links: Links
 
     @cached_property
     def feeds(self) -> Rows:
@@ -56,3 +86,8 @@ class Network:
         _, hub, amount, km = self.assignments
         sums = pd.DataFrame({"amount": amount, "km": amount * km}).groupby(hub).sum()
         return np.asarray((sums["km"] / sums["amount"]).reindex(self.hubs), dtype=float)
+
+    @cached_property
+    def main_links(self) -> Rows:
+        """The positions of the links that are drawn and written out, the heaviest first."""
+        return np.argsort(-self.links.flow, kind="stable")[:MOST_LINKS]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hubfinder.options import DEFAULT_GAP
 from hubfinder.planning.candidates.selection import UnservedRegion
-from hubfinder.planning.figures import Figure, figures_of
+from hubfinder.planning.figures import Figure, costs_of, figures_of
 from hubfinder.planning.geometry import Place
 from hubfinder.planning.instance import Demand, Instance
 from hubfinder.planning.models import MODELS, Objective, SolverReport
@@ -93,6 +93,11 @@ class Result:
     def figures(self) -> dict[str, Figure]:
         """How far the demand travels."""
         return figures_of(self.instance, self.network)
+
+    @cached_property
+    def costs(self) -> dict[str, float] | None:
+        """The parts of the cost, where the objective has any."""
+        return costs_of(self.instance, self.network)
 
     @property
     def credit(self) -> str:

@@ -13,8 +13,9 @@ from hubfinder.options import CONTINENTS, ObjectiveOptions, Request
 from hubfinder.planning.candidates.detours import report_detours
 from hubfinder.planning.candidates.outliers import report_outliers
 from hubfinder.planning.candidates.selection import Selection, select
+from hubfinder.planning.demand.flows import build_flows
 from hubfinder.planning.demand.totals import build_demand, report_idle_regions
-from hubfinder.planning.geometry import Metric, choose_metric
+from hubfinder.planning.geometry import Floats, Metric, choose_metric
 from hubfinder.planning.instance import Instance
 from hubfinder.planning.lookup import label
 from hubfinder.planning.models import Model, model_of
@@ -78,22 +79,32 @@ def _instance(
     read: sources.InputTables,
     reporter: Reporter,
 ) -> Instance:
-    sites, demand = selection.sites, None
+    sites, demand, flows = selection.sites, None, None
     numbers, regions = sites["region"].factorize()
+    if read.journeys is not None:
+        flows = build_flows(read.journeys, scope, selection, reporter)
+        weights = dict(zip(regions, flows.totals(len(regions)).tolist(), strict=True))
     if options.demand is None:
         totals = weights_alone(regions.tolist(), weights, reporter)
     else:
         reporter.progress("Reading the demand")
-        demand, totals = build_demand(scope, selection, read.places, weights, reporter)
-    costs: Any = 0.0
-    if options.cost_column is not None:
-        rows = sites.index.tolist()
-        costs = sources.site_costs(scope.inventory, options.cost_column, rows, reporter=reporter)
+        demand, totals = build_demand(scope, selection, read.places, weights, reporter, bool(flows))
+
+    def costs_in(column: object) -> Floats | None:
+        if not isinstance(column, str):
+            return None
+        rows = selection.sites.index.tolist()
+        return sources.site_costs(scope.inventory, column, rows, reporter=reporter)
+
+    costs = 0.0 if options.cost_column is None else costs_in(options.cost_column)
     weight = regions.map(totals).to_numpy(dtype=float)[numbers]
     sites = sites.assign(weight=weight, site_cost=costs).reset_index(drop=True)
     report_idle_regions(sites, reporter)
     pinned = np.flatnonzero(sites["ident"].isin(selection.constraints["fix_national"]))
-    return Instance(sites, demand, pinned, _metric(sites, options.crs, reporter), options)
+    metric = _metric(sites, options.crs, reporter)
+    return Instance(
+        sites, demand, pinned, metric, options, flows, costs_in(options.national_hub_cost)
+    )
 
 
 def _metric(sites: pd.DataFrame, crs: str | None, reporter: Reporter) -> Metric:

@@ -42,7 +42,7 @@ def run_series(option: str, requests: Sequence[Request], reporter: Reporter) -> 
     inventory = load_inventory(first.source, reporter)
     read = sources.InputTables(first.objective, reporter)
     # A fault in a table is one of the whole series, and its notices belong to every plan.
-    _ = read.weights, read.places
+    _ = read.weights, read.places, read.journeys
     setting = None
     if hasattr(first.objective, option):
         loosest = replace(first, objective=replace(first.objective, national_hubs=None))

@@ -1,7 +1,8 @@
-"""What the tables mean: airports, a user's sites, weights, demand and the bundled towns."""
+"""What the tables mean: airports, a user's sites, weights, demand, flows and the bundled towns."""
 
 from hubfinder.sources.demand import Places
 from hubfinder.sources.extra_columns import find_column, site_costs
+from hubfinder.sources.flows import Journeys
 from hubfinder.sources.input_tables import InputTables
 from hubfinder.sources.ourairports.airports import load_airports
 from hubfinder.sources.ourairports.store import DataStatus, data_status, update_data
@@ -11,6 +12,7 @@ from hubfinder.sources.weights import Weights, weights_in
 __all__ = [
     "DataStatus",
     "InputTables",
+    "Journeys",
     "Places",
     "Weights",
     "data_status",

@@ -1,5 +1,6 @@
 """A user's own demand: places, such as customers or towns, with an amount each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -86,7 +87,12 @@ def load_demand(
             if column is not None
             else _guess_amount(table, found | labels, reporter)
         )
-        amounts = np.ones(len(table)) if at is None else _amounts(table, at, origin, reporter)
+        amounts = np.ones(len(table))
+        if at is not None:
+            amounts = read_amounts(table.columns[at], table.headers[at], origin, reporter)
+            if not amounts.any():
+                every = f"every amount in {shown(table.headers[at])}"
+                raise InputError(f"{origin.name} has no demand: {every} is 0.")
     faults.settle()
     texts = {role: i for role, i in (labels | found).items() if i != at}
     rows: dict[str, object] = {
@@ -123,8 +129,11 @@ def _guess_amount(table: Table, taken: dict[str, int], reporter: Reporter) -> in
     return best[0] if best else None
 
 
-def _amounts(table: Table, at: int, origin: Origin, reporter: Reporter) -> np.ndarray:
-    cells, what = table.columns[at], f"amount in {shown(table.headers[at])}"
+def read_amounts(
+    cells: Sequence[str], header: str, origin: Origin, reporter: Reporter
+) -> np.ndarray:
+    """Read a column of amounts, or name the cells that are blank, negative or unreadable."""
+    what = f"amount in {shown(header)}"
     amounts = read_numbers(cells, what, origin, reporter)
     origin.refuse(
         (row, f"the {what} is {clean(cells[row])}, but it cannot be negative.")
@@ -132,6 +141,4 @@ def _amounts(table: Table, at: int, origin: Origin, reporter: Reporter) -> np.nd
     )
     for row in np.flatnonzero(amounts > 1e100)[:1]:
         raise InputError(f"{origin.where(row)}: the {what} is too large to compute with.")
-    if not amounts.any():
-        raise InputError(f"{origin.name} has no demand: every {what} is 0.")
     return amounts + 0.0  # -0 is 0

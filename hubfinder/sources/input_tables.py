@@ -1,10 +1,11 @@
-"""Reads the demand and the weights once, for all the plans of a sweep."""
+"""Reads the demand, the weights and the flows once, for all the plans of a sweep."""
 
 from functools import cached_property
 
 from hubfinder.options import ObjectiveOptions, is_population
 from hubfinder.reporting import Reporter
 from hubfinder.sources.demand import Places, load_demand
+from hubfinder.sources.flows import Journeys, load_flows
 from hubfinder.sources.weights import read_weights
 from hubfinder.tables.table import Table
 
@@ -31,3 +32,9 @@ class InputTables:
         return load_demand(
             source, self._options.demand_column, self._reporter, self._options.demand_crs
         )
+
+    @cached_property
+    def journeys(self) -> Journeys | None:
+        """The flows, if there are any."""
+        source, named = self._options.flows, self._options.flow_columns or {}
+        return None if source is None else load_flows(source, named, self._reporter)

@@ -10,11 +10,11 @@ from hubfinder.tables.headers import header_words
 from hubfinder.tables.table import Table
 from hubfinder.text import listing
 
-_WORDS = {"year", "time", "period", "date", "jahr", "annee", "ano", "anno", "periodo"}
+PERIOD_WORDS = {"year", "time", "period", "date", "jahr", "annee", "ano", "anno", "periodo"}
 
 
 def _columns(table: Table) -> list[int]:
-    return [at for at, header in enumerate(table.headers) if header_words(header) & _WORDS]
+    return [at for at, header in enumerate(table.headers) if header_words(header) & PERIOD_WORDS]
 
 
 def chosen(table: Table, column: str | None) -> tuple[Table, str | None, str]:

@@ -50,8 +50,13 @@ def _row(table: Table, row: int) -> list[str]:
     return [column[row : row + 1][0].strip() for column in table.columns]
 
 
+def says_total(cell: str) -> bool:
+    """Say whether a cell is the label of a total."""
+    return len(cell) < 100 and bool(_TOTAL.fullmatch(cell))
+
+
 def _says_total(table: Table, row: int) -> bool:
-    return any(len(cell) < 100 and _TOTAL.fullmatch(cell) for cell in _row(table, row))
+    return any(says_total(cell) for cell in _row(table, row))
 
 
 def _are_units(cells: list[str], axes: list[int]) -> bool:

@@ -7,12 +7,12 @@ from hubfinder.errors import InputError
 from hubfinder.output import picture, plain_json
 from hubfinder.output.atomic import check_writable, replacing
 from hubfinder.output.export import contents, gis, kml, spreadsheets
-from hubfinder.output.export.gis import geoframe
+from hubfinder.output.export.gis import geoframe, shapes_of
 from hubfinder.output.saved import saving
 from hubfinder.output.saved.formats import Tables
 from hubfinder.planning.result import Result
 
-__all__ = ["WRITERS", "check_target", "geoframe", "save"]
+__all__ = ["WRITERS", "check_target", "geoframe", "save", "shapes_of"]
 
 WRITERS: dict[str, Callable[[Result, Path], None]] = {
     ".csv": lambda result, path: spreadsheets.write_csv(Tables(result).exported_hubs, path),

@@ -27,6 +27,14 @@ def spokes(result: Result) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(drop=True)
 
 
+def lines(result: Result) -> dict[str, pd.DataFrame]:
+    """Return the spokes, and the links if they are part of the question, by name."""
+    tables = {"spokes": spokes(result)}
+    if result.instance.options.has_links:
+        tables["links"] = Tables(result).links(result.network.main_links)
+    return tables
+
+
 def sheets(result: Result) -> dict[str, pd.DataFrame]:
     """Return the sheets of the workbook, by name."""
     own = Tables(result)
@@ -34,12 +42,12 @@ def sheets(result: Result) -> dict[str, pd.DataFrame]:
     if result.alternatives:
         tables["alternatives"] = _alternatives(result)
     tables |= {"candidates": own.candidates, "national_hubs": own.national_hubs()}
-    tables["spokes"] = spokes(result)
-    return tables | ({} if own.demand is None else {"demand": own.demand})
+    return tables | lines(result) | ({} if own.demand is None else {"demand": own.demand})
 
 
 def _summary(result: Result) -> pd.DataFrame:
     national, objective, figures = result.national_sites.iloc[0], result.objective, result.figures
+    shown = {"mean_ground_km", *(name for name, each in figures.items() if each.line)}
     rows: list[list[Any]] = [
         ["title", result.title],
         ["national_hub", national["ident"]],
@@ -59,8 +67,13 @@ def _summary(result: Result) -> pd.DataFrame:
         ["cost", result.cost],
         ["lower_bound", result.lower_bound],
         ["cost_unit", objective.unit],
-        *map(list, means_of(figures).items()),
+        *([name, km] for name, km in means_of(figures).items() if name in shown),
         *([f"share_within_{km}_km", share] for km, share in (coverage_of(figures) or {}).items()),
+        *(
+            [f"cost_{name}", cost]
+            for name, cost in (result.costs or {}).items()
+            if objective.is_priced
+        ),
         *([["credit", result.credit]] if result.credit else []),
     ]
     return pd.DataFrame(rows, columns=["field", "value"], dtype=object)

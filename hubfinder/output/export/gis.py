@@ -7,7 +7,7 @@ import pandas as pd
 
 from hubfinder.output import plain_json
 from hubfinder.output.export import contents
-from hubfinder.output.export.lines import spoke_lines
+from hubfinder.output.export.lines import lines_of
 from hubfinder.output.saved.formats import Tables
 from hubfinder.planning.result import Result
 from hubfinder.sources.extra_columns import free_names
@@ -25,8 +25,15 @@ def geoframe(places: pd.DataFrame, shapes: list[Any] | None = None) -> "gpd.GeoD
     return gpd.GeoDataFrame(places.reset_index(drop=True).copy(), geometry=shapes, crs="EPSG:4326")
 
 
+def shapes_of(table: pd.DataFrame) -> list[Any]:
+    """Return the shape of each row of a table of lines."""
+    from shapely import MultiLineString
+
+    return list(map(MultiLineString, lines_of(table)))
+
+
 def write_geojson(result: Result, path: Path, *, with_spokes: bool = False) -> None:
-    """Write the hubs as points, and after them the spokes if they are asked for."""
+    """Write the hubs as points, then the spokes if they are asked for, and any links."""
 
     def feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": coordinates}
@@ -36,28 +43,27 @@ def write_geojson(result: Result, path: Path, *, with_spokes: bool = False) -> N
         feature("Point", [hub["longitude"], hub["latitude"]], hub)
         for hub in plain_json.records(Tables(result).exported_hubs)
     ]
-    if with_spokes:
-        spokes = contents.spokes(result)
-        lines = zip(spoke_lines(spokes), plain_json.records(spokes), strict=True)
-        features += [feature("MultiLineString", *each) for each in lines]
+    for name, table in contents.lines(result).items():
+        if with_spokes or name != "spokes":
+            lines = zip(lines_of(table), plain_json.records(table), strict=True)
+            features += [feature("MultiLineString", *each) for each in lines]
     plain_json.write({"type": "FeatureCollection", "features": features}, path)
 
 
 def write_gpkg(result: Result, path: Path) -> None:
     """Write one layer for each kind of thing."""
     from pyogrio.errors import DataLayerError, DataSourceError
-    from shapely import MultiLineString
 
-    spokes, tables = contents.spokes(result), Tables(result)
+    ways, tables = contents.lines(result), Tables(result)
     layers = {
         "hubs": tables.exported_hubs,
         "national_hub": tables.candidates.iloc[result.network.nationals[:1]],
         "candidates": tables.candidates,
         "national_hubs": tables.national_hubs(joined=True),
-        "spokes": spokes,
+        **ways,
     } | ({} if tables.demand is None else {"demand": tables.demand})
     for layer, table in layers.items():
-        lines = list(map(MultiLineString, spoke_lines(spokes))) if table is spokes else None
+        lines = shapes_of(table) if layer in ways else None
         shapes = geoframe(table, lines)
         # SQLite's column names ignore case, and GeoPackage keeps two names for itself.
         shapes.columns = [*free_names(table, ("fid", "geom"), "{}_"), "geometry"]

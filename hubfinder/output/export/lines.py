@@ -13,9 +13,9 @@ Line = list[list[Point]]
 _STEP_M = 25_000
 
 
-def spoke_lines(spokes: pd.DataFrame) -> list[Line]:
-    """Return the line of each row of `contents.spokes`."""
-    ends = spokes[["from_longitude", "from_latitude", "to_longitude", "to_latitude"]]
+def lines_of(table: pd.DataFrame) -> list[Line]:
+    """Return the line of each row of one of `contents.lines`."""
+    ends = table[["from_longitude", "from_latitude", "to_longitude", "to_latitude"]]
     return [geodesic((a, b), (c, d)) for a, b, c, d in ends.to_numpy(dtype=float).tolist()]
 
 

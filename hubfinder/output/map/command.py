@@ -5,7 +5,7 @@ from typing import Any
 
 from hubfinder.options import OPTIONS
 from hubfinder.options.groups import POPULATION
-from hubfinder.options.request import DEMAND_FRAME, flag_of, is_population
+from hubfinder.options.request import FRAME, flag_of, is_population
 from hubfinder.planning.result import Result
 from hubfinder.text import file_name
 
@@ -27,22 +27,23 @@ def command_of(result: Result) -> dict[str, Any]:
     request = dict(result.request)
     has_airports = any(request[name] for name in ("country", "continent", "world"))
     files, frames = [], []
-    for name in ("sites", "data", "demand"):
+    for name in ("sites", "data", "demand", "flows"):
         given = request.get(name)
-        if given == DEMAND_FRAME or (name == "sites" and not has_airports and not given):
+        if given == FRAME or (name == "sites" and not has_airports and not given):
             request[name] = f"{name}.csv"
             frames.append(request[name])
         elif given and given != POPULATION:
             files.append(base := file_name(given))
             request[name] = f"./{base}" if base.startswith("~") or is_population(base) else base
-    if len(result.network.nationals) > 1:
+    if len(result.network.nationals) > 1 or request["national_hubs"] == "auto":
         request["national_hubs"] = len(result.network.nationals)
     # These have other defaults beside other flags.
     stated = {"objective", *(("candidates", "air_rate") if result.demand else ())}
+    stated |= {"candidates", "trunk_rate"} if result.instance.flows else set()
     words = ["hubfinder", "run"]
     for name, option in OPTIONS.items():
         value = request.get(name)
-        if name not in _LEFT_OUT and value and (name in stated or value != option.default):
+        if name not in _LEFT_OUT and (name in stated or (value and value != option.default)):
             words += _words(name, value)
     hints = [f"Run it in the folder that holds {' and '.join(files)}."] * bool(files)
     hints += [f"First save the plan’s DataFrame as {name}." for name in frames]
@@ -53,6 +54,8 @@ def _words(name: str, value: Any) -> list[str]:
     flag = flag_of(name)
     if value is True:
         return [flag]
+    if name == "flow_columns":
+        return [flag, ",".join(map("=".join, value.items()))]
     if isinstance(value, dict):
         return [flag, json.dumps(value, ensure_ascii=False, separators=(",", ":"))]
     if isinstance(value, list):

@@ -10,13 +10,26 @@ import numpy as np
 from hubfinder.output.map.assets import own
 from hubfinder.output.map.names import are_airports
 from hubfinder.output.plain_json import plain
-from hubfinder.output.text import demand_source, verdict
+from hubfinder.output.text import (
+    cost_parts,
+    demand_source,
+    flow_source,
+    kilometres,
+    links_offer,
+    verdict,
+)
 from hubfinder.planning.figures import Figure
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, fold
 
 # What the script calls the figures.
-_IDS = {"mean_ground_km": "ground", "mean_air_km": "mean", "longest_air_km": "longest"}
+_IDS = {
+    "mean_ground_km": "ground",
+    "mean_air_km": "mean",
+    "longest_air_km": "longest",
+    "mean_trunk_km": "trunk",
+    "mean_journey_km": "journey",
+}
 _PRESETS = {
     "scheduled": "airports with scheduled service",
     "airline": "each region’s largest airports with scheduled service",
@@ -84,6 +97,7 @@ def credits_of(result: Result) -> str:
     when = "last modified on" if request.get("data") or request.get("sites") else "read on"
     dated = f"{when if result.data.source == 'file' else 'data of'} {result.data.date}"
     demand = demand and f"Demand: {demand}. "
+    demand += f"Flows: {flows}. " if (flows := flow_source(result)) else ""
     return f"{source}, {dated}. {demand}Outlines: Natural Earth. Made with hubfinder."
 
 
@@ -126,6 +140,9 @@ def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[s
         "figures": {_IDS.get(name, name): each for name, each in headline(result).items()},
         "verdict": verdict(result),
         "credits": credits_of(result),
+        "parts": cost_parts(result),
+        "trunk": kilometres(result.network.links.mean_km),
+        "offer": links_offer(result),
         "weighted": weighted,
         "own": {key: value for key, value in data.items() if key not in shared},
     }

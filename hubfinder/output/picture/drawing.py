@@ -1,4 +1,4 @@
-"""A plan on a terrain: its demand, candidates, spokes, hubs and labels."""
+"""A plan on a terrain: its demand, candidates, spokes, links, hubs and labels."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from hubfinder.output.map.notices import notices_of
 from hubfinder.output.picture.canvas import INK
 from hubfinder.output.picture.labels import Label, place_labels
 from hubfinder.output.picture.terrain import Terrain
+from hubfinder.planning.distances import Rows
 from hubfinder.planning.geometry import WGS84, Floats
 from hubfinder.planning.result import Result
 
@@ -52,6 +53,11 @@ class Drawing:
         """Whether the regions differ in weight."""
         return bool((self.result.network.load != 1).any())
 
+    @property
+    def has_links(self) -> bool:
+        """Whether links are drawn."""
+        return self.result.instance.options.has_links and len(self.star_colours) > 1
+
     def draw_demand(self, terrain: Terrain) -> tuple[float, float] | None:
         """Draw discs whose areas are the amounts, and return a round amount with its diameter."""
         if self.result.demand is None:
@@ -76,7 +82,7 @@ class Drawing:
     def draw_spokes(self, terrain: Terrain, widest: float) -> None:
         """Draw each hub's geodesic, as wide as its weight."""
         network = self.result.network
-        places = self.result.sites[["longitude", "latitude"]].to_numpy(dtype=float)
+        widest *= 0.6 if self.has_links else 1
         count, weights, km = len(network.hubs), network.load, network.air_km[network.hubs]
         plain = 0.3 if count > 300 else 0.7
         heaviest = weights[km > km.max() / 50].max(initial=1e-300)
@@ -85,22 +91,7 @@ class Drawing:
             if self.is_weighted
             else np.full(count, plain)
         )
-        lines: list[Floats] = []
-        owners: list[int] = []
-        for region, (start, end) in enumerate(
-            zip(places[network.hubs], places[network.national_of[network.hubs]], strict=True)
-        ):
-            line = np.array(
-                [
-                    start,
-                    *WGS84.npts(start[0], start[1], end[0], end[1], 2 + int(km[region] / 150)),
-                    end,
-                ]
-            )
-            line[:, 0] = np.unwrap(line[:, 0], period=360)
-            copies = list(terrain.copies(line))
-            lines += copies
-            owners += [region] * len(copies)
+        lines, owners = self._lines(terrain, network.hubs, network.national_of[network.hubs], km)
         several = len(self.star_colours) > 1
         alpha = float(
             np.clip((5 if several else 2.2) / np.sqrt(count), 0.05, 0.7 if several else 0.5)
@@ -110,6 +101,32 @@ class Drawing:
             LineCollection(lines, colors=colours, linewidths=widths[owners].tolist(), alpha=alpha),
             3,
         )
+
+    def draw_links(self, terrain: Terrain, widest: float) -> None:
+        """Draw the geodesics between the national hubs, each as wide as its flow."""
+        links, rows = self.result.network.links, self.result.network.main_links
+        rows = rows[links.flow[rows] > 0]
+        if self.has_links and len(rows):
+            lines, owners = self._lines(terrain, links.a[rows], links.b[rows], links.km[rows])
+            widths = np.maximum(widest * links.flow[rows] / links.flow.max(), 0.5)[owners].tolist()
+            style: dict[str, Any] = {"colors": INK, "alpha": 0.7, "gid": f"links-{terrain.floor}"}
+            terrain.add(LineCollection(lines, linewidths=widths, **style), 4)
+
+    def _lines(
+        self, terrain: Terrain, starts: Rows, ends: Rows, km: Floats
+    ) -> tuple[list[Floats], list[int]]:
+        """Return the geodesics between some sites, and the position of the pair that each joins."""
+        places = self.result.sites[["longitude", "latitude"]].to_numpy(dtype=float)
+        lines: list[Floats] = []
+        owners: list[int] = []
+        for at, (start, end) in enumerate(zip(places[starts], places[ends], strict=True)):
+            between = WGS84.npts(start[0], start[1], end[0], end[1], 2 + int(km[at] / 150))
+            line = np.array([start, *between, end])
+            line[:, 0] = np.unwrap(line[:, 0], period=360)
+            copies = list(terrain.copies(line))
+            lines += copies
+            owners += [at] * len(copies)
+        return lines, owners
 
     def draw_candidates(self, terrain: Terrain) -> None:
         """Draw a dot for each site."""

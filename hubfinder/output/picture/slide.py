@@ -16,7 +16,7 @@ from hubfinder.output.map.outlines import background
 from hubfinder.output.picture.canvas import INK, MUTED, Canvas
 from hubfinder.output.picture.drawing import ALARM, DEMAND, GOLD, GREY, Drawing
 from hubfinder.output.picture.terrain import Terrain
-from hubfinder.output.text import verdict
+from hubfinder.output.text import amount, cost_parts, verdict
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, inert, listing
@@ -64,6 +64,7 @@ def _draw_map(canvas: Canvas, drawing: Drawing, frame: Frame) -> tuple[float, fl
     main.draw_land(land)
     demand_key = drawing.draw_demand(main)
     drawing.draw_spokes(main, 6.0)
+    drawing.draw_links(main, 9.0)
     main.draw_rim()
     drawing.draw_candidates(main)
     clear, points = [main.draw_scale()], main.at(sites["latitude"], sites["longitude"])
@@ -73,6 +74,7 @@ def _draw_map(canvas: Canvas, drawing: Drawing, frame: Frame) -> tuple[float, fl
         inset = Terrain(canvas, area, frame.projection, whole, least, floor=20)
         inset.draw_land(land)
         drawing.draw_spokes(inset, 1.5)
+        drawing.draw_links(inset, 2.2)
         drawing.draw_hubs(inset, [], is_beyond | _within(points, area), scale=0.45)
         canvas.axes.add_artist(
             Rectangle(
@@ -137,12 +139,17 @@ class _Column:
     def _figures(self) -> None:
         figures = panel.headline(self._result).values()
         for at, each in enumerate(figures):
-            x = _MARGIN + at * (_COLUMN + 12) / max(len(figures), 2.5)
+            x = _MARGIN + at % 3 * (_COLUMN + 12) / np.clip(len(figures), 2.5, 3)
+            self._y -= 33 * (at == 3)
             self._canvas.text(x, self._y - 12, each.caption, 8, color=MUTED)
             self._canvas.text(
                 x, self._y - 29, f"{panel.figure(each.value or 0)} {each.unit}", 13, True
             )
         self._y -= 39
+        if (objective := self._result.objective).is_priced:
+            self._paragraph(f"{amount(self._result.cost)} {objective.unit}", 13, INK, True, most=2)
+            self._y += 5
+            self._paragraph(f"{cost_parts(self._result)}.", 8, MUTED)
 
     def _nationals(self, most: int) -> None:
         sites, colours = self._result.national_sites, self._drawing.star_colours
@@ -184,7 +191,7 @@ class _Column:
         result, drawing, sites = self._result, self._drawing, self._result.sites
         badge = {"c": "#aab4bf", "edgecolors": INK, "linewidths": 0.8}
         star = badge | {"c": GOLD} if len(drawing.star_colours) == 1 else badge
-        amount, diameter = demand_key or (0, 0)
+        disc, diameter = demand_key or (0, 0)
         keys: list[tuple[Any, str, str, float, dict[str, Any]]] = [
             (True, "National hub", "*", 14, star),
             (True, "Hub", "o", 8, badge),
@@ -202,18 +209,21 @@ class _Column:
             (drawing.warned, "See the notice", "^", 9, {"c": ALARM, "linewidths": 0}),
             (
                 demand_key,
-                f"{result.instance.demand_noun}: {panel.compact(amount)}",
+                f"{result.instance.demand_noun}: {panel.compact(disc)}",
                 "o",
                 diameter,
                 DEMAND,
             ),
             (
                 True,
-                "Spoke" + f", by {'demand' if result.demand else 'weight'}" * drawing.is_weighted,
+                "Spoke"
+                + f", by {'demand' if result.demand else result.instance.demand_noun.lower()}"
+                * drawing.is_weighted,
                 "_",
                 13,
                 {"c": GREY, "linewidths": 1 + 2 * drawing.is_weighted},
             ),
+            (drawing.has_links, "Link, by flow", "_", 13, {"c": INK, "linewidths": 5}),
         ]
         shown = [key[1:] for key in keys if key[0]]
         top = _MAP[1] + (len(shown) + 1) // 2 * (_ROW + 2)

@@ -6,11 +6,13 @@ A plan has the oldest format whose readers would get it right.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from hubfinder.options import OPTIONS
+from hubfinder.planning.distances import Rows
 from hubfinder.planning.result import Result
 from hubfinder.sources.extra_columns import free_names
 from hubfinder.sources.inventory import SITE_COLUMNS
@@ -21,6 +23,10 @@ _BROUGHT = {
         "min_runway", "paved", "only", "fix_national", "demand", "demand_column", "objective",
         "air_rate", "national_hubs", "max_leg",
     ),
+    3: (
+        "flows", "flow_columns", "trunk_rate", "km_cost", "hub_cost", "national_hub_cost",
+        "cost_unit",
+    ),
 }  # fmt: skip
 NEWEST = max(_BROUGHT)
 # Options that a request names only where they are set.
@@ -30,6 +36,7 @@ _DEFAULTS: dict[str, Any] = {
 }
 # The columns that format 2 adds. In format 1, a source's own columns keep these names.
 _ADDED = ("national_hub", "mean_ground_km", "served_regions", "served_demand")
+LINK_COLUMNS = ("a", "b", "flow", "length_km")
 
 
 def format_of(request: Mapping[str, Any]) -> int:
@@ -121,3 +128,17 @@ class Tables:
         place, hub, amount, km = self.result.network.assignments
         places = self.result.demand.places.iloc[place]
         return places.assign(amount=amount, hub=self._idents(hub), ground_km=km)
+
+    def links(self, rows: Rows | slice) -> pd.DataFrame:
+        """Return some of the links between the national hubs, with the places of their ends."""
+        links, sites = self.result.network.links, self.result.sites
+        ends = {"from": links.a[rows], "to": links.b[rows]}
+        columns = {
+            "a": self._idents(ends["from"]),
+            "b": self._idents(ends["to"]),
+            "flow": links.flow[rows],
+            "length_km": links.km[rows],
+        }
+        for end, axis in product(ends, ("latitude", "longitude")):
+            columns[f"{end}_{axis}"] = sites[axis].to_numpy()[ends[end]]
+        return pd.DataFrame(columns)

@@ -11,14 +11,15 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.options import HUB_PLACES, ObjectiveOptions, parse_group
+from hubfinder.options.groups import FLOW_ROLES
 from hubfinder.output.saved.formats import NEWEST, format_of, whole_request
 from hubfinder.output.saved.old_notices import parse_notice
 from hubfinder.planning.candidates.selection import UnservedRegion
 from hubfinder.planning.distances import Geodesics, Spots
-from hubfinder.planning.geometry import Place, choose_metric
-from hubfinder.planning.instance import Demand, Instance
+from hubfinder.planning.geometry import Floats, Place, choose_metric
+from hubfinder.planning.instance import Demand, Flows, Instance
 from hubfinder.planning.models import SolverReport
-from hubfinder.planning.network import Assignments, Network
+from hubfinder.planning.network import Assignments, Network, links_of
 from hubfinder.planning.result import Alternative, Result
 from hubfinder.reporting import Notice
 from hubfinder.sources.inventory import RESULT_COLUMNS, SITE_COLUMNS, DataInfo
@@ -64,8 +65,8 @@ def _build(kind: type[T], values: Mapping[str, Any]) -> T:
     return kind(**{field.name: field.type(values[field.name]) for field in known})  # type: ignore[operator]
 
 
-def _table(document: Mapping[str, Any], noun: str, needed: tuple[str, ...]) -> pd.DataFrame:
-    given = document[f"{noun}_columns"]
+def _table(document: Mapping[str, Any], field: str, needed: tuple[str, ...]) -> pd.DataFrame:
+    given, noun = document[field], field.partition("_")[0]
     columns = {column["name"]: _column(column["kind"], column["values"]) for column in given}
     if len({len(columns[name]) for name in (*needed, *columns)}) > 1:
         raise ValueError(f"its {noun} columns differ in length")
@@ -85,7 +86,7 @@ def _is_on_earth(places: pd.DataFrame) -> bool:
 
 
 def _sites(document: Mapping[str, Any], has_demand: bool) -> pd.DataFrame:
-    sites = _table(document, "candidate", (*SITE_COLUMNS, *RESULT_COLUMNS))
+    sites = _table(document, "candidate_columns", (*SITE_COLUMNS, *RESULT_COLUMNS))
     # The list of hubs is what people and programs read, so it is what a check must see.
     sites["is_hub"] = sites["ident"].isin([hub["ident"] for hub in document["hubs"]])
     hubs = sites["region"][sites["is_hub"]].tolist()
@@ -105,7 +106,7 @@ def _sites(document: Mapping[str, Any], has_demand: bool) -> pd.DataFrame:
 
 
 def _demand(document: Mapping[str, Any], sites: pd.DataFrame) -> tuple[Demand, Assignments]:
-    places = _table(document, "demand", _PLACE_COLUMNS)
+    places = _table(document, "demand_columns", _PLACE_COLUMNS)
     rules = {
         "a place has impossible coordinates": _is_on_earth(places),
         "an amount is impossible": places["amount"].between(0, np.inf, "left").all(),
@@ -126,10 +127,36 @@ def _demand(document: Mapping[str, Any], sites: pd.DataFrame) -> tuple[Demand, A
     return Demand(places, ground, unit, credit, dict(document["demand_left_out"])), served
 
 
+def _flows(document: Mapping[str, Any], sites: pd.DataFrame) -> Flows:
+    table, regions = _table(document, "flow_table", FLOW_ROLES), sites.drop_duplicates("region")
+    origin, destination = (
+        pd.Index(regions["region"]).get_indexer(table[end]) for end in FLOW_ROLES[:2]
+    )
+    flows = Flows(origin, destination, table["amount"].to_numpy(dtype=float))
+    _require(
+        {"a flow has an end in no region of the plan": (np.minimum(origin, destination) >= 0).all()}
+    )
+    is_whole = np.allclose(flows.totals(len(regions)), regions["weight"], rtol=1e-9, atol=0)
+    _require({"its flows do not add up to its weights": is_whole and (flows.amount > 0).all()})
+    return flows
+
+
+def _national_costs(document: Mapping[str, Any], count: int) -> Floats:
+    costs = np.array(document["national_hub_costs"], dtype=float)
+    _require(
+        {
+            "a national hub's cost is impossible": costs.shape == (count,)
+            and ((costs >= 0) & (costs < np.inf)).all()
+        }
+    )
+    return costs
+
+
 def _network(
-    document: Mapping[str, Any], version: int, sites: pd.DataFrame, served: Assignments
+    document: Mapping[str, Any], version: int, instance: Instance, served: Assignments
 ) -> Network:
     """Take the network out of the candidates' columns, as it is stated there."""
+    sites = instance.sites
     listed = [document["national_hub"]["ident"]]
     ends = listed * len(sites)
     if version > 1:
@@ -142,13 +169,15 @@ def _network(
         _require(rules)
     rows = {ident: row for row, ident in enumerate(sites["ident"].tolist())}
     hubs = np.flatnonzero(sites.pop("is_hub"))
+    nationals, national_of = (np.array([rows[ident] for ident in each]) for each in (listed, ends))
     return Network(
         hubs=hubs,
         load=sites["weight"].to_numpy(dtype=float)[hubs],
-        nationals=np.array([rows[ident] for ident in listed]),
-        national_of=np.array([rows[ident] for ident in ends]),
+        nationals=nationals,
+        national_of=national_of,
         air_km=sites.pop("distance_km").to_numpy(dtype=float),
         assignments=served,
+        links=links_of(instance, hubs, nationals, national_of[hubs]),
     )
 
 
@@ -168,14 +197,18 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
         raise ValueError("its request has an unknown hub_at")
     request = whole_request(document["request"])
     options = parse_group(ObjectiveOptions, request)
-    sites = _sites(document, options.demand is not None)
+    sites = _sites(document, options.demand is not None or options.flows is not None)
     idents, nothing = set(sites["ident"].tolist()), np.empty(0, dtype=np.intp)
     demand, served = None, Assignments(nothing, nothing, np.empty(0), np.empty(0))
     if options.demand is not None:
         demand, served = _demand(document, sites)
-    network = _network(document, format_of(request), sites, served)
     pinned = np.flatnonzero(sites["ident"].isin(request["fix_national"]))
     metric = choose_metric(document["crs"], sites["latitude"], sites["longitude"])
+    flows = None if options.flows is None else _flows(document, sites)
+    is_column = isinstance(options.national_hub_cost, str)
+    costs = _national_costs(document, len(sites)) if is_column else None
+    instance = Instance(sites, demand, pinned, metric, options, flows, costs)
+    network = _network(document, format_of(request), instance, served)
     # The older names are the ones that format 1 is sure to have.
     unit = "_km2" if options.objective == "spread" else ""
     alternatives = []
@@ -189,7 +222,7 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
     barycenter = document["barycenter"]
     return Result(
         title=str(document["title"]),
-        instance=Instance(sites, demand, pinned, metric, options),
+        instance=instance,
         network=network,
         barycenter=Place(float(barycenter["latitude"]), float(barycenter["longitude"])),
         status=str(document["status"]),

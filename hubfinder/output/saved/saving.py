@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hubfinder.output.plain_json import cells, plain, records
-from hubfinder.output.saved.formats import Tables, format_of, stored_request
+from hubfinder.output.saved.formats import LINK_COLUMNS, Tables, format_of, stored_request
 from hubfinder.planning.figures import coverage_of, means_of
 from hubfinder.planning.result import Result
 
@@ -30,12 +30,14 @@ def to_dict(result: Result) -> dict[str, Any]:
         "lower_bound_km2": objective.in_km2(result.lower_bound),
         "gap": result.gap,
         **means_of(result.figures),
+        "costs": copy.copy(result.costs),
         "coverage": plain(coverage_of(result.figures)),
         "crs": result.instance.metric.crs,
         "barycenter": result.barycenter._asdict(),
         "national_hub": copy.deepcopy(nationals[0]),
         "national_hubs": nationals,
         "hubs": records(tables.hubs),
+        "links": records(tables.links(result.network.main_links)[list(LINK_COLUMNS)]),
         "unserved_regions": [region.region for region in result.unserved],
         "unserved": [asdict(region) for region in result.unserved],
         "alternatives": [plain(vars(each)) for each in result.alternatives],
@@ -55,6 +57,17 @@ def to_dict(result: Result) -> dict[str, Any]:
             "demand_left_out": dict(demand.left_out),
             "demand_columns": _by_column(tables.demand),
         }
+    instance = result.instance
+    if instance.flows is not None:
+        codes, (origin, destination, amount) = result.hub_sites["region"].array, instance.flows
+        flows = {
+            "origin": codes.take(origin),
+            "destination": codes.take(destination),
+            "amount": amount,
+        }
+        document["flow_table"] = _by_column(pd.DataFrame(flows))
+    if instance.column_costs is not None:
+        document["national_hub_costs"] = instance.column_costs.tolist()
     return document
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hubfinder.options import PRICES
 from hubfinder.output.sweep import rows
 from hubfinder.planning.series import Series
 
@@ -37,7 +38,7 @@ def to_html(series: Series) -> str:
         "; ".join(step.result.national_sites["name"]) if step.result else ""
         for step in series.steps
     ]
-    goals = [each.objective.goal for each in series.results[:1] if series.option != "air_rate"]
+    goals = [each.objective.goal for each in series.results[:1] if series.option not in PRICES]
     return report.render(
         [
             Step(step.result, name, name)

@@ -4,10 +4,19 @@ from typing import Any
 
 import pandas as pd
 
+from hubfinder.options import PRICES
 from hubfinder.options.request import flag_of
 from hubfinder.output import plain_json
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
-from hubfinder.output.text import amount, by_town, demand_source, kilometres, provenance
+from hubfinder.output.text import (
+    amount,
+    by_town,
+    demand_source,
+    flow_source,
+    kilometres,
+    links_offer,
+    provenance,
+)
 from hubfinder.planning.figures import FIGURE_NAMES, Figure
 from hubfinder.planning.result import Result
 from hubfinder.planning.series import Series, Step
@@ -16,6 +25,10 @@ from hubfinder.text import listing
 HEADS = {
     "national_hubs": "National hubs",
     "air_rate": "Air rate",
+    "trunk_rate": "Trunk rate",
+    "km_cost": "Cost of a km",
+    "hub_cost": "Cost of a hub",
+    "national_hub_cost": "Cost of a national hub",
     "max_leg": "Longest leg, km",
     "min_runway": "Runway, m",
 }
@@ -86,8 +99,10 @@ def value_text(value: float | None) -> str:
 
 def curves(series: Series) -> dict[str, Figure]:
     """Return the figures that have a column and a curve."""
-    figures = series.results[-1].figures if series.results else {}
-    return {name: figure for name, figure in figures.items() if figure.column}
+    figures = {
+        name: each for plan in series.results for name, each in plan.figures.items() if each.column
+    }
+    return {name: figures[name] for name in FIGURE_NAMES if name in figures}
 
 
 def shown(series: Series) -> list[Column]:
@@ -103,7 +118,7 @@ def shown(series: Series) -> list[Column]:
     return [
         Column(head, [value_text(step.value) for step in series.steps], numeric=True),
         numbers(f"Cost{unit}", "cost", amount),
-        numbers("Saving", "saving_percent", "{:z.1f} %".format),
+        *[numbers("Saving", "saving_percent", "{:z.1f} %".format)] * (series.option not in PRICES),
         *(numbers(each.column, name, kilometres) for name, each in curves(series).items()),
         Column("Status", [row["status"].replace("_", " ") for row in rows]),
         Column("National hubs", [" ".join(row["national_hub_idents"]) for row in rows]),
@@ -120,10 +135,22 @@ def notes(series: Series) -> list[str]:
     ]
     if named := {name for result in series.results for name in by_town(result.national_sites)}:
         found.append(f"National hubs: {listing(sorted(named), 40)}.")
-    if series.option == "air_rate":
-        found.append("Each cost is at its own air rate, so compare the kilometres, not the costs.")
-    if any(len(result.network.nationals) > 1 for result in series.results):
-        found.append("Links between national hubs, and the hubs themselves, cost nothing here.")
+    if series.option in PRICES:
+        what = HEADS[series.option].lower()
+        found.append(f"Each cost is at its own {what}, so compare the kilometres, not the costs.")
+    costs = [step for step in series.steps if step.result and step.result.objective.is_priced]
+    if series.option == "national_hubs" and len(costs) > 1:
+        least = min(costs, key=lambda step: step.result.cost if step.result else 0)
+        found.append(f"Of these, --national-hubs {value_text(least.value)} costs least.")
+    for result in [each for each in series.results if len(each.network.nationals) > 1][:1]:
+        options = result.instance.options
+        if not options.trunk_rate and series.option != "trunk_rate":
+            offer = links_offer(result)
+            found.append(
+                f"Links between national hubs cost nothing here{f': {offer}' * bool(offer)}."
+            )
+        if not options.national_hub_cost and series.option == "national_hubs":
+            found.append("National hubs cost nothing here: --national-hub-cost gives them a price.")
     return found
 
 
@@ -135,6 +162,7 @@ def origins(series: Series) -> list[tuple[str, str]]:
         for line in (
             ("Data", provenance(first.data, first.request)),
             ("Demand", demand_source(first)),
+            ("Flows", flow_source(first)),
             *(("Columns", reading) for reading in first.columns),
         )
         if line[1]

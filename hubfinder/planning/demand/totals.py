@@ -26,10 +26,12 @@ def build_demand(
     read: Places | None,
     weights: Mapping[str, float] | None,
     reporter: Reporter,
+    are_flows: bool = False,
 ) -> tuple[Demand, pd.Series]:
     """Return the demand that the plan serves, and the total of each region that has candidates.
 
-    `read` holds the user's own places; without any, the demand is the bundled towns.
+    `read` holds the user's own places; without any, the demand is the bundled towns. Weights
+    that `are_flows` already hold those of the regions with no hub.
     """
     landmarks = landmarks_of(scope, selection)
     if read is None:
@@ -57,10 +59,14 @@ def build_demand(
 
     planned = selection.sites["region"].unique()
     placeless: dict[str, float] = {}
+    if are_flows:
+        places["region"] = _served_by(places, selection.sites, reporter)
     if weights:
         places["amount"] = _scaled(places, weights)
         have_some = set(places["region"].unique())
-        placeless = {c: w for c, w in weights.items() if c not in have_some and c not in skipped}
+        placeless = {
+            c: w for c, w in weights.items() if w and c not in have_some and c not in skipped
+        }
         unit = "weight"
     places["region"] = _served_by(places, selection.sites, reporter)
     totals = places.groupby("region")["amount"].sum().reindex(planned, fill_value=0.0)

@@ -1,5 +1,6 @@
 """What every model does: it turns an instance into a network, and prices one."""
 
+import shlex
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, TypeVar
@@ -13,9 +14,9 @@ from hubfinder.options import Request, SolvingOptions
 from hubfinder.planning.distances import Rows, nearest
 from hubfinder.planning.geometry import Floats, Place, mean_place
 from hubfinder.planning.instance import Instance
-from hubfinder.planning.network import Assignments, Network
+from hubfinder.planning.network import Assignments, Network, links_of
 from hubfinder.reporting import Reporter
-from hubfinder.text import counted
+from hubfinder.text import counted, listing
 
 Mask = NDArray[np.bool_]
 T = TypeVar("T")
@@ -32,16 +33,18 @@ class Objective:
         goal: What is summed, in words.
         has_barycenter: Whether the barycenter bears on the plan.
         centre_is_a_site: Whether the cost is taken to the national hubs, and not to the barycenter.
+        is_priced: Whether links or hubs have a price, or the cost is money. Outputs then split it.
     """
 
     unit: str
     goal: str
     has_barycenter: bool
     centre_is_a_site: bool
+    is_priced: bool = False
 
     def in_km2(self, cost: T) -> T | None:
         """Return a cost for the fields that end in _km2, which are None in any other unit."""
-        return cost if self.unit == "km2" else None
+        return cost if self.has_barycenter else None
 
 
 @dataclass(frozen=True)
@@ -70,11 +73,15 @@ class OutOfReachError(InputError):
 
 
 class Choice(NamedTuple):
-    """The row of each region's hub, the rows of the national hubs, and what they cost."""
+    """The row of each region's hub, the rows of the national hubs, and what they cost.
+
+    `ends` holds each hub's national hub, where that need not be the nearest.
+    """
 
     hubs: Rows
     nationals: Rows
     cost: float
+    ends: Rows | None = None
 
 
 @dataclass(frozen=True)
@@ -95,7 +102,7 @@ class Model(ABC):
     Attributes:
         unused: The options that it has no choice of. A plan's request holds None for them.
         allowed: Marks the candidates that can be their region's hub, given the fixed ones.
-        count: The number of national hubs.
+        count: The number of national hubs, or None for the number that costs least.
     """
 
     unused: ClassVar[tuple[str, ...]] = ()
@@ -108,13 +115,14 @@ class Model(ABC):
         self.allowed: Mask = fixed | ~np.isin(self.region, self.region[fixed])
         self.points = instance.metric.project(sites["latitude"], sites["longitude"])
         pinned = len(instance.pinned)
-        self.count = instance.options.national_hubs or pinned or 1
-        if self.count < pinned:
+        asked = instance.options.national_hubs
+        self.count = None if isinstance(asked, str) else asked or pinned or 1
+        if self.count and self.count < pinned:
             raise InputError(
                 f"--fix-national names {pinned} sites, but --national-hubs is {self.count}. "
                 "Name fewer, or leave --national-hubs out."
             )
-        if self.count > len(sites):
+        if self.count and self.count > len(sites):
             raise InputError(
                 f"--national-hubs is {self.count}, but the plan has only "
                 f"{counted(len(sites), 'candidate')}."
@@ -173,22 +181,28 @@ class Model(ABC):
         """Say which rule of this model a network breaks, if it breaks one."""
 
     def connect(self, choice: Choice) -> Network:
-        """Send each place to its region's hub, and each hub to the nearest national hub."""
+        """Send each place to its region's hub, and each hub to its national hub."""
         instance, hubs, nationals = self.instance, choice.hubs, choice.nationals
         own, km = nearest(instance.spots, instance.spots[nationals])
+        national_of = nationals[own]
+        if choice.ends is not None:
+            national_of[hubs] = choice.ends
+            km[hubs] = instance.spots[hubs].km_to(instance.spots[choice.ends])
         hub_of = np.full(len(instance.starts), -1)
         hub_of[self.region[hubs]] = hubs
         places = np.flatnonzero(hub_of[instance.place_region] >= 0)
         ends, demand = hub_of[instance.place_region[places]], instance.demand
         ground = np.empty(0) if demand is None else demand.ground.between(places, ends)
-        served = np.bincount(own[hubs], self.weight[hubs], len(nationals))
+        served = np.bincount(national_of[hubs], self.weight[hubs], len(km))[nationals]
+        ranked = nationals[np.argsort(-served, kind="stable")]
         return Network(
             hubs=hubs,
             load=self.weight[hubs],
-            nationals=nationals[np.argsort(-served, kind="stable")],
-            national_of=nationals[own],
+            nationals=ranked,
+            national_of=national_of,
             air_km=km,
             assignments=Assignments(places, ends, instance.amounts[places], ground),
+            links=links_of(instance, hubs, ranked, national_of[hubs]),
         )
 
     def differ_in_cost(self, rows: Rows) -> Mask:
@@ -226,6 +240,18 @@ class Model(ABC):
             has_costs = self.site_cost.any()
             ties = "only site costs tell the plans apart" if has_costs else "every plan ties"
             reporter.notice(f"There is only one region, so {ties}.", "plan")
+        options, rows = self.instance.options, np.setdiff1d(network.nationals, network.hubs)
+        rows = rows[(self.site_cost[rows] > 0) & (self.instance.national_costs[rows] == 0)]
+        if len(rows) and options.cost_column:
+            idents = self.instance.sites["ident"][rows]
+            unpaid = listing(map("{} ({:,.10g})".format, idents, self.site_cost[rows]))
+            travel = "--objective travel " * (options.objective != "travel")
+            reporter.notice(
+                f"Only regional hubs pay their site cost, so the plan leaves out that of the "
+                f"national hub{'s' * (len(rows) > 1)} {unpaid}. To charge national hubs, use "
+                f"{travel}--national-hub-cost {shlex.quote(options.cost_column)}",
+                "plan",
+            )
 
 
 def proven(solution: Solution) -> Solution:

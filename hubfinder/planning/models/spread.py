@@ -18,7 +18,8 @@ import numpy as np
 
 import hubsolver
 from hubfinder.errors import InputError
-from hubfinder.options import Request, SolvingOptions
+from hubfinder.options import OPTIONS, Request, SolvingOptions
+from hubfinder.options.request import flag_of
 from hubfinder.planning.distances import Rows
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.instance import Demand, Instance
@@ -52,9 +53,20 @@ class Spread(Model):
 
     @staticmethod
     def unsupported(request: Request) -> dict[str, bool]:
-        return {
-            "--national-hubs above 1": (request.objective.national_hubs or 1) > 1,
-            "--max-leg": request.objective.max_leg is not None,
+        options = request.objective
+        later = (
+            "max_leg",
+            "flows",
+            "trunk_rate",
+            "km_cost",
+            "hub_cost",
+            "national_hub_cost",
+            "cost_unit",
+        )
+        return {"--national-hubs above 1": options.national_hubs not in (None, 1)} | {
+            flag_of(name): (value := getattr(options, name)) is not None
+            and not (isinstance(value, float) and value == OPTIONS[name].default)
+            for name in later
         }
 
     @staticmethod

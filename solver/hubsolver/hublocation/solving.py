@@ -111,7 +111,12 @@ class _Search:
         if problem.count < len(hubs):
             pattern = np.where(np.isinf(problem.costs), np.inf, 0)
             found = medians(
-                pattern, problem.count, problem.fixed, 0, clock.seconds_left, lambda _: self._report()
+                pattern,
+                problem.count,
+                problem.fixed,
+                0,
+                clock.seconds_left,
+                lambda _: self._report(),
             )
             hubs = found.columns
             if found.status == "time_limit" or found.status == "interrupted":

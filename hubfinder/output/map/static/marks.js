@@ -1,4 +1,4 @@
-// Candidates, spokes and hubs.
+// Candidates, spokes, links and hubs.
 
 /** More hubs than this in view cannot be told apart, and are drawn as a mass. */
 const CROWD = 500;
@@ -93,9 +93,25 @@ function addHubs(map, plan, view, state) {
   const heaviest = plan.regions.weight.reduce((most, weight, region) => Math.max(most, plan.distances[region] > short ? weight : 0), 0);
   let radius;
 
+  const widestLine = () => clamp(Math.min(map.getSize().x, map.getSize().y) / 110, 4, 8) * (count > 300 ? 0.6 : 1);
+  const linkLines = ({ a, b }) => view.spoke(...[a, b].map((slot) => plan.place(state.scenario.nationals[slot])), 2);
+  const heaviestLink = (plan.ownLinks ?? []).reduce((most, { flow }) => Math.max(most, flow), 0);
+
+  function paintLinks(pen, window) {
+    pen.save();
+    if (view.rim && !view.isAzimuthal && window.zoom < 5) pen.clip(window.pathOf(view.rim));
+    Object.assign(pen, { globalAlpha: 0.7, lineCap: "butt", strokeStyle: INK });
+    for (const link of state.scenario.links.filter(({ flow }) => flow > 0)) {
+      pen.lineWidth = clamp((1.5 * widestLine() * link.flow) / (heaviestLink || link.flow), 0.7, 4 * widestLine());
+      pen.beginPath();
+      for (const line of linkLines(link)) window.trace(pen, line);
+      pen.stroke();
+    }
+    pen.restore();
+  }
+
   function paintSpokes(pen, window) {
-    const hairline = 1 / pen.getTransform().a;
-    const widest = clamp(Math.min(map.getSize().x, map.getSize().y) / 110, 4, 8) * (count > 300 ? 0.6 : 1);
+    const [hairline, widest] = [1 / pen.getTransform().a, widestLine() * (plan.flows ? 0.6 : 1)];
     const plain = count > 300 ? hairline : count > 30 ? 1 : 1.3;
     pen.save();
     if (view.rim && !view.isAzimuthal && window.zoom < 5) pen.clip(window.pathOf(view.rim));
@@ -118,6 +134,7 @@ function addHubs(map, plan, view, state) {
     if (!sheet.isTight) radius = hubRadius(window, view, shown);
     const mark = (name, pixel, colour, size = radius) => SYMBOLS[name](pen, ...window.at(pixel), colour, size);
     if (state.layers.spokes) paintSpokes(pen, window);
+    if (state.layers.links) paintLinks(pen, window);
     if (state.layers.unserved) for (const { place } of plan.unserved) mark("unserved", view.pixel(place));
     for (const place of former.hubs) mark("former", view.pixel(place));
     for (const place of former.nationals) mark("formerNational", view.pixel(place));
@@ -139,7 +156,7 @@ function addHubs(map, plan, view, state) {
     const { hubs, nationals } = formerOf(plan, scenario);
     const places = [...hubs, ...nationals, ...plan.unserved.map(({ place }) => place), ...scenario.wish.banned.map((row) => plan.place(row))];
     if (scenario.barycenter) places.push(scenario.barycenter);
-    return boxOf([view.flatten(places.map((place) => view.shown(place))), ...plan.hubs.flatMap((_, region) => spokeOf(region))]);
+    return boxOf([view.flatten(places.map((place) => view.shown(place))), ...plan.hubs.flatMap((_, region) => spokeOf(region)), ...(scenario.links ?? []).flatMap(linkLines)]);
   }
 
   const sheet = new Sheet("hubs", 420, paint, extent);

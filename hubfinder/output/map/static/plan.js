@@ -6,7 +6,8 @@
 // A scenario has the `wish` that it answers, `hubs` (a row a region), `nationals` (rows), `feeds`
 // (each region's position among those), `targets` (where its spoke ends), `distances` (its km),
 // `centre` (the place that spread's cost is taken to), `barycenter` (a place, or null) and `extra`
-// (its cost over the plan's). Its `rank` is 0 for the plan, 1 and up for the alternatives, else null.
+// (its cost over the plan's); in travel also the `links` between its national hubs, where they count.
+// Its `rank` is 0 for the plan, 1 and up for the alternatives, else null.
 
 const SAME_COST = 1e-9;
 /** So many distances fit into the search for a better centre or national hub. */

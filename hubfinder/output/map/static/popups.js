@@ -51,9 +51,15 @@ function siteActions(row, plan, state) {
   return actions;
 }
 
+/** The heaviest links of the national hub at a position, as facts of its popup. */
+function linksAt(slot, plan, { nationals, links = [] }) {
+  const own = links.filter(({ a, b }) => a === slot || b === slot).sort((one, other) => other.flow - one.flow);
+  return own.slice(0, 5).map(({ a, b, flow, km }) => ["Link", `${plan.label(nationals[a + b - slot])}: ${compact(flow)} over ${figure(km)} km`]);
+}
+
 function sitePopup(row, plan, state) {
   const { sites, regions } = plan;
-  const { hubs, nationals, centre, wish } = state.scenario;
+  const { hubs, nationals, feeds, distances, centre, wish } = state.scenario;
   const region = plan.regionOf[row];
   const isHub = hubs[region] === row;
   const isNational = nationals.includes(row);
@@ -66,7 +72,8 @@ function sitePopup(row, plan, state) {
   );
   const codes = plan.codes(row);
   const named = codes.map((code, kind) => code && codes.indexOf(code) === kind && `${CODE_NAMES[kind]} ${code}`);
-  const flight = plan.travel ? plan.flight(row, nationals) : { km: geodesicKm(plan.place(row), wish.centre ? centre : plan.place(nationals[0])) };
+  const own = isHub && plan.flows && { slot: feeds[region], km: distances[region] };
+  const flight = plan.travel ? own || plan.flight(row, nationals) : { km: geodesicKm(plan.place(row), wish.centre ? centre : plan.place(nationals[0])) };
   const end = wish.centre ? "the centre" : nationals.length > 1 ? plan.label(nationals[flight.slot]) : "the national hub";
   const kilometres = (km, words) => element("span", {}, showNumber(element("data"), km), ` km ${words}`);
   const amount = (number) => (number >= 1000 ? figure(number) : number.toLocaleString("en-US", { maximumSignificantDigits: 6 }));
@@ -79,8 +86,10 @@ function sitePopup(row, plan, state) {
     [plan.weightName, plan.isWeighted && `${amount(regions.weight[region])} in its region`],
     ["Ground", plan.groundKm(row) !== null && kilometres(plan.groundKm(row), "to it, on average")],
     ["Site cost", sites.cost && `${figure(sites.cost[row])} ${plan.unit}`],
-    ["Distance", !(plan.travel && isNational) && kilometres(flight.km, `to ${end}`)],
+    ["As a national hub", plan.travel?.opening && `${figure(plan.opening(row))} ${plan.unit}`],
+    ["Distance", !(plan.travel && isNational && !flight.km) && kilometres(flight.km, `to ${end}`)],
     ["Serves", plan.travel && isNational && plan.served(nationals.indexOf(row), state.scenario)],
+    ...linksAt(nationals.indexOf(row), plan, state.scenario),
   ];
   const notices = plan.notices.filter(({ rows }) => rows.includes(row)).map(({ text }) => element("p", { className: "hf-caution" }, isolated(text)));
   const links = Object.entries(sites.links)

@@ -1,4 +1,4 @@
-// What-ifs for the objective travel: km on the ground to a hub, and on to the nearest national hub.
+// What-ifs for the objective travel: km on the ground to a hub, on to a national hub, and between those.
 
 /** A distance on the sphere is within this share of the geodesic. */
 const ROUGHNESS = 0.008;
@@ -7,10 +7,43 @@ class TravelPlan extends Plan {
   constructor(data) {
     super(data);
     this.ups = Float64Array.from(this.sites.ident.flatMap((_, row) => upward(this.place(row))));
-    this.base = Float64Array.from(this.sites.ident, (_, row) => (this.ground?.[row] ?? 0) + (this.sites.cost?.[row] ?? 0));
+    this.base = Float64Array.from(this.sites.ident, (_, row) => this.travel.groundRate * (this.ground?.[row] ?? 0) + (this.sites.cost?.[row] ?? 0));
     this.rate = this.regions.weight.map((weight) => this.travel.airRate * weight);
     this.maxLeg = this.travel.maxLeg ?? Infinity;
     this.baseline = this.hubs.map((row, region) => this.base[row] + this.rate[region] * this.distances[region]);
+    this.flows = this.travel.hasLinks && this.nationals.length > 1 ? new Flows(this.regions.weight, this.travel.flows) : null;
+    this.ownLinks = this.linksOf(this.nationals, this.feeds);
+    this.baseShared = this.shared(this.nationals, this.ownLinks);
+  }
+
+  apart(nationals) {
+    return nationals.map((a) => nationals.map((b) => (a === b ? 0 : geodesicKm(this.place(a), this.place(b)))));
+  }
+
+  linksOf(nationals, feeds) {
+    return this.flows?.links(feeds, this.apart(nationals)) ?? [];
+  }
+
+  opening(row) {
+    return this.travel.opening?.[row] ?? 0;
+  }
+
+  /** What no single region pays: the links, and the national hubs' own costs where they differ. */
+  shared(nationals, links) {
+    return nationals.reduce((sum, row) => sum + this.opening(row), this.travel.trunkRate * linkKm(links));
+  }
+
+  ranked(rank) {
+    return { ...super.ranked(rank), links: this.ownLinks };
+  }
+
+  figures(scenario) {
+    const figures = super.figures(scenario);
+    if (!this.travel.hasLinks) return figures;
+    const whole = this.regions.weight.reduce((sum, weight) => sum + weight);
+    const ground = this.ground ? scenario.hubs.reduce((sum, row) => sum + this.ground[row], 0) : 0;
+    const trunk = (2 * linkKm(scenario.links)) / whole;
+    return { ...figures, trunk: this.flows && trunk, journey: 2 * (ground / whole + figures.mean) + trunk };
   }
 
   roughKm(a, b) {
@@ -46,10 +79,26 @@ class TravelPlan extends Plan {
     return best;
   }
 
+  /** Each region's hub and national hub. Where links have a price, that need not be the nearest. */
+  picksFor(nationals, choices) {
+    const nearest = choices.map((rows, region) => this.hubFor(rows, this.rate[region], nationals));
+    if (!this.flows || !this.travel.trunkRate) return nearest;
+    const options = choices.map((rows, region) => nationals.map((national, slot) => ({ ...this.hubFor(rows, this.rate[region], [national]), slot })));
+    const costs = options.map((own, region) => own.map(({ over, term, slot }) => (slot !== nearest[region].slot && (over || !this.rate[region]) ? Infinity : term)));
+    return this.flows.allocate(costs, this.apart(nationals), this.travel.trunkRate).map((slot, region) => options[region][slot]);
+  }
+
   network(nationals, choices) {
-    const picks = choices.map((rows, region) => this.hubFor(rows, this.rate[region], nationals));
-    const extra = picks.reduce((sum, { term }, region) => sum + (term - this.baseline[region]), 0);
-    return { nationals, picks, extra, beyond: picks.filter(({ over }) => over).length };
+    const picks = this.picksFor(nationals, choices);
+    const links = this.linksOf(nationals, picks.map(({ slot }) => slot));
+    const extra = picks.reduce((sum, { term }, region) => sum + (term - this.baseline[region]), this.shared(nationals, links) - this.baseShared);
+    return { nationals, picks, links, extra, beyond: picks.filter(({ over }) => over).length };
+  }
+
+  /** Roughly what a site costs beyond its regions' terms, in place of the national hub at a position. */
+  roughShared(row, slot, { nationals, links }) {
+    const own = links.filter(({ a, b }) => a === slot || b === slot);
+    return own.reduce((sum, { a, b, flow }) => sum + this.travel.trunkRate * flow * this.roughKm(row, nationals[a + b - slot]), this.opening(row));
   }
 
   /** Each region's least term if it flies to one site, roughly. */
@@ -92,7 +141,7 @@ class TravelPlan extends Plan {
         .filter((row) => !network.nationals.includes(row))
         .map((row) => {
           const terms = columns.get(row).map((term, region) => Math.min(term, rest[region]));
-          return { row, beyond: terms.filter((term) => term === Infinity).length, cost: terms.reduce((sum, term) => sum + (term < Infinity ? term : 0), 0) };
+          return { row, beyond: terms.filter((term) => term === Infinity).length, cost: terms.reduce((sum, term) => sum + (term < Infinity ? term : 0), this.roughShared(row, slot, network)) };
         });
       for (const { row } of scores.sort((a, b) => a.beyond - b.beyond || a.cost - b.cost).slice(0, 3)) {
         const tried = this.network(network.nationals.map((held, at) => (at === slot ? row : held)), choices);
@@ -113,8 +162,8 @@ class TravelPlan extends Plan {
     let network = this.network(wish.nationals ?? this.nationals, choices);
     const free = [...network.nationals.keys()].filter((slot) => !pinned.includes(network.nationals[slot]));
     if (free.length) network = this.improved(network, free, wish, choices);
-    const { nationals, picks, extra } = network;
+    const { nationals, picks, links, extra } = network;
     const [hubs, feeds, distances] = ["row", "slot", "km"].map((key) => picks.map((pick) => pick[key]));
-    return this.completed({ wish, hubs, nationals, feeds, distances, barycenter: null, centre: null }, extra);
+    return this.completed({ wish, hubs, nationals, feeds, distances, links, barycenter: null, centre: null }, extra);
   }
 }

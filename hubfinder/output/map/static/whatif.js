@@ -29,8 +29,8 @@ function addOutcome(map, plan, view, state) {
 
   function showOutcome(scenario, changes) {
     const { extra } = scenario;
-    const { mean, ground } = plan.figures(scenario);
-    const air = `${signed(mean - planned.mean)} km`;
+    const { mean, ground, trunk } = plan.figures(scenario);
+    const air = `${signed(mean - planned.mean)} km${plan.flows ? `, links ${signed(trunk - planned.trunk)} km` : ""}`;
     const percent = (100 * Math.abs(extra)) / plan.cost;
     const share = `${extra < 0 ? "−" : "+"}${percent < 0.1 ? Number(percent.toPrecision(2)) : figure(percent)} %`;
     const km = ground === null ? `Mean ${air}` : `Ground ${signed(ground - planned.ground)} km, air ${air}`;

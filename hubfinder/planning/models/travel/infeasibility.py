@@ -47,6 +47,7 @@ def _details(
         rate=np.ones(len(sites)),
         site_cost=np.zeros(len(sites)),
         ground=Ground(replace(instance, demand=None)),
+        opening=np.zeros(len(sites)),
         max_leg=math.inf,
         tick=state.check,
     )

@@ -1,10 +1,14 @@
 """Pick a hub p_j in each region j, and some national hubs, so as to minimise the travel.
 
-    sum_j [ sum_{t in j} q_t d(t, p_j)  +  air_rate W_j d(p_j, h_j)  +  c(p_j) ]
+    km_cost (ground + air + trunk)  +  sum_j c(p_j)  +  sum over national hubs C(h)
 
-Place t has the amount q_t and region j the total W_j. h_j is the national hub nearest to p_j. A
-national hub is any candidate, and links between national hubs cost nothing. Flights are geodesics;
-distances on the ground are the instance's, and need be no metric.
+    ground = sum_j sum_{t in j} q_t d(t, p_j)
+    air    = air_rate sum_j W_j d(p_j, h_j)
+    trunk  = trunk_rate sum_i sum_j f_ij d(h_i, h_j)
+
+Place t has the amount q_t, region j the total W_j and the national hub h_j, and f_ij flows from
+region i to region j. A national hub is any candidate. With no trunk rate, h_j is the nearest.
+Flights are geodesics; distances on the ground are the instance's, and need be no metric.
 """
 
 import math
@@ -28,7 +32,7 @@ from hubfinder.planning.models.model import (
     SolverReport,
 )
 from hubfinder.planning.models.solve_state import SolveState
-from hubfinder.planning.models.travel import one_hub, several_hubs, textbook
+from hubfinder.planning.models.travel import linked, one_hub, several_hubs, textbook
 from hubfinder.planning.models.travel.ground import Ground
 from hubfinder.planning.models.travel.infeasibility import explain_max_leg
 from hubfinder.planning.models.travel.region_costs import RegionCosts
@@ -46,21 +50,34 @@ class Travel(Model):
         super().__init__(instance)
         options, kin = instance.options, like if isinstance(like, Travel) else None
         with np.errstate(over="ignore"):
-            rate = options.air_rate * self.weight
-            if not (rate.sum() + self.site_cost.sum() + instance.amounts.sum()) < 1e200:
+            rate = options.km_cost * options.air_rate * self.weight
+            site_cost = self.site_cost + options.hub_cost
+            moved = np.append(instance.amounts, options.trunk_rate * self.weight) * options.km_cost
+            if (
+                not sum(each.sum() for each in (rate, site_cost, moved, instance.national_costs))
+                < 1e200
+            ):
                 raise InputError("The cost would overflow: rescale the weights or the site costs.")
         self._terms: RegionCosts = RegionCosts(
             sites=instance.spots,
             region=self.region,
             rate=rate,
-            site_cost=self.site_cost,
+            site_cost=site_cost,
             ground=kin._terms.ground if kin else Ground(instance),
+            ground_rate=options.km_cost,
+            opening=instance.national_costs,
             max_leg=options.max_leg or math.inf,
             rows=np.arange(len(self.region)),
         )
         # The matrix of the last solve, which serves again for other national hubs.
         self._matrices: dict[bytes, several_hubs.Matrix] = {}
-        if kin and kin.parameters() == self.parameters():
+        self._rates: tuple[float | None, ...] = (
+            options.km_cost,
+            options.air_rate,
+            options.hub_cost,
+            options.max_leg,
+        )
+        if kin and kin._rates == self._rates:
             self._matrices = kin._matrices
 
     @staticmethod
@@ -75,19 +92,43 @@ class Travel(Model):
 
     @staticmethod
     def describe(instance: Instance) -> Objective:
-        unit = "km" if instance.options.weights is None else "weight-km"
-        if instance.demand is not None:
-            unit = "person-km" if instance.demand.unit == "people" else "demand-km"
-        way = instance.journey("a national hub") or "the hubs to a national hub"
-        return Objective(unit, f"the km from {way}{instance.plus_costs}", False, True)
+        options, demand = instance.options, instance.demand
+        unit = "km" if options.weights is None else "weight-km"
+        if demand is not None or instance.flows:
+            unit = "person-km" if demand and demand.unit == "people" else "demand-km"
+        unit = options.cost_unit or (unit if options.km_cost == 1 else "units")
+        goal = f"the km from {instance.journey('a national hub') or 'the hubs to a national hub'}"
+        if options.trunk_rate:
+            goal += f", and between national hubs (a km there counts {options.trunk_rate:g})"
+        if options.km_cost != 1:
+            goal += f", at {options.km_cost:g} {unit} a km"
+        fixed = bool(options.hub_cost or options.national_hub_cost)
+        goal += ", plus what the hubs cost" if fixed else instance.plus_costs
+        is_money = options.km_cost != 1 or options.cost_unit is not None
+        return Objective(unit, goal, False, True, fixed or is_money or options.has_links)
 
     def parameters(self) -> dict[str, Any]:
-        return {"airRate": self.instance.options.air_rate, "maxLeg": self.instance.options.max_leg}
+        options, flows, costs = (
+            self.instance.options,
+            self.instance.flows,
+            self.instance.column_costs,
+        )
+        return {
+            "groundRate": options.km_cost,
+            "airRate": options.km_cost * options.air_rate,
+            "trunkRate": options.km_cost * options.trunk_rate,
+            "maxLeg": options.max_leg,
+            "hasLinks": options.has_links,
+            "flows": flows and [each.tolist() for each in flows],
+            "opening": None if costs is None else costs.tolist(),
+        }
 
     def price(self, choice: Choice) -> float:
-        terms = replace(self._terms, max_leg=math.inf)
-        own, _ = nearest(terms.sites[choice.hubs], terms.sites[choice.nationals])
-        return math.fsum(terms.exactly(choice.nationals[own], choice.hubs)[0])
+        terms, (hubs, nationals, _, ends) = replace(self._terms, max_leg=math.inf), choice
+        if ends is None:
+            ends = nationals[nearest(terms.sites[hubs], terms.sites[nationals])[0]]
+        paid = math.fsum([*terms.exactly(ends, hubs)[0], *terms.opening[nationals]])
+        return paid + linked.link_cost(self.instance, hubs, nationals, ends)
 
     def objection(self, network: Network) -> str | None:
         if len(far := network.hubs[network.air_km[network.hubs] > self._terms.max_leg]):
@@ -104,63 +145,89 @@ class Travel(Model):
     def _solve(
         self, options: SolvingOptions, reporter: Reporter, allowed: Mask, pinned: Rows
     ) -> Solution:
-        if options.alternatives and self.count > 1:
+        if options.alternatives and self.count != 1:
             raise InputError(
                 "--alternatives cannot rank plans with several national hubs exactly. "
                 "Leave it out, or plan one national hub."
             )
         state = SolveState(options, reporter)
         terms = replace(self._terms, rows=np.flatnonzero(allowed), tick=state.tick)
-        nationals = pinned if len(pinned) else self._terms.rows
-        core, runners_up = terms, []
-        if 1 < self.count > len(pinned):
-            several_hubs.check_size(len(terms.starts), len(terms.sites))
+        nationals, count = self._choosable(pinned), self.count
+        core, runners_up, is_linked = terms, [], self._is_linked(pinned)
+        if is_linked:
+            linked.check_size(len(terms.starts), len(nationals))
+        elif count not in (1, len(pinned)):
+            several_hubs.check_size(len(terms.starts), len(nationals))
+        prover = (
+            "network"
+            if is_linked
+            else {1: "sweep", len(pinned): "trivial"}.get(count or 0, "medians")
+        )
         with state.running():
             state.tick()
             core = terms.undominated()
-            if self.count == len(pinned):
+            if is_linked or count is None:
+                problem = linked.Linked(self.instance, core, self._matrix(core, nationals))
+                problem.search(count, pinned, state)
+            elif count == len(pinned):
                 state.offer(core.choice(pinned))
                 state.bound = state.cost
-            elif self.count == 1:
+            elif count == 1:
                 one_hub.search(core, nationals, state)
             else:
-                several_hubs.search(core, self._matrix(core), self.count, pinned, state)
+                several_hubs.search(core, self._matrix(core, nationals), count, pinned, state)
             if options.alternatives and state.best is not None:
                 state.activity = "Ranking the alternatives"
                 counts = (terms.rate[terms.rows] > 0) | self.differ_in_cost(terms.rows)
                 runners_up = one_hub.rank(terms, nationals, counts[terms.starts], state)
-        prover = (
-            "trivial" if self.count == len(pinned) else "sweep" if self.count == 1 else "medians"
-        )
         return self._solution(state, terms, core, pinned, prover, runners_up)
 
-    def _matrix(self, terms: RegionCosts) -> several_hubs.Matrix:
-        if (key := terms.rows.tobytes()) not in self._matrices:
+    def _choosable(self, pinned: Rows) -> Rows:
+        """Return the rows that may be national hubs."""
+        return pinned if self.count == len(pinned) else self._terms.rows
+
+    def _is_linked(self, pinned: Rows) -> bool:
+        """Say whether a region's best national hub depends on more than its own cost."""
+        is_uneven = self.count != len(pinned) and np.ptp(self._terms.opening) > 0
+        return self.count != 1 and bool(
+            self.instance.options.trunk_rate or is_uneven or not self.count
+        )
+
+    def _matrix(self, terms: RegionCosts, nationals: Rows) -> several_hubs.Matrix:
+        if (key := terms.rows.tobytes() + b"," + nationals.tobytes()) not in self._matrices:
             self._matrices.clear()
-            self._matrices[key] = several_hubs.Matrix(terms, self._terms.rows)
+            self._matrices[key] = several_hubs.Matrix(terms, nationals)
         return self._matrices[key]
 
     def solve_otherwise(self, first: SolverReport, reporter: Reporter) -> Solution:
         """Solve again with no pruning, as an independent check."""
         state, pinned = SolveState(QUICKEST, reporter), self.instance.pinned
         terms = replace(self._terms, rows=np.flatnonzero(self.allowed), tick=state.tick)
-        prover = "enumeration"
-        if self.count == len(pinned):
+        nationals, prover = self._choosable(pinned), "enumeration"
+        if self.count == len(pinned) and not self._is_linked(pinned):
             state.offer(terms.choice(pinned))
             state.bound = state.cost
         elif self.count == 1:
-            one_hub.search(terms, self._terms.rows, state, sweep=False)
-        elif len(terms.starts) * len(terms.sites) <= textbook.MAX_ENTRIES:
-            matrix, prover = self._matrix(terms), "highs"
-            matrix.refine(terms, ~matrix.is_exact)
-            if found := textbook.solve_by_highs(matrix.values.T, self.count, pinned):
-                state.offer(terms.choice(found[0]))
-                state.bound = found[1]
+            one_hub.search(terms, nationals, state, sweep=False)
         else:
-            reporter.notice(
-                "The plan is too large for HiGHS, so its own method proved it again.", "plan"
-            )
-            return self.solve(QUICKEST, reporter)
+            prover, has_flows = "highs", self.instance.options.trunk_rate > 0
+            if textbook.is_small(len(terms.starts), len(nationals), has_flows):
+                each = linked.Linked(self.instance, terms, self._matrix(terms, nationals))
+                if found := textbook.solve_by_highs(
+                    each.costs,
+                    self.count,
+                    nationals.searchsorted(pinned),
+                    opening=each.opening,
+                    flows=each.flows,
+                    apart=each.apart,
+                ):
+                    state.offer(each.choice(*found[:2]))
+                    state.bound = found[2]
+            if state.gap > QUICKEST.gap:
+                solution = self.solve(QUICKEST, reporter)
+                text = "The plan is too large for HiGHS, so its own method proved it again."
+                reporter.notice(text, "plan")
+                return solution
         return self._solution(state, terms, terms, pinned, prover, [])
 
     def _solution(
@@ -179,7 +246,9 @@ class Travel(Model):
                 raise KeyboardInterrupt
             if state.stopped:
                 raise HubfinderError("The time limit came before any plan that meets --max-leg.")
-            raise OutOfReachError(explain_max_leg(self.instance, terms, self.count, pinned, state))
+            raise OutOfReachError(
+                explain_max_leg(self.instance, terms, self.count or 1, pinned, state)
+            )
         is_proved = state.gap <= state.options.gap
         was_ranking = state.activity != "Solving"
         report = SolverReport(
@@ -211,6 +280,8 @@ class Travel(Model):
         facing /= np.linalg.norm(points[rows], axis=1)
         hubs = rows[np.lexsort((-facing, self.region[rows]))[terms.starts]]
         by_weight = hubs[np.argsort(-self.weight[hubs], kind="stable")]
-        nationals = list(dict.fromkeys([*pinned, *by_weight, *self._terms.rows[: self.count]]))
+        count = self.count or len(pinned) or 1
+        nationals = list(dict.fromkeys([*pinned, *by_weight, *self._terms.rows[:count]]))
         quick = replace(terms, rows=hubs, tick=lambda: None)
-        return quick.choice(np.array(nationals[: self.count], dtype=np.intp))
+        choice = quick.choice(np.array(nationals[:count], dtype=np.intp))
+        return choice._replace(cost=self.price(choice)) if choice.cost < math.inf else choice

@@ -38,6 +38,7 @@ def _worth_trying(
     have not been yielded.
     """
     bounds, unseen = np.zeros(len(nationals)), np.ones(len(nationals), dtype=bool)
+    opening = terms.opening[nationals] * (1 - 1e-12)
     slope = float(terms.rate[terms.rows[terms.starts]].sum())
     size = max(_BATCH // max(len(terms.rows), len(nationals)), 4)
     tried = np.zeros(len(nationals), dtype=bool)
@@ -53,7 +54,7 @@ def _worth_trying(
         batch = alive[:: -(-len(alive) // size)]
         air = terms.air_at_least(nationals[batch])
         totals = terms.by_region(terms.at_least(air)).sum(axis=1) * (1 - 1e-12)
-        unseen[batch], bounds[batch] = False, np.maximum(bounds[batch], totals)
+        unseen[batch], bounds[batch] = False, np.maximum(bounds[batch], totals + opening[batch])
         if sweep and len(rest := alive[unseen[alive]]):
             apart = terms.sites[nationals[batch]].at_least_km(terms.sites[nationals[rest]])
             apart = MOST_STRETCH * apart + SHORTFALL_KM
@@ -62,7 +63,7 @@ def _worth_trying(
                 longest = terms.by_region(air).max(axis=1)
                 bounds[rest[(longest[:, None] - apart > terms.max_leg).any(axis=0)]] = np.inf
             around = (totals[:, None] * (1 - 1e-12) - slope * apart).max(axis=0)
-            bounds[rest] = np.maximum(bounds[rest], around)
+            bounds[rest] = np.maximum(bounds[rest], around + opening[rest])
         yield from attempt(int(batch[bounds[batch].argmin()]))
     left = np.flatnonzero(~tried & (bounds < cutoff()))
     for at in left[bounds[left].argsort(kind="stable")]:

@@ -22,6 +22,8 @@ class RegionCosts:
     Attributes:
         sites: Every candidate, as do `region`, `rate` and `site_cost` describe every one.
         rate: What a kilometre in the air costs its region.
+        ground_rate: What one on the ground costs a unit of demand.
+        opening: What it costs as a national hub.
         max_leg: A longer flight is forbidden, and its term infinite.
         rows: The candidates that may be regional hubs, in ascending order.
         tick: Is called now and then, and may stop the work.
@@ -32,6 +34,8 @@ class RegionCosts:
     rate: Floats
     site_cost: Floats
     ground: Ground
+    ground_rate: float
+    opening: Floats
     max_leg: float
     rows: Rows
     tick: Callable[[], None] = lambda: None
@@ -52,7 +56,8 @@ class RegionCosts:
 
     @cached_property
     def _base(self) -> Floats:
-        return self.ground.at_least(self.rows, self.tick) + self.site_cost[self.rows]
+        ground = self.ground.at_least(self.rows, self.tick)
+        return self.ground_rate * ground + self.site_cost[self.rows]
 
     def by_region(self, matrix: Floats) -> Floats:
         """Return each region's least entry."""
@@ -76,7 +81,8 @@ class RegionCosts:
     def exactly(self, nationals: Rows, rows: Rows) -> tuple[Floats, Floats]:
         """Return the term and the flight of each row with its own national hub."""
         km = self.sites[rows].km_to(self.sites[nationals])
-        terms = self.ground.exactly(rows, self.tick) + self.site_cost[rows] + self.rate[rows] * km
+        ground = self.ground_rate * self.ground.exactly(rows, self.tick)
+        terms = ground + self.site_cost[rows] + self.rate[rows] * km
         return np.where(km <= self.max_leg, terms, np.inf), km
 
     def contenders(
@@ -107,9 +113,17 @@ class RegionCosts:
             doubtful := (least <= self.by_region(terms).min(axis=0)) & (least > least.min(axis=0))
         ).any():
             terms, km = np.minimum((terms, km), self.contenders(nationals, doubtful))
-        terms, km = terms.min(axis=0), km.min(axis=0)
+        return self._best(nationals, terms, km)._replace(ends=None)
+
+    def choice_among(self, nationals: Rows, wanted: Mask) -> Choice:
+        """Do the same, where each region may fly only to the national hubs that are `wanted`."""
+        return self._best(nationals, *self.contenders(nationals, wanted))
+
+    def _best(self, nationals: Rows, terms: Floats, km: Floats) -> Choice:
+        own, terms, km = km.argmin(axis=0), terms.min(axis=0), km.min(axis=0)
         best = np.lexsort((km, terms, self.region[self.rows]))[self.starts]
-        return Choice(self.rows[best], np.sort(nationals), math.fsum(terms[best]))
+        cost = math.fsum([*terms[best], *self.opening[nationals]])
+        return Choice(self.rows[best], np.sort(nationals), cost, nationals[own[best]])
 
     def undominated(self) -> "RegionCosts":
         """Drop the rows that lose more on the ground than they could ever win in the air.

@@ -11,6 +11,7 @@ import numpy as np
 import hubsolver
 from hubfinder.errors import InputError
 from hubfinder.planning.distances import Rows, blocks
+from hubfinder.planning.geometry import Floats
 from hubfinder.planning.models.model import Mask
 from hubfinder.planning.models.solve_state import SolveState
 from hubfinder.planning.models.travel.region_costs import RegionCosts
@@ -22,10 +23,14 @@ _ROUGH_GAP = 0.02
 
 
 class Matrix:
-    """Each region's least term, in one row for each of the `nationals`."""
+    """Each region's least term, in one row for each of the `nationals`.
+
+    `apart` keeps the km between those, once a solve has needed them.
+    """
 
     def __init__(self, terms: RegionCosts, nationals: Rows) -> None:
         self.nationals = nationals
+        self.apart: Floats | None = None
         self.values = np.empty((len(nationals), len(terms.starts)))
         self.is_exact = np.zeros(self.values.shape, dtype=bool)
         for block in blocks(len(nationals), len(terms.rows)):
@@ -57,7 +62,7 @@ def check_size(regions: int, candidates: int) -> None:
 
 
 def search(terms: RegionCosts, matrix: Matrix, count: int, pinned: Rows, state: SolveState) -> None:
-    """Find the best `count` national hubs. If no choice meets the longest leg, find none."""
+    """Find the best `count` national hubs of one cost. If none meet the longest leg, find none."""
     if matrix.values.size <= _FEW_ENTRIES:
         matrix.refine(terms, ~matrix.is_exact)
     is_rough = not matrix.is_exact.all()
@@ -71,7 +76,9 @@ def search(terms: RegionCosts, matrix: Matrix, count: int, pinned: Rows, state: 
             raise
         # Whatever stopped the solver, its plan is worth the little time that pricing takes.
         state.offer(replace(terms, tick=lambda: None).choice(found.columns))
-        state.bound = max(state.bound, min(found.lower_bound, state.cost))
+        state.bound = max(
+            state.bound, min(found.lower_bound + count * terms.opening[0], state.cost)
+        )
         state.stop_unless_optimal(found.status)
         used = matrix.is_exact[found.assignment, np.arange(len(found.assignment))]
         if state.gap <= state.options.gap or (used.all() and not is_rough):
