@@ -31,6 +31,7 @@ def random_request(seed):
     options["objective"] = "travel" if seed % 4 < 2 else "spread"
     if options["objective"] == "travel":
         options["national_hubs"] = int(rng.integers(1, 4))
+        options["trunk_rate"] = 0.1 * (seed > 3)
     if rng.random() < 0.5:
         options["cost_column"] = "rent"
     return options
@@ -76,6 +77,8 @@ def test_every_output_shows_the_same_figures(seed, tmp_path):
         "comparison": dict(hubfinder.compare(plan, loaded).figures[["figure", "b"]].to_numpy()),
         "page": {name: float(on_page[key]) for name, key in ids.items() if name in true},
     }
+    if plan.objective == "travel":
+        true["mean_trunk_km"], true["mean_journey_km"] = plan.mean_trunk_km, plan.mean_journey_km
     for output, shown in outputs.items():
         names = true.keys() & shown.keys()
         assert "mean_air_km" in names

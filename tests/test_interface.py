@@ -22,7 +22,9 @@ SIGNATURES = {
         "fix=None, exclude=None, skip_region=None, hub_at=None, alternatives=0, "
         f"method=None, presolve=True, gap=1e-09, time_limit=None, {DATA}, "
         "region_column=None, name_column=None, latitude_column=None, longitude_column=None, "
-        "id_column=None, sites_crs=None, demand_crs=None, weight_column=None, progress=None"
+        "id_column=None, sites_crs=None, demand_crs=None, weight_column=None, "
+        "flows=None, flow_columns=None, trunk_rate=None, km_cost=None, hub_cost=None, "
+        "national_hub_cost=None, cost_unit=None, progress=None"
     ),
     hubfinder.list_regions: f"country, *, {RULES}, {DATA}, progress=None",
     hubfinder.sweep: "country=None, *, progress=None, **options",
@@ -35,7 +37,8 @@ SIGNATURES = {
     hubfinder.load_plan: "path",
     hubfinder.check_hubs: "country=None, *, hubs=None, progress=None, **options",
     hubfinder.check_plan: (
-        "plan, *, data=None, sites=None, demand=None, offline=False, refresh=False, progress=None"
+        "plan, *, data=None, sites=None, demand=None, flows=None, offline=False, refresh=False, "
+        "progress=None"
     ),
     hubfinder.Plan.explain: "self, region, count=5",
     hubfinder.Plan.save: "self, path, *, spokes=False",
@@ -69,7 +72,7 @@ PROBLEM_FLAGS = (
     "exclude skip-region hub-at method data offline refresh region-column name-column "
     "latitude-column longitude-column id-column json quiet min-runway paved only fix-national "
     "demand demand-column objective air-rate national-hubs max-leg sites-crs demand-crs "
-    "weight-column"
+    "weight-column flows flow-columns trunk-rate km-cost hub-cost national-hub-cost cost-unit"
 )
 FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
@@ -81,6 +84,7 @@ FLAGS = {
     "data status": "json",
     "data update": "json quiet",
 }
+FORMAT_3 = "flows flow_columns trunk_rate km_cost hub_cost national_hub_cost cost_unit"
 SITE = "region region_name ident name latitude longitude"
 
 
@@ -103,7 +107,7 @@ def test_names():
         "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
         "unserved_regions notices solver data request explain to_dict to_map to_text save "
         "objective cost lower_bound cost_unit national_hubs demand mean_air_km mean_ground_km "
-        "coverage"
+        "coverage costs links mean_trunk_km mean_journey_km"
     )
     assert public(hubfinder.Sweep) == names(
         "option table plans notices to_dict to_text to_html save"
@@ -170,7 +174,8 @@ def test_json_fields(cli, cases):
                 "format_version title status cost_km2 lower_bound_km2 gap crs barycenter "
                 "national_hub hubs unserved_regions unserved alternatives solver data request "
                 "left_out notices candidate_columns explanations objective cost lower_bound "
-                "cost_unit mean_air_km mean_ground_km coverage national_hubs notice_details"
+                "cost_unit mean_air_km mean_ground_km coverage national_hubs notice_details "
+                "costs links mean_trunk_km mean_journey_km"
             ),
         ),
         (plan["barycenter"], "latitude longitude"),
@@ -196,7 +201,8 @@ def test_json_fields(cli, cases):
                 "proved_by changes faults data_changed notices objective cost_unit cost "
                 "optimal_cost lower_bound extra extra_percent national_hubs optimal_national_hubs "
                 "mean_air_km optimal_mean_air_km mean_ground_km optimal_mean_ground_km best_move "
-                "credit regions_left_out share_left_out"
+                "credit regions_left_out share_left_out mean_trunk_km optimal_mean_trunk_km "
+                "mean_journey_km optimal_mean_journey_km"
             ),
         ),
         (check["changes"][0], "region region_name ident name better_ident better_name"),
@@ -214,7 +220,7 @@ def test_json_fields(cli, cases):
     keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
     assert set(plan["request"]) == keywords - names(
         "progress min_runway paved only fix_national demand demand_column objective air_rate "
-        "national_hubs max_leg sites_crs demand_crs weight_column"
+        f"national_hubs max_leg sites_crs demand_crs weight_column {FORMAT_3}"
     )
 
 
@@ -241,7 +247,8 @@ def test_json_fields_with_demand(cli):
             (
                 "national_hubs status cost_unit cost saving saving_percent mean_ground_km "
                 "mean_air_km longest_air_km share_within_50_km share_within_100_km "
-                "share_within_250_km gap national_hub_idents hubs note"
+                "share_within_250_km gap national_hub_idents hubs note mean_trunk_km "
+                "mean_journey_km"
             ),
         ),
         (
@@ -256,4 +263,14 @@ def test_json_fields_with_demand(cli):
         assert set(found) == names(fields)
     assert (plain["format_version"], plan["format_version"]) == (1, 2)
     keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
-    assert set(plan["request"]) == keywords - names("progress sites_crs demand_crs weight_column")
+    assert set(plan["request"]) == keywords - names(
+        f"progress sites_crs demand_crs weight_column {FORMAT_3}"
+    )
+
+
+def test_json_fields_with_links(cases):
+    plan = hubfinder.load_plan(cases / "plan-format-3.json").to_dict()
+    assert set(plan["costs"]) == names("ground air trunk hubs national_hubs")
+    assert set(plan["links"][0]) == names("a b flow length_km")
+    assert [each["name"] for each in plan["flow_table"]] == ["origin", "destination", "amount"]
+    assert names(FORMAT_3) <= set(plan["request"])

@@ -143,7 +143,7 @@ def test_public_names_and_fields():
 
     assert " ".join(hubsolver.__all__) == (
         "Clock Medians Progress Record "
-        "Relaxation Solution instances medians rank relax solve solve_at"
+        "Relaxation Solution instances medians network rank relax solve solve_at"
     )
     assert fields(hubsolver.Progress) == "stage cost lower_bound gap seconds"
     assert fields(hubsolver.Solution) == (

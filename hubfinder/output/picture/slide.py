@@ -133,7 +133,7 @@ class _Column:
         self._paragraph(f"{counted(hubs, 'hub')}{each} {origin}", 9, MUTED)
         self._figures()
         self._paragraph(verdict(result), 9, "#14572f" if result.status == "optimal" else "#7d3200")
-        self._nationals(5 if notices_of(result) else 10)
+        self._nationals(5 if notices_of(result) or result.objective.is_priced else 10)
         self._notices(foot + 8)
 
     def _figures(self) -> None:

@@ -47,7 +47,10 @@ def to_html(series: Series) -> str:
         ],
         [report.Table(rows.shown(series), names, nationals)],
         heading=rows.heading(series),
-        leads=[f"Each plan has the least sum of {goal}." for goal in goals],
+        leads=[
+            *rows.cheapest(series),
+            *(f"Each plan has the least sum of {goal}." for goal in goals),
+        ],
         stepper=rows.HEADS[series.option],
         charts=charts,
         notes=[*rows.notes(series), *shareable(series.notices)],

@@ -125,6 +125,18 @@ def shown(series: Series) -> list[Column]:
     ]
 
 
+def cheapest(series: Series) -> list[str]:
+    """Name the number of national hubs that costs least, where they or their links have a price."""
+    costs = {
+        value_text(step.value): step.result.cost
+        for step in series.steps
+        if step.result and step.result.objective.is_priced
+    }
+    if series.option != "national_hubs" or len(costs) < 2:
+        return []
+    return [f"Of these, --national-hubs {min(costs, key=costs.__getitem__)} costs least."]
+
+
 def notes(series: Series) -> list[str]:
     """Return what must be read with some rows."""
     leads = [f"{flag_of(series.option)} {value_text(step.value)}" for step in series.steps]
@@ -138,10 +150,6 @@ def notes(series: Series) -> list[str]:
     if series.option in PRICES:
         what = HEADS[series.option].lower()
         found.append(f"Each cost is at its own {what}, so compare the kilometres, not the costs.")
-    costs = [step for step in series.steps if step.result and step.result.objective.is_priced]
-    if series.option == "national_hubs" and len(costs) > 1:
-        least = min(costs, key=lambda step: step.result.cost if step.result else 0)
-        found.append(f"Of these, --national-hubs {value_text(least.value)} costs least.")
     for result in [each for each in series.results if len(each.network.nationals) > 1][:1]:
         options = result.instance.options
         if not options.trunk_rate and series.option != "trunk_rate":
@@ -174,6 +182,6 @@ def to_text(series: Series, width: int | None) -> str:
     return paragraphs(
         prose(heading(series), width),
         columns(shown(series), width),
-        "\n".join(prose(note, width) for note in notes(series)),
+        "\n".join(prose(note, width) for note in [*cheapest(series), *notes(series)]),
         facts(origins(series), width),
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +57,10 @@ def build_flows(read: Journeys, scope: Scope, selection: Selection, reporter: Re
         rows, _ = nearest(Spots.at(*np.transpose(middles)), Spots.of(selection.sites))
         region[joins] = planned.get_indexer(selection.sites["region"].iloc[rows])
 
+    names = list(map(shown, read.ends))
     kept = (region[read.pairs] != _OUTSIDE).all(axis=1)
     if not kept.any():
-        unknown = _named(read, homes == "", read.ends)
+        unknown = _named(read, homes == "", names)
         raise InputError(
             f"{read.name} has no flow with both ends in the plan. An end must be a region, a "
             f"site's code or a town with a site.{f' Not found: {unknown}.' * bool(unknown)}"
@@ -68,7 +69,6 @@ def build_flows(read: Journeys, scope: Scope, selection: Selection, reporter: Re
         f"{name} as {sites['ident'][end.rows[0]]} in {home}" if end and end.is_guess else ""
         for name, end, home in zip(read.ends, ends, homes, strict=True)
     ]
-    names = list(map(shown, read.ends))
     for marks, labels, fate in (
         (homes == "", names, "outside the plan or unknown, and left out"),
         (is_skipped, names, "in skipped regions, and left out"),
@@ -140,7 +140,8 @@ def _ways(sites: pd.DataFrame, are_airports: bool) -> dict[str, _Way]:
     served = sites
     if are_airports:
         flown = sites["scheduled_service"].to_numpy(dtype=bool)
-        rank = rank + 10 * flown + presets.size(sites).to_numpy()
+        runway = pd.to_numeric(sites.get("runway_m", rank * 0), errors="coerce")
+        rank = rank + 10 * flown + presets.size(sites).to_numpy() + np.nan_to_num(runway) / 1e5
         served = sites[flown | (sites["iata_code"] != "")]
 
     def way(pairs: Iterable[tuple[int, str]], key: Callable[[str], str]) -> _Way:
@@ -160,18 +161,21 @@ def _ways(sites: pd.DataFrame, are_airports: bool) -> dict[str, _Way]:
 
         return find
 
-    def towns() -> Iterable[tuple[int, str]]:
-        """Yield each site's town, and the first words of an airport's name, as Newcastle's is."""
-        for row, name, town in zip(
-            served.index, served["name"], served.get("town", served["name"]), strict=True
-        ):
-            words = name.split() if are_airports and rank[row] % 100 >= 10 else []
-            leads = (" ".join(words[:count]) for count in range(1, min(len(words), 4)))
-            yield from ((row, text) for text in (name, town, *_TOWN_PARTS.split(str(town)), *leads))
+    def towns() -> Iterator[tuple[int, str]]:
+        for row, town in served.get("town", {}).items():
+            yield from ((row, part) for part in (town, *_TOWN_PARTS.split(str(town))))
+
+    def names() -> Iterator[tuple[int, str]]:
+        """Yield the first words of an airport's name too: Newcastle's town is Williamtown."""
+        for row, name in served["name"].items():
+            words = name.split()[:3] if rank[row] % 100 >= 10 else []
+            leads = (" ".join(words[: count + 1]) for count in range(len(words)))
+            yield from ((row, text) for text in (name, *leads))
 
     codes = [column for column in ("ident", *CODE_COLUMNS) if column in sites]
     return {
         "region": _regions(sites, RegionFinder(sites).exact),
         **{column: way(enumerate(sites[column].tolist()), fold) for column in codes},
         "town": way(towns(), plain_key),
+        "name": way(names(), plain_key),
     }

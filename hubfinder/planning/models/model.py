@@ -244,7 +244,7 @@ class Model(ABC):
         rows = rows[(self.site_cost[rows] > 0) & (self.instance.national_costs[rows] == 0)]
         if len(rows) and options.cost_column:
             idents = self.instance.sites["ident"][rows]
-            unpaid = listing(map("{} ({:,.10g})".format, idents, self.site_cost[rows]))
+            unpaid = listing(map("{} ({:,.15g})".format, idents, self.site_cost[rows]))
             travel = "--objective travel " * (options.objective != "travel")
             reporter.notice(
                 f"Only regional hubs pay their site cost, so the plan leaves out that of the "

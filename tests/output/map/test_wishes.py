@@ -244,3 +244,58 @@ def test_the_command_for_dataframes_says_how_to_save_them(visit, tmp_path):
         assert f"DataFrame as {name}" in page.texts("#hf-command-hint")[0]
         frame.to_csv(tmp_path / name, index=False)
     assert run(command, tmp_path).cost == pytest.approx(plan.cost, rel=1e-12)
+
+
+LINKED = {"demand": "population", "national_hubs": 3, "trunk_rate": 0.15, "km_cost": 0.05}
+
+
+def assert_prices_links(page, solved):
+    assert_shows(page, solved)
+    assert page.number("trunk") == pytest.approx(solved.mean_trunk_km, abs=1e-5)
+    assert page.number("journey") == pytest.approx(solved.mean_journey_km, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("country", "nationals"),
+    [("CA", "CYHZ CYWG CYVR"), ("US", "KATL KSLC KMSP"), ("BR", "SBEG SBPA SBRF")],
+)
+def test_a_what_if_prices_the_links_as_python_does(visit, country, nationals):
+    address = urlencode([("national", ident) for ident in nationals.split()])
+    page = visit(airports(country, **LINKED), address=f"#{address}")
+    assert_prices_links(page, airports(country, **LINKED, fix_national=tuple(nationals.split())))
+
+
+def test_links_are_drawn_until_they_are_switched_off(visit):
+    plan = airports("CA", **LINKED)
+    page, link = visit(plan), plan.links.nlargest(1, "length_km").iloc[0]
+    middle = link.geometry.interpolate(0.5, normalized=True)
+    page.page.uncheck("[data-layer=spokes]")
+    page.page.wait_for_timeout(200)
+    assert page.is_painted("hubs", middle.y, middle.x)
+    page.page.uncheck("[data-layer=links]")
+    page.page.wait_for_timeout(200)
+    assert not page.is_painted("hubs", middle.y, middle.x)
+
+
+@pytest.mark.parametrize("trunk_rate", [None, 0])
+def test_the_command_of_a_what_if_with_flows_and_money_proves_it(visit, tmp_path, trunk_rate):
+    sites = random_sites(3, regions=6)
+    sites["dues"] = range(0, 40 * len(sites), 40)
+    sites.to_csv(tmp_path / "sites.csv", index=False)
+    pairs = [(a, b, (7 * ord(a) + 3 * ord(b)) % 11) for a in "ABCDEF" for b in "ABCDEF"]
+    pd.DataFrame(pairs, columns=["x", "y", "kg, net"]).to_csv(tmp_path / "f.csv", index=False)
+    plan = hubfinder.find_hubs(
+        sites=tmp_path / "sites.csv",
+        flows=tmp_path / "f.csv",
+        flow_columns={"amount": "kg, net"},
+        national_hubs=2,
+        national_hub_cost="dues",
+        hub_cost=9,
+        km_cost=0.3,
+        cost_unit="<b>€",
+        trunk_rate=trunk_rate,
+    )
+    page = visit(
+        plan, address="#" + urlencode([("national", each) for each in sites["id"].iloc[[0, -1]]])
+    )
+    assert_prices_links(page, run(page.command(), tmp_path))
