@@ -1,7 +1,5 @@
 """Clouds that fill only a few of their many dimensions, exactly or nearly."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

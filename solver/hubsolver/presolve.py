@@ -1,7 +1,5 @@
 """The box search as a presolve: how long it runs, and what it hands to sADMM."""
 
-from __future__ import annotations
-
 from hubsolver.boxes.search import BoxSearch
 from hubsolver.common.tracker import Tracker
 from hubsolver.problem import Problem

@@ -1,7 +1,5 @@
 """The box search and the pair search side by side, where neither is sure to be the faster."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Which method works on a problem, and when it hands over to another."""
 
-from __future__ import annotations
-
 import math
 from contextlib import closing
 from functools import partial

@@ -7,8 +7,6 @@ cost. The subtraction rounds as it does in `Problem.cost`: it moves the cost of 
 pick by sqrt(k + 1) EPS of itself at most, for which `Problem.rounding` has room.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from hubsolver.problem import Floats, Indices, Mask, Problem

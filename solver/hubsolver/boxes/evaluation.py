@@ -1,7 +1,5 @@
 """f(m), the sum of each set's least term, at many points m at once and in single precision."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -5,8 +5,6 @@ A point is dropped for its set's leader only if the swap saves more than its all
 cut until they are small beside the excess, and their points are the core.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

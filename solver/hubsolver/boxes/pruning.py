@@ -5,8 +5,6 @@ For any point m, a plan with barycenter y costs `sum_j term_j(m) - W |y - m|^2`,
 optimal plan with its barycenter in the box. docs/method.md derives them.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

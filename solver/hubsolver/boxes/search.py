@@ -1,7 +1,5 @@
 """Branch and bound over the position of the barycenter."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import partial

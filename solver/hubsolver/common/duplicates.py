@@ -1,7 +1,5 @@
 """Merging the repeated points of a set, which would otherwise tie for ever."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from hubsolver.problem import Mask, Problem

@@ -1,7 +1,5 @@
 """Good plans, quickly. Nothing here proves anything."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from hubsolver.problem import Floats, Indices, Problem

@@ -1,7 +1,5 @@
 """A change of origin and units that rounds nothing, and keeps costs clear of underflow."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Fewer coordinates for a cloud that is flat, or nearly so, in many dimensions."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """The best plan and the best bound of a run, which every stage reads and improves."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import TypeVar

@@ -1,7 +1,5 @@
 """The search of one doll in NumPy, many paths at a time."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

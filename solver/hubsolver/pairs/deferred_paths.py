@@ -1,7 +1,5 @@
 """Open paths that are left for sADMM to close, so that the pair search serves as a presolve."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

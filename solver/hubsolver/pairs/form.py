@@ -10,8 +10,6 @@ other set's weight. Centres among the likely picks keep the pairs from pulling a
 directions, which the search's bound would take for freedom.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 

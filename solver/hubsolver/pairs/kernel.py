@@ -4,8 +4,6 @@ It has the bound of `batches`, and also drops each point that would lift a path'
 limit, so that deep paths have short lists to look through.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 

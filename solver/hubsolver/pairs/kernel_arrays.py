@@ -1,7 +1,5 @@
 """The arrays on which the compiled search works."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 

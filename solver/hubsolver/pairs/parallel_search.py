@@ -1,7 +1,5 @@
 """The compiled search of a doll, on several threads and with the same result on every run."""
 
-from __future__ import annotations
-
 import math
 import os
 from functools import cache

@@ -1,7 +1,5 @@
 """Russian dolls: solve the last two sets, then the last three, each with bounds from the last."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Generator, Iterator
 from functools import cached_property, partial

@@ -1,7 +1,5 @@
 """The pair tables, of which the most used part is stored, under a cap."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

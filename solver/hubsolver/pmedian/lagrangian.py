@@ -6,8 +6,6 @@ price less all its refunds. So for any prices, no choice of `count` facilities c
 `sum_i u_i` less the `count` largest refunds. The best prices give the linear relaxation's value.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

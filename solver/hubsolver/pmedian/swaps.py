@@ -3,8 +3,6 @@
 `offers` is the matrix turned over: one row a facility, finite and not negative.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from hubsolver.common.clock import Clock

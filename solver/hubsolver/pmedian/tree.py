@@ -1,7 +1,5 @@
 """Branch and bound over which facilities are open."""
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math

@@ -1,7 +1,5 @@
 """Closing the gap with sADMM's own bounds: drop points, enumerate, or branch."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace

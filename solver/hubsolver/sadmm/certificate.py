@@ -12,8 +12,6 @@ least as strong. It needs no accurate eigenvalue: a Cholesky factorisation that 
 proof, and its rounding errors are charged to the moves, so they vanish at the reference plan.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Points that another point of their set beats, whatever the other sets pick."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from hubsolver.problem import Mask, Problem

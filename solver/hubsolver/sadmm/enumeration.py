@@ -5,8 +5,6 @@ in sphere decoding. A node costs microseconds, which closes in moments a gap of 
 sADMM would need thousands of iterations for.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

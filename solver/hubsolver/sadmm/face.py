@@ -1,7 +1,5 @@
 """The orthonormal basis V of the face on which every lifted plan lies, never formed densely."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from hubsolver.problem import Floats, Indices

@@ -1,7 +1,5 @@
 """The problem as a quadratic form in the 0/1 vector of picks."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
