@@ -75,9 +75,9 @@ def converted(texts: pd.Series, convert: Callable[[str], str]) -> pd.Series:
     numbers, distinct = texts.factorize()
     before = distinct.tolist()
     after = list(map(convert, before))
-    return (
-        texts if after == before else pd.Series(text_column(after).array.take(numbers), texts.index)
-    )
+    if after == before:
+        return texts
+    return pd.Series(text_column(after).array.take(numbers), texts.index)
 
 
 def in_arrow(texts: pd.Series) -> bool:

@@ -82,10 +82,8 @@ def read_file(source: str | os.PathLike[str]) -> File:
 def _only_shapefile(folder: Path) -> Path:
     found = sorted(each for each in folder.iterdir() if each.suffix.lower() == ".shp")
     if len(found) != 1:
-        advice = f" Name one of its shapefiles: {listing(each.name for each in found)}." * bool(
-            found
-        )
-        raise InputError(f"{folder} is a folder, not a file.{advice}")
+        advice = f" Name one of its shapefiles: {listing(each.name for each in found)}."
+        raise InputError(f"{folder} is a folder, not a file.{advice if found else ''}")
     return found[0]
 
 
@@ -115,10 +113,8 @@ def _with_journals(name: str, path: Path) -> bytes:
     """Return a database as a program that has it open sees it. SQLite works on a copy."""
 
     def state() -> list[tuple[Path, int, int]]:
-        return [
-            (each, each.stat().st_size, each.stat().st_mtime_ns)
-            for each in (path, *journals_of(path))
-        ]
+        files = (path, *journals_of(path))
+        return [(each, each.stat().st_size, each.stat().st_mtime_ns) for each in files]
 
     for _ in range(3):
         with tempfile.TemporaryDirectory() as folder, suppress(FileNotFoundError):

@@ -23,14 +23,9 @@ def read_wkt(texts: Sequence[str], crs: str | None, origin: Origin, reporter: Re
     codes = {f"EPSG:{part[1]}" for part in parts if len(part) > 1}
     if len(codes) > 1:
         raise InputError(f"{origin.name} mixes {' and '.join(sorted(codes))}. Save it in one CRS.")
+    bare = [wkt.replace("\0", " ") if wkt.count("COLLECTION") < 9 else "" for *_, wkt in parts]
     with np.errstate(all="ignore"):
-        shapes = shapely.from_wkt(
-            [
-                part[-1].replace("\0", " ") if part[-1].count("COLLECTION") < 9 else ""
-                for part in parts
-            ],
-            on_invalid="ignore",
-        )
+        shapes = shapely.from_wkt(bare, on_invalid="ignore")
     origin.refuse(
         (row, f"{shown(texts[row])} is not a geometry such as POINT (-73.57 45.51).")
         for row in np.flatnonzero(shapely.is_missing(shapes)).tolist()
@@ -51,14 +46,9 @@ def points_of(shapes: Any, crs: Any, origin: Origin, reporter: Reporter) -> Cell
             f"{origin.where(areas[0])}: an area counts as a point inside it "
             f"({counted(len(areas), 'area')} in all)."
         )
+    advice = "but a site is one point or an area. Replace it with a point."
     origin.refuse(
-        (
-            row,
-            (
-                f"the geometry is a {shown(shapes[row].geom_type)}, but a site is one point "
-                "or an area. Replace it with a point."
-            ),
-        )
+        (row, f"the geometry is a {shown(shapes[row].geom_type)}, {advice}")
         for row in np.flatnonzero(present & (shapely.get_num_coordinates(shapes) != 1))
     )
     xyz = np.full((len(shapes), 3), np.nan)

@@ -41,38 +41,12 @@ LONGITUDE_HEADERS = (
     "lond longd longituded easting xcoordinate coordx",
 )
 # Those of a column that holds both.
-ONE_CELL_HEADERS = frozenset(
-    [
-        "coordinates",
-        "coordinate",
-        "coords",
-        "coord",
-        "latlon",
-        "latlng",
-        "latlong",
-        "lonlat",
-        "lnglat",
-        "longlat",
-        "xy",
-        "gps",
-        "latitudelongitude",
-        "longitudelatitude",
-        "gpscoordinates",
-        "location",
-        "geolocation",
-        "position",
-        "point",
-        "geopoint",
-        "geopoint2d",
-        "koordinaten",
-        "coordonnees",
-        "coordenadas",
-        "wkt",
-        "geometry",
-        "geom",
-        "thegeom",
-    ]
+_ONE_CELL = (
+    "coordinates coordinate coords coord koordinaten coordonnees coordenadas gps gpscoordinates "
+    "latlon latlng latlong latitudelongitude lonlat lnglat longlat longitudelatitude xy "
+    "location geolocation position point geopoint geopoint2d wkt geometry geom thegeom"
 )
+ONE_CELL_HEADERS = frozenset(_ONE_CELL.split())
 
 
 def header_key(header: str) -> str:
@@ -152,21 +126,16 @@ class Layout:
         for role in self.roles:
             for most, tier in product((2, 3), role.tiers if role.header is None else ()):
                 if not found.get(role.name) and (words := present.intersection(tier.split())):
-                    found[role.name] = [
-                        i
-                        for i, key in enumerate(keys)
-                        if i not in named and words & set(key[:most])
-                    ]
+                    fitting = (i for i, key in enumerate(keys) if words & set(key[:most]))
+                    found[role.name] = [i for i in fitting if i not in named]
         return {name: positions for name, positions in found.items() if positions}
 
     def fit(self, headers: Sequence[str]) -> tuple[int, int]:
         """Return how many of the required roles, and of all roles, these headers fill."""
-        found = dict(self.matches(headers))
+        found = set(self.matches(headers))
         # One column may hold both coordinates.
         if any(self._keys_of(header)[0] in ONE_CELL_HEADERS for header in headers):
-            found |= {
-                role.name: [] for role in self.roles if role.name in ("latitude", "longitude")
-            }
+            found |= {role.name for role in self.roles} & {"latitude", "longitude"}
         return sum(role.required and role.name in found for role in self.roles), len(found)
 
     def is_complete(self, headers: Sequence[str]) -> bool:

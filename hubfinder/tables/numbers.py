@@ -40,7 +40,7 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"(?P<whole>[0-9]*|{threes}{lakhs})(?:[{decimal}](?P<part>[0-9]*))?")
 
 
-_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_GRAMMARS = _grammar(".", ","), _grammar(",", ".")
 
 
 class Readings(NamedTuple):
@@ -95,21 +95,17 @@ def _text_readings(cell: str) -> Readings | None:
         return None
     unit = match["before"] or match["after"] or ""
     exponent = int((match["exponent"] or "e0")[1:]) - (2 if unit == "%" else 0)
-    values: list[float | None] = []
-    for grammar in _GRAMMARS.values():
-        parts = grammar.fullmatch(match["digits"])
-        if (
-            parts
-            and (parts["whole"] or parts["part"])
-            and not (match["exponent"] and parts["group"])
-        ):
-            whole = re.sub("[^0-9]", "", parts["whole"])
-            sign = match["sign"] or match["inner"]
-            value = float(f"{sign}{whole}.{parts['part'] or ''}e{exponent}")
-            values.append(value if math.isfinite(value) else None)
-        else:
-            values.append(None)
-    return None if values == [None, None] else Readings(values[0], values[1], unit)
+    dot, comma = (_value(match, grammar, exponent) for grammar in _GRAMMARS)
+    return None if dot is None and comma is None else Readings(dot, comma, unit)
+
+
+def _value(match: re.Match[str], grammar: re.Pattern[str], exponent: int) -> float | None:
+    parts = grammar.fullmatch(match["digits"])
+    if not parts or not (parts["whole"] or parts["part"]) or (match["exponent"] and parts["group"]):
+        return None
+    sign, whole = match["sign"] or match["inner"], re.sub("[^0-9]", "", parts["whole"])
+    value = float(f"{sign}{whole}.{parts['part'] or ''}e{exponent}")
+    return value if math.isfinite(value) else None
 
 
 def is_number(cell: str) -> bool:

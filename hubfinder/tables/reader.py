@@ -42,9 +42,8 @@ def read_table(file: File, layout: Layout, reporter: Reporter) -> Table:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         return read_workbook(file, None, layout, reporter)
     if content.startswith((SQLITE, b"fgb\x03fgb")):
-        return gis.read_gis(
-            name, {".gpkg" if content.startswith(SQLITE) else ".fgb": content}, layout, reporter
-        )
+        suffix = ".gpkg" if content.startswith(SQLITE) else ".fgb"
+        return gis.read_gis(name, {suffix: content}, layout, reporter)
     if content.startswith(b"PAR1\x15"):
         return gis.read_parquet(file, layout, reporter)
     for start, what in _FOREIGN.items():
@@ -71,9 +70,8 @@ def _read_zip(file: File, layout: Layout, reporter: Reporter) -> Table:
     try:
         with zipfile.ZipFile(io.BytesIO(file.content)) as package:
             # zipfile reads no more of a member than the size that is declared here.
-            limits.check_bytes(
-                name, sum(each.file_size for each in package.infolist()), unpacked=True
-            )
+            size = sum(each.file_size for each in package.infolist())
+            limits.check_bytes(name, size, unpacked=True)
             if {"[Content_Types].xml", "content.xml"} & set(package.namelist()):
                 return read_workbook(file, package, layout, reporter)
             members = {
@@ -109,9 +107,6 @@ def _main_member(name: str, members: dict[PurePosixPath, str]) -> PurePosixPath:
     found = next(filter(None, ([p for p in paths if p.suffix in group] for group in _PACKED)), [])
     if len(found) == 1 or PurePosixPath("doc.kml") in found:
         return min(found, key=lambda path: path.name != "doc.kml")
-    what = (
-        f"several tables: {list_headers([members[path] for path in found])}"
-        if found
-        else "no table"
-    )
+    names = [members[path] for path in found]
+    what = f"several tables: {list_headers(names)}" if names else "no table"
     raise InputError(f"{name} is a zip file with {what}. Unpack it, and name one file.")

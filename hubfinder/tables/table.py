@@ -127,16 +127,14 @@ class Table:
     def missing(self, role: Role) -> InputError:
         """Return the error for a role that no column fills."""
         if len(self) and all(header == f"column_{i}" for i, header in enumerate(self.headers, 1)):
-            first = listing(
-                (f"{i} {shown(column[0])}" for i, column in enumerate(self.columns, 1)), 25
-            )
+            first = [f"{i} {shown(column[0])}" for i, column in enumerate(self.columns, 1)]
             by_number = (
                 ", or name the columns by number with --region-column, --name-column, "
                 "--latitude-column and --longitude-column"
             )
             return InputError(
                 f"{self.origin.name} has no header, and so no {role.name} column. Its first row is "
-                f"{first}. Add a header{by_number if role.option else ''}."
+                f"{listing(first, 25)}. Add a header{by_number if role.option else ''}."
             )
         if role.header is not None:
             lack, advice = f"no column {shown(role.header)}", suggest(role.header, self.headers)
@@ -165,16 +163,9 @@ def require_unique(idents: Sequence[str], what: str, origin: Origin) -> None:
     if len(set(idents)) == len(idents):
         return
     first: dict[str, int] = {}
-    rows = [
-        row for row, ident in enumerate(idents) if ident and first.setdefault(ident, row) != row
-    ]
-    origin.refuse(
-        (
-            row,
-            (
-                f"the {what} {shown(idents[row])} is repeated from {origin.unit} "
-                f"{origin.rows[first[idents[row]]]}. Each site needs its own."
-            ),
-        )
-        for row in rows
-    )
+    faults = []
+    for row, ident in enumerate(idents):
+        if ident and first.setdefault(ident, row) != row:
+            cause = f"is repeated from {origin.unit} {origin.rows[first[ident]]}"
+            faults.append((row, f"the {what} {shown(ident)} {cause}. Each site needs its own."))
+    origin.refuse(faults)

@@ -74,18 +74,15 @@ def _begin(name: str, lines: list[str], layout: Layout) -> tuple[Header, str, It
         # Spreadsheets keep the line when they save with another delimiter, so it is only a hint.
         delimiters, lines[0] = declared[1] + _DELIMITERS, ""
     start = next((i for i, line in enumerate(lines) if line.strip(" \t,;|")), len(lines))
-    best: tuple[Header, str] | None = None
     # A delimiter that is nowhere gives the same rows as any other such, and the first would win.
     top = "".join(lines[start : start + HEADER_SEARCH])
     absent = [delimiter for delimiter in delimiters if delimiter not in top]
-    for delimiter in (each for each in delimiters if each not in absent[1:]):
-        header = find_header(_top(lines, start, delimiter), layout)
-        if header is not None and (best is None or header.score > best[0].score):
-            best = header, delimiter
-    if best is None:
+    tried = (each for each in delimiters if each not in absent[1:])
+    headers = {each: head for each in tried if (head := _header(lines, start, each, layout))}
+    if not headers:
         next(_records(name, lines, start, ",", None), None)  # raises if the first row is broken
         raise InputError(f"{name} is empty.")
-    header, delimiter = best
+    delimiter, header = max(headers.items(), key=lambda pair: pair[1].score)
     return header, delimiter, _records(name, lines, start, delimiter, len(header.cells))
 
 
@@ -109,12 +106,12 @@ def _split_lines(name: str, content: bytes) -> list[str]:
     return lines
 
 
-def _top(lines: list[str], start: int, delimiter: str) -> list[Record]:
-    """Split the first lines, as far as they can be split with this delimiter."""
+def _header(lines: list[str], start: int, delimiter: str, layout: Layout) -> Header | None:
+    """Find the header in the first lines, as far as they can be split with this delimiter."""
     top: list[Record] = []
     with suppress(InputError):
         top.extend(_records("", lines[: start + HEADER_SEARCH], start, delimiter, None))
-    return top
+    return find_header(top, layout)
 
 
 def _records(

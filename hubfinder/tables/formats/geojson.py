@@ -18,7 +18,7 @@ from hubfinder.tables.headers import Layout
 from hubfinder.tables.table import Origin, Table
 
 _START = re.compile(r'(?>(?:\s*+//.*+){0,100})[\s\x1e]*+(?:\{\s*+["}]|\[\s*+[{\]])')
-_BETWEEN = re.compile(r"[\s\x1e]*+")
+_DOCUMENT = re.compile(r"[^\s\x1e]")  # its first character
 _CONTAINERS_A_FEATURE = 5
 
 
@@ -58,12 +58,11 @@ def read_json(name: str, text: str, layout: Layout, reporter: Reporter) -> Table
         columns.append([_cell(item.get("id")) for item in top])
     check_fields(origin, columns)
     typed = {i: text_column(clean_all(cells)) for i, cells in enumerate(columns) if is_text(cells)}
-    if not any(item.get("geometry") for item in top):
-        return Table(origin, headers, columns, None, typed)
-    shapes = [_shape(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
-    return Table(
-        origin, headers, columns, points_of(shapes, layout.crs or crs, origin, reporter), typed
-    )
+    points = None
+    if any(item.get("geometry") for item in top):
+        shapes = [_shape(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
+        points = points_of(shapes, layout.crs or crs, origin, reporter)
+    return Table(origin, headers, columns, points, typed)
 
 
 def _parse(name: str, text: str) -> list[Any]:
@@ -73,8 +72,8 @@ def _parse(name: str, text: str) -> list[Any]:
     decoder = json.JSONDecoder(object_pairs_hook=_object, strict=False)
     documents, position = [], 0
     try:
-        while (position := _skip_space(text, position)) < len(text):
-            document, position = decoder.raw_decode(text, position)
+        while start := _DOCUMENT.search(text, position):
+            document, position = decoder.raw_decode(text, start.start())
             documents.append(document)
     except json.JSONDecodeError as error:
         raise InputError(
@@ -89,11 +88,6 @@ def _parse(name: str, text: str) -> list[Any]:
     return documents
 
 
-def _skip_space(text: str, position: int) -> int:
-    space = _BETWEEN.match(text, position)
-    return space.end() if space else position
-
-
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
@@ -104,9 +98,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _cell(value: Any) -> str:
-    return to_cell(
-        json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
-    )
+    is_nested = isinstance(value, dict | list)
+    return to_cell(json.dumps(value, ensure_ascii=False) if is_nested else value)
 
 
 def _properties(feature: dict[str, Any], where: str) -> dict[str, Any]:

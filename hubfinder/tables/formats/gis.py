@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sqlite3
 import tempfile
 import warnings
@@ -28,6 +29,7 @@ _LINKING = (
     b"<ogrwfsdatasource",
     b"<gdaltileindexdataset",
 )
+_VIRTUAL = re.compile("virtual(?:ogr|text|shape|dbf|xl|geojson)")
 _KINDS = {".gpkg": "GeoPackage", ".shp": "shapefile", ".fgb": "FlatGeobuf"}
 
 
@@ -51,12 +53,8 @@ def read_gis(name: str, parts: Mapping[str, bytes], layout: Layout, reporter: Re
             layers = [pyogrio.read_info(path, layer=own) for own, _ in pyogrio.list_layers(path)]
             layer = _choose_layer(name, layers, layout, reporter)
             limits.check_shape(name, layer["features"], len(layer["fields"]))
-            frame = pyogrio.read_dataframe(
-                path,
-                layer=layer["layer_name"],
-                fid_as_index=True,
-                **_encoding(name, parts, reporter),
-            )
+            options = {"layer": layer["layer_name"], **_encoding(name, parts, reporter)}
+            frame = pyogrio.read_dataframe(path, fid_as_index=True, **options)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # Damage can show in GDAL, SQLite, GEOS or PROJ.
@@ -73,9 +71,8 @@ def _encoding(name: str, parts: Mapping[str, bytes], reporter: Reporter) -> dict
     table = parts.get(".dbf")
     if table is None or ".cpg" in parts or table[29:30] not in (b"\0", b"\x57"):
         return {}
-    return {
-        "encoding": guess_encoding(name, table[int.from_bytes(table[8:10], "little") :], reporter)
-    }
+    start = int.from_bytes(table[8:10], "little")
+    return {"encoding": guess_encoding(name, table[start:], reporter)}
 
 
 def _refuse_virtual_tables(name: str, path: Path) -> None:
@@ -85,17 +82,7 @@ def _refuse_virtual_tables(name: str, path: Path) -> None:
             "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND rootpage = 0"
         )
         for table, sql in found:
-            if any(
-                word in sql.lower()
-                for word in (
-                    "virtualogr",
-                    "virtualtext",
-                    "virtualshape",
-                    "virtualdbf",
-                    "virtualxl",
-                    "virtualgeojson",
-                )
-            ):
+            if _VIRTUAL.search(sql.lower()):
                 raise InputError(
                     f"{name} links to another file in its table {shown(table)}. "
                     "Export the layer anew."
@@ -106,9 +93,8 @@ def _choose_layer(name: str, layers: list[Any], layout: Layout, reporter: Report
     def fit(layer: Any) -> tuple[int, bool]:
         kind = layer["geometry_type"] or ""
         has_places = "Point" in kind or "Polygon" in kind or kind == "Unknown"
-        return layout.fit([*layer["fields"], *["latitude", "longitude"] * has_places])[
-            0
-        ], "Polygon" not in kind
+        required, _ = layout.fit([*layer["fields"], *["latitude", "longitude"] * has_places])
+        return required, "Polygon" not in kind
 
     if not layers:
         raise InputError(f"{name} is empty.")
@@ -134,12 +120,10 @@ def read_parquet(file: File, layout: Layout, reporter: Reporter) -> Table:
         limits.check_shape(file.name, about.num_rows, about.num_columns)
         size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
         limits.check_bytes(file.name, size, unpacked=True)
-        is_geo = json.loads((about.metadata or {}).get(b"geo", b"null"))
-        frame = (
-            geopandas.read_parquet(io.BytesIO(file.content))
-            if is_geo
-            else stored.read().to_pandas()
-        )
+        if json.loads((about.metadata or {}).get(b"geo", b"null")):
+            frame = geopandas.read_parquet(io.BytesIO(file.content))
+        else:
+            frame = stored.read().to_pandas()
     except (InputError, MemoryError):
         raise
     except Exception as error:  # Damage can show in Arrow, GEOS or PROJ.

@@ -45,37 +45,30 @@ def read_kml(name: str, text: str, layout: Layout, reporter: Reporter) -> Table:
 
 def _record(mark: ElementTree.Element, folder: str) -> dict[str, str]:
     own = {key: mark.findtext(f"{{*}}{key}", "") for key in ("name", "description")}
-    data = {
-        each.get("name", ""): each.findtext("{*}value", "") for each in mark.iterfind(".//{*}Data")
-    }
+    own["folder"] = folder
+    fields = mark.iterfind(".//{*}Data")
+    data = {each.get("name", ""): each.findtext("{*}value", "") for each in fields}
     data |= {each.get("name", ""): each.text or "" for each in mark.iterfind(".//{*}SimpleData")}
     stated = {key.lower() for key in data}
-    own = {
-        key: text for key, text in (own | {"folder": folder}).items() if text and key not in stated
-    }
+    own = {key: text for key, text in own.items() if text and key not in stated}
     return own | {clean(key): text for key, text in data.items() if clean(key)}
 
 
 def _shape(mark: ElementTree.Element, where: str) -> Any:
     import shapely
 
-    def places(path: str, within: ElementTree.Element) -> list[list[list[float]]]:
-        texts = (
-            " ".join((each.text or "").split()).replace(", ", ",") for each in within.iterfind(path)
-        )
-        return [
-            [[float(part) for part in place.split(",")[:2]] for place in text.split()]
-            for text in texts
-        ]
+    def places(element: ElementTree.Element) -> list[list[float]]:
+        text = " ".join((element.text or "").split()).replace(", ", ",")
+        return [[float(part) for part in place.split(",")[:2]] for place in text.split()]
+
+    def lines(within: ElementTree.Element, kind: str = "") -> list[list[list[float]]]:
+        return [places(each) for each in within.iterfind(f".//{kind}{{*}}coordinates")]
 
     try:
-        if points := [
-            place for each in places(".//{*}Point/{*}coordinates", mark) for place in each
-        ]:
+        if points := [place for line in lines(mark, "{*}Point/") for place in line]:
             return shapely.MultiPoint(points)
-        rings = [places(".//{*}coordinates", each) for each in mark.iterfind(".//{*}Polygon")]
-        if rings:
+        if rings := [lines(each) for each in mark.iterfind(".//{*}Polygon")]:
             return shapely.MultiPolygon([(outer, holes) for outer, *holes in rings])
-        return shapely.MultiLineString(places(".//{*}coordinates", mark))
+        return shapely.MultiLineString(lines(mark))
     except (ValueError, shapely.errors.ShapelyError):
         raise InputError(f"{where}: its coordinates are not pairs of numbers.") from None

@@ -18,6 +18,7 @@ from hubfinder.text import listing
 Record = tuple[int, list[str]]  # a row's number in its source, and its cells
 
 HEADER_SEARCH = 100  # the rows in which the header is looked for
+_NO_HEADER = (0, 0, 2, True)  # the score of a header that is made up for rows that have none
 _HASHTAG = re.compile(r"#[a-z][\w +]*")
 _NOTES = re.compile(r"(?:(?:foot ?)?notes?|symbol legend|special values?)\W*$", re.IGNORECASE)
 _RULE = re.compile(r":?[-=]{3,}:?")
@@ -41,14 +42,10 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
     """Return the row of `top` that fits the layout best, or None if every row is blank."""
     best = first = None
     # A number counts the columns of any row, and so says nothing of which is the header.
-    if is_numbered := any((role.header or "").isdecimal() for role in layout.roles):
-        layout = replace(
-            layout,
-            roles=[
-                replace(role, header=None) if (role.header or "").isdecimal() else role
-                for role in layout.roles
-            ],
-        )
+    numbered = [role for role in layout.roles if (role.header or "").isdecimal()]
+    if numbered:
+        roles = [replace(role, header=None) if role in numbered else role for role in layout.roles]
+        layout = replace(layout, roles=roles)
     for at, (row, cells) in enumerate(top):
         words = filled(cells[: limits.MAX_COLUMNS])
         if not words:
@@ -63,30 +60,22 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
         if layout.pairs and len(words) == 2 and not known and is_number(words[1]):
             # Data with no header above it.
             names = iter(role.name for role in layout.roles)
-            found = Header(
-                (0, 0, 2, True), row - 1, [clean(cell) and next(names) for cell in cells]
-            )
+            found = Header(_NO_HEADER, row - 1, [clean(cell) and next(names) for cell in cells])
         else:
-            found = Header(
-                (required, known, min(len(words), 2), is_followed),
-                row,
-                [clean(cell) for cell in cells],
-            )
+            score = required, known, min(len(words), 2), is_followed
+            found = Header(score, row, [clean(cell) for cell in cells])
         if best is None or _is_better_header(found, best):
             best = found
         if layout.is_complete(words):
             return best
     if best and first and not layout.pairs and "latitude" not in layout.matches(best.cells):
         row, cells = first
-        numbers = [
-            cell
+        numbers = sum(
+            "°" in cell or (is_number(cell) and (bool(numbered) or not cell.strip().isdecimal()))
             for cell in cells
-            if (is_number(cell) and (is_numbered or not cell.strip().isdecimal())) or "°" in cell
-        ]
-        if len(numbers) > 1:
-            return Header(
-                (0, 0, 2, True), row - 1, [f"column_{i}" for i in range(1, len(cells) + 1)]
-            )
+        )
+        if numbers > 1:
+            return Header(_NO_HEADER, row - 1, [f"column_{i}" for i in range(1, len(cells) + 1)])
     return best
 
 
@@ -199,7 +188,8 @@ class _Body:
             self.notes.append(f"row {row} ({shown(words[0])})")
             return
         if filled(record[self.width :]):
-            self._too_long(row, record)
+            self.long.append(row)
+            self.longest = self.longest or max(i for i, cell in enumerate(record, 1) if clean(cell))
             return
         if self.delimiter and len(record) <= self.last and len(words) > 1:
             self.short.append(row)
@@ -222,15 +212,8 @@ class _Body:
         """The header again, a rule under it, or the hashtags of an HXL file."""
         if header_key(words[0]) == self.keys[0] and list(map(header_key, words)) == self.keys:
             return True
-        return not self.rows and len(words) > 1 and any(
-            all(map(pattern.fullmatch, words)) for pattern in (_HASHTAG, _RULE)
-        )  # fmt: skip
-
-    def _too_long(self, row: int, record: list[str]) -> None:
-        if not self.usable:
-            return
-        self.long.append(row)
-        self.longest = self.longest or max(i for i, cell in enumerate(record, 1) if clean(cell))
+        is_marked = (all(map(pattern.fullmatch, words)) for pattern in (_HASHTAG, _RULE))
+        return not self.rows and len(words) > 1 and any(is_marked)
 
     def drop_footer(self) -> None:
         """Lone cells at the end, set off from the table by an empty row, are a footer."""
@@ -241,10 +224,8 @@ class _Body:
             if self.rows[start] > self.rows[start - 1] + 1:
                 footer = start
         if footer is not None and len(self.keys) > 1:
-            self.notes += [
-                f"row {self.rows[i]} ({shown(self._words(i)[0])})"
-                for i in range(footer, len(self.rows))
-            ]
+            for i in range(footer, len(self.rows)):
+                self.notes.append(f"row {self.rows[i]} ({shown(self._words(i)[0])})")
             del self.rows[footer:], self.cells[footer * self.width :]
 
     def _words(self, position: int) -> list[str]:
@@ -255,11 +236,10 @@ class _Body:
             return
         if self.long and not self.layout.skip_broken:
             first, *rest = map(str, self.long)
+            also = f" See also row {listing(rest, 20)}." if rest else ""
             raise InputError(
                 f"{self.name}, row {first}: {self.longest} cells under a header of {self.width}. "
-                f"Put quotation marks round any value that holds {shown(self.delimiter)}."
-                + f" See also row {listing(rest, 20)}."
-                * bool(rest)
+                f"Put quotation marks round any value that holds {shown(self.delimiter)}.{also}"
             )
         if self.notes:
             reporter.notice(f"{self.name}: taken for a note and not read: {listing(self.notes)}.")

@@ -1,6 +1,7 @@
 """What must be read from a workbook's XML itself: the size of its sheets, and zeros in front."""
 
 import html
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
@@ -48,16 +49,11 @@ def checked_parts(name: str, package: zipfile.ZipFile) -> dict[str, str]:
             limits.check_shape(name, rows - 1, columns)
     if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(members):
         return {}
-    links = {
-        each["Id"]: each["Target"]
-        for each in _tags(package.read("xl/_rels/workbook.xml.rels"), "Relationship")
-    }
-    targets = {
-        each["name"]: links[each["id"]] for each in _tags(package.read("xl/workbook.xml"), "sheet")
-    }
-    return {
-        title: path[1:] if path.startswith("/") else f"xl/{path}" for title, path in targets.items()
-    }
+    relations = _tags(package.read("xl/_rels/workbook.xml.rels"), "Relationship")
+    links = {each["Id"]: each["Target"] for each in relations}
+    sheets = _tags(package.read("xl/workbook.xml"), "sheet")
+    paths = {each["name"]: links[each["id"]] for each in sheets}
+    return {title: posixpath.join("xl", path).removeprefix("/") for title, path in paths.items()}
 
 
 def _check_ods(name: str, content: bytes) -> None:
@@ -85,13 +81,11 @@ def padded_cells(package: zipfile.ZipFile, member: str) -> Iterator[tuple[int, i
     styles = package.read("xl/styles.xml") if "xl/styles.xml" in package.namelist() else b""
     codes = {each.get("numFmtId"): each.get("formatCode", "") for each in _tags(styles, "numFmt")}
     used = re.search(rb"cellXfs\b.*cellXfs>", styles, re.DOTALL)
-    formats = [
-        codes.get(each.get("numFmtId"), "") for each in _tags(used[0] if used else b"", "xf")
-    ]
+    cell_styles = _tags(used[0] if used else b"", "xf")
+    formats = [codes.get(each.get("numFmtId"), "") for each in cell_styles]
     digits = {str(at): len(code) for at, code in enumerate(formats) if re.fullmatch("00+", code)}
     content = package.read(member) if digits else b""
     for cell in _tags(re.sub(rb"<(?:\w+:)?c\b[^>]*(?:/>|></(?:\w+:)?c>)", b"", content), "c"):
-        if cell.get("s") in digits and (
-            place := re.fullmatch("([A-Z]+)([0-9]+)", cell.get("r", ""))
-        ):
+        place = cell.get("s") in digits and re.fullmatch("([A-Z]+)([0-9]+)", cell.get("r", ""))
+        if place:
             yield int(place[2]) - 1, _column(place[1].encode()) - 1, digits[cell["s"]]

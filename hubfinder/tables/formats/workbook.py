@@ -92,17 +92,15 @@ def _records(name: str, rows: list[list[Any]]) -> Iterator[Record]:
     """Yield the rows that are not empty."""
     for number, row in enumerate(rows, 1):
         if row.count("") < len(row):
-            yield (
-                number,
-                [
-                    Number(repr(value).removesuffix(".0"))
-                    if type(value) is float
-                    else value
-                    if type(value) is str and len(value) <= limits.MAX_FIELD and "_x0" not in value
-                    else _cell(name, number, value)
-                    for value in row
-                ],
-            )
+            cells = [
+                Number(repr(value).removesuffix(".0"))
+                if type(value) is float
+                else value
+                if type(value) is str and len(value) <= limits.MAX_FIELD and "_x0" not in value
+                else _cell(name, number, value)
+                for value in row
+            ]
+            yield number, cells
 
 
 def _cell(name: str, row: int, value: Any) -> str:
