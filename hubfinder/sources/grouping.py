@@ -31,11 +31,10 @@ _COUNTRY = Layout([Role("country", COUNTRY_HEADERS)])
 def regions_of(table: Table, columns: list[int], reporter: Reporter) -> list[str]:
     """Return each row's region, or "" for none. Several columns are joined."""
     parts = [_spelt_alike(table.text(at), table.origin.name, reporter) for at in columns]
-    regions = (
-        parts[0]
-        if len(parts) == 1
-        else [" / ".join(filter(None, row)) if row[-1] else "" for row in zip(*parts, strict=True)]
-    )
+    regions = parts[0]
+    if len(parts) > 1:
+        rows = zip(*parts, strict=True)
+        regions = [" / ".join(filter(None, row)) if row[-1] else "" for row in rows]
     if not any(regions):
         raise InputError(
             f"{table.origin.name}: the region is missing from every row of the column "
@@ -75,9 +74,8 @@ def report_rivals(table: Table, at: int, reporter: Reporter) -> None:
 
     def groups_otherwise(other: int) -> bool:
         texts = table.text(other)
-        return any(texts) and len(set(zip(own, texts, strict=True))) > min(
-            len(set(own)), len(set(texts))
-        )
+        pairs = set(zip(own, texts, strict=True))
+        return any(texts) and len(pairs) > min(len(set(own)), len(set(texts)))
 
     words = {*_LARGE, *(("st", *_SMALL) if is_weak else ())}
     rivals = [
@@ -105,10 +103,8 @@ def report_merged(table: Table, at: int, regions: list[str], reporter: Reporter)
         for region, country in set(zip(regions, table.text(column), strict=True))
         if region and not is_placeholder(country)
     }
-    merged = sorted(
-        region for region, count in Counter(region for region, _ in pairs).items() if count > 1
-    )
-    if merged:
+    counts = Counter(region for region, _ in pairs)
+    if merged := sorted(region for region, count in counts.items() if count > 1):
         both = shlex.quote(f"{table.headers[column]},{table.headers[at]}")
         reporter.notice(
             f"{table.origin.name}: one hub each serves {listing(map(shown, merged))}, with sites "
@@ -126,10 +122,8 @@ def report_scattered(
     up, across = np.radians(north), np.radians(east)
     points = np.column_stack([np.cos(up) * np.cos(across), np.cos(up) * np.sin(across), np.sin(up)])
     group = np.unique(regions, return_inverse=True)[1]
-    middles = (
-        np.column_stack([np.bincount(group, axis) for axis in points.T])
-        / np.bincount(group)[:, None]
-    )
+    sums = np.column_stack([np.bincount(group, axis) for axis in points.T])
+    middles = sums / np.bincount(group)[:, None]
     off = np.linalg.norm(points - middles[group], axis=1)
     if np.median(off[is_na]) > max(3 * np.median(off[~is_na]), 0.02):
         reporter.notice(

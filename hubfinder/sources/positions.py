@@ -26,12 +26,8 @@ _WKT = re.compile(
     r"(?:SRID=\d+;)?\s*(?:MULTI)?(?:POINT|POLYGON|LINESTRING)\s*Z?M?\s*\(", re.IGNORECASE
 )
 # Between the two halves of a cell: the first of these that parts it in two.
-_BETWEEN = tuple(
-    map(
-        re.compile,
-        (r"\s*[;/|]\s*", r",\s+", ",", r"(?<=[NSns])\s+(?=[-+\d])", r"\s+(?=[EW]\s?\d)", r"\s+"),
-    )
-)
+_GAPS = (r"\s*[;/|]\s*", r",\s+", ",", r"(?<=[NSns])\s+(?=[-+\d])", r"\s+(?=[EW]\s?\d)", r"\s+")
+_BETWEEN = tuple(map(re.compile, _GAPS))
 _LONGITUDE_FIRST = re.compile("^(?:.*(?:lon|lng).*lat|xy)")
 
 
@@ -62,19 +58,13 @@ def find_positions(
             return found
         raise InputError("Latitude and longitude cannot be the same column.")
     if crs is not None:
+        names = {at: shown(table.headers[at]) for at in (columns[axis] for axis in AXES)}
         north, east = (
-            read_numbers(
-                table.columns[columns[axis]],
-                f"coordinate in {shown(table.headers[columns[axis]])}",
-                table.origin,
-                reporter,
-            ).tolist()
-            for axis in AXES
+            read_numbers(table.columns[at], f"coordinate in {name}", table.origin, reporter)
+            for at, name in names.items()
         )
-        how = " and ".join(shown(table.headers[columns[axis]]) for axis in reversed(AXES))
-        return Positions(
-            to_degrees(east, north, crs, table.origin.name), columns, f"{how} in {crs}"
-        )
+        cells = to_degrees(east.tolist(), north.tolist(), crs, table.origin.name)
+        return Positions(cells, columns, f"{' and '.join(reversed(names.values()))} in {crs}")
     (north_cells, first), (east_cells, second) = (_axis(table, axis, columns) for axis in AXES)
     return Positions((north_cells, east_cells), columns, f"{first} and {second}")
 
@@ -82,10 +72,8 @@ def find_positions(
 def _in_one_column(
     table: Table, at: int, crs: str | None, reporter: Reporter, *, is_named: bool
 ) -> Positions | None:
-    header, sample = (
-        table.headers[at],
-        [cell.strip() for cell in table.columns[at][:50] if cell.strip()],
-    )
+    header = table.headers[at]
+    sample = [cell.strip() for cell in table.columns[at][:50] if cell.strip()]
     if sample and 2 * sum(bool(_WKT.match(cell)) for cell in sample) > len(sample):
         cells = read_wkt(table.text(at), crs, table.origin, reporter)
         return Positions(cells, {"geometry": at}, shown(header))
@@ -94,11 +82,8 @@ def _in_one_column(
     first, second = ([pair[half] for pair in map(_halves, table.text(at))] for half in (0, 1))
 
     def valid(north: Sequence[str], east: Sequence[str]) -> int:
-        return int(
-            (
-                ~np.isnan(read_coordinates(north, "latitude") + read_coordinates(east, "longitude"))
-            ).sum()
-        )
+        sums = read_coordinates(north, "latitude") + read_coordinates(east, "longitude")
+        return int(np.isfinite(sums).sum())
 
     as_given, turned = valid(first, second), valid(second, first)
     if 2 * max(as_given, turned) <= len(table):
@@ -110,33 +95,24 @@ def _in_one_column(
 
 def _halves(cell: str) -> list[str]:
     text = cell.strip("()[] ")
-    return next(
-        (halves for between in _BETWEEN if len(halves := between.split(text)) == 2), [cell, ""]
-    )
+    splits = (between.split(text) for between in _BETWEEN)
+    return next((halves for halves in splits if len(halves) == 2), [cell, ""])
 
 
 def _axis(table: Table, axis: Axis, columns: Mapping[str, int]) -> tuple[Sequence[str], str]:
     """Join a column of degrees with those of its minutes, seconds and hemisphere."""
     at = columns[axis]
     cells, used, stem = table.columns[at], [at], _STEMS[axis]
-    keys = [
-        "" if i in columns.values() else header_key(header)
-        for i, header in enumerate(table.headers)
-    ]
+    taken = columns.values()
+    keys = ["" if i in taken else header_key(header) for i, header in enumerate(table.headers)]
 
     def companion(ending: str) -> int | None:
         """Return the column named as this axis with an ending, or as that alone if it is next."""
-        named = (
-            i for i, key in enumerate(keys) if re.fullmatch(f"{stem}{ending}|{ending}{stem}", key)
-        )
-        beside = (
-            i
-            for i in (used[-1] + 1, at - 1)
-            if 0 <= i < len(keys)
-            and re.fullmatch(f"{ending}\\d?", keys[i])
-            and (i > at or ending == _SIDE_HEADER)
-        )
-        return next((i for i in (*named, *beside) if i not in used), None)
+        pattern = f"{stem}{ending}|{ending}{stem}"
+        named = [i for i, key in enumerate(keys) if re.fullmatch(pattern, key)]
+        near = [used[-1] + 1, at - 1] if ending == _SIDE_HEADER else [used[-1] + 1]
+        beside = [i for i in near if 0 <= i < len(keys) and re.fullmatch(rf"{ending}\d?", keys[i])]
+        return next((i for i in named + beside if i not in used), None)
 
     if companion(_PARTS[0]) is not None and all(
         re.fullmatch(r"[-+−]?\d*°?", cell) for cell in table.text(at)
@@ -144,53 +120,40 @@ def _axis(table: Table, axis: Axis, columns: Mapping[str, int]) -> tuple[Sequenc
         for part in _PARTS:
             # One at a time, as the seconds may be known only by standing after the minutes.
             used += [found for found in [companion(part)] if found is not None]
-        parts = zip(*(table.text(i) for i in used), strict=True)
-        cells = [
-            degrees
-            and f"{degrees.rstrip('°')}°"
-            + "".join(
-                f"{part.rstrip(mark) or 0}{mark}" for part, mark in zip(rest, "'\"", strict=False)
-            )
-            for degrees, *rest in parts
-        ]
+        cells = [_with_marks(*row) for row in zip(*map(table.text, used), strict=True)]
     how = "+".join(shown(table.headers[i]) for i in used)
-    if (side := _side_column(table, axis, keys)) is None:
-        side = companion(_SIDE_HEADER)
-    if (
-        side is not None
-        and _holds_sides(table, side, axis)
-        and not re.search("[-−A-Za-z]", "".join(cells))
-    ):
-        sides = table.text(side)
-        return [
-            cell and f"{cell} {each}" for cell, each in zip(cells, sides, strict=True)
-        ], f"{how}+{shown(table.headers[side])}"
+    side = _side_column(table, axis, keys, companion(_SIDE_HEADER))
+    if side is not None and not re.search("[-−A-Za-z]", "".join(cells)):
+        sides = zip(cells, table.text(side), strict=True)
+        how += f"+{shown(table.headers[side])}"
+        return [cell and f"{cell} {each}" for cell, each in sides], how
     negative = _SIDES[axis][1]
-    if header_words(table.headers[at]) & {negative, negative[0]} and not re.search(
-        "[NSEWnsw]", "".join(cells)
-    ):
+    says_negative = header_words(table.headers[at]) & {negative, negative[0]}
+    if says_negative and not re.search("[NSEWnsw]", "".join(cells)):
         degrees = read_coordinates(cells, axis)
         # Where every sign is already that of the header, it is not meant twice.
         if (degrees > 0).any():
-            return [
-                cell if np.isnan(value) else Number(-value)
-                for cell, value in zip(cells, degrees.tolist(), strict=True)
-            ], f"{how} (counted {negative})"
+            values = zip(cells, degrees.tolist(), strict=True)
+            cells = [cell if np.isnan(value) else Number(-value) for cell, value in values]
+            how += f" (counted {negative})"
     return cells, how
 
 
-def _side_column(table: Table, axis: Axis, keys: list[str]) -> int | None:
-    """Return the column that is plainly this axis's hemisphere, wherever it stands."""
+def _with_marks(degrees: str, *rest: str) -> str:
+    parts = (f"{part.rstrip(mark) or 0}{mark}" for part, mark in zip(rest, "'\"", strict=False))
+    return degrees and f"{degrees.rstrip('°')}°{''.join(parts)}"
+
+
+def _side_column(table: Table, axis: Axis, keys: list[str], companion: int | None) -> int | None:
+    """Return the column that is plainly this axis's hemisphere, else the companion if it is one."""
     first, second = _SIDES[axis]
     own = (first[0] + second[0], second[0] + first[0], first + second, "hemisphere")
-    return next(
-        (i for i, key in enumerate(keys) if key in own and _holds_sides(table, i, axis)), None
-    )
-
-
-def _holds_sides(table: Table, at: int, axis: Axis) -> bool:
-    words = {plain(cell).lower() for cell in set(table.columns[at])} - {""}
-    return bool(words & {*_SIDES[axis], *(side[0] for side in _SIDES[axis])})
+    named = [i for i, key in enumerate(keys) if key in own]
+    for at in named if companion is None else [*named, companion]:
+        words = {plain(cell).lower() for cell in set(table.columns[at])}
+        if words & {first, second, first[0], second[0]}:
+            return at
+    return None
 
 
 def wrap_longitudes(cells: Sequence[str], table: Table, reporter: Reporter) -> Sequence[str]:

@@ -90,9 +90,8 @@ def load_sites(
         require_unique(idents, "id", origin)
     faults.settle()
     report_doubts(latitudes, longitudes, origin, reporter)
-    within = [
-        table.find(Layout([replace(roles["region"], header=each)]))["region"] for each in outer
-    ]
+    layouts = (Layout([replace(roles["region"], header=each)]) for each in outer)
+    within = [table.find(layout)["region"] for layout in layouts]
     outside = {f"{'outer ' * (len(within) - n)}region": at for n, at in enumerate(within)}
     report_columns(table, outside | found, positions.how, reporter)
     regions = grouping.regions_of(table, [*within, found["region"]], reporter)

@@ -64,9 +64,8 @@ def _are_units(cells: list[str], axes: list[int]) -> bool:
 
 def _sums_up(cells: Sequence[str], aside: dict[int, str]) -> bool:
     """Say whether the last cell is the sum or the mean of the others, as a spreadsheet puts it."""
+    kept = [cell.replace(",", ".") for row, cell in enumerate(cells) if row not in aside]
     with suppress(ValueError):
-        *rest, last = to_floats(
-            [cell.replace(",", ".") for row, cell in enumerate(cells) if row not in aside]
-        )
+        *rest, last = to_floats(kept)
         return len(rest) > 1 and any(abs(last - sum(rest) / n) < 0.006 for n in (1, len(rest)))
     return False

@@ -100,8 +100,8 @@ def read_weights(
             "weights must be a path, a mapping, a Series or a DataFrame, "
             f"not {type(source).__name__}."
         )
-    pairs = [(to_cell(key), to_cell(value)) for key, value in source.items()]
-    regions, weights = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    regions = [to_cell(key) for key, _ in source.items()]
+    weights = [to_cell(value) for _, value in source.items()]
     origin = Origin("weights", [shown(region) for region in regions], "entry")
     return Table(origin, ["region", "weight"], [regions, weights])
 
@@ -162,9 +162,7 @@ def _region_column(table: Table, weight: int | None, is_region: Callable[[str], 
 
 def _weight_column(table: Table, region: int, reporter: Reporter) -> int:
     name, headers = table.origin.name, table.headers
-    others = replace(
-        table, headers=["" if at == region else header for at, header in enumerate(headers)]
-    )
+    others = replace(table, headers=[*headers[:region], "", *headers[region + 1 :]])
     numeric = [at for at in range(len(headers)) if at != region and _is_numeric(table.columns[at])]
     likely = [at for at in numeric if not _is_no_figure(table, at, len(numeric) > 1)]
     if found := others.find(Layout([_WEIGHT])):
@@ -197,18 +195,12 @@ def _weight_column(table: Table, region: int, reporter: Reporter) -> int:
 
 def _is_no_figure(table: Table, at: int, has_rivals: bool) -> bool:
     """Say whether a column of numbers holds years, ranks or codes."""
-    texts = [text for text in table.text(at) if text]
-    is_code = has_rivals and "region" in Layout([_REGION]).matches([table.headers[at]])
-    if (
-        is_code
-        or header_words(table.headers[at]) & _NO_FIGURES
-        or table.headers[at] in ("#", "No.")
-    ):
+    header, texts = table.headers[at], [text for text in table.text(at) if text]
+    is_code = has_rivals and "region" in Layout([_REGION]).matches([header])
+    if is_code or header_words(header) & _NO_FIGURES or header in ("#", "No."):
         return True
     if any(re.fullmatch("0[0-9]+", text) for text in texts):
         return True
     is_rank = set(texts) == {str(rank) for rank in range(1, len(texts) + 1)}
     is_year = all(map(_YEAR.fullmatch, texts)) and 2 * len(set(texts)) <= len(texts)
-    return is_year or (
-        is_rank and has_rivals and len(texts) > 2 and not _YEAR.search(table.headers[at])
-    )
+    return is_year or (is_rank and has_rivals and len(texts) > 2 and not _YEAR.search(header))

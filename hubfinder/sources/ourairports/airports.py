@@ -119,11 +119,8 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
 def _report_unlisted(sites: pd.DataFrame, listed: Names, reporter: Reporter) -> None:
     """A region that the file of regions lacks may be a mistyped code, and would still get a hub."""
     codes = sites["region"][sites["type"] != "closed"].unique() if listed.regions else ()
-    if lacking := sorted(
-        code
-        for code in codes
-        if code not in listed.regions and not code.endswith(UNASSIGNED_SUFFIX)
-    ):
+    assigned = (code for code in codes if not code.endswith(UNASSIGNED_SUFFIX))
+    if lacking := sorted(code for code in assigned if code not in listed.regions):
         reporter.notice(
             f"regions.csv lacks {listing(lacking)}, which some airports lie in. "
             f"If that is no real region, add --skip-region {shlex.quote(','.join(lacking))}"
@@ -171,9 +168,8 @@ def _inventory(
         return text_column(clean_all(cells[header]))
 
     idents, countries = text_column(cells["ident"]), text_column(cells["iso_country"])
-    regions = _or_else(
-        keywords(cells["iso_region"], str.upper), countries, lambda code: code + UNASSIGNED_SUFFIX
-    )
+    regions = keywords(cells["iso_region"], str.upper)
+    regions = _or_else(regions, countries, lambda code: code + UNASSIGNED_SUFFIX)
     continents = keywords(cells["continent"], str.upper)
     # Files for one country carry the names of their regions in a column.
     own = {}

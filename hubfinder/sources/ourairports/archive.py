@@ -11,7 +11,7 @@ import json
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from importlib import resources
@@ -114,9 +114,8 @@ class Archive:
         columns: list[list[str]] = [[] for _ in range(width)]
         for code in self.countries if countries is None else countries:
             if code in self.countries:
-                for column, cells in zip(
-                    columns, self.member(f"{folder}/{code}.json"), strict=True
-                ):
+                stored = self.member(f"{folder}/{code}.json")
+                for column, cells in zip(columns, stored, strict=True):
                     column.extend(cells)
         return columns
 
@@ -136,18 +135,17 @@ def pack(
 ) -> bytes:
     """Return an archive's bytes, which depend on nothing but the arguments and zlib."""
     columns = [airports.column(header) for header in manifest.headers]
-    by_country = defaultdict(list)
-    for row, code in enumerate(columns[manifest.headers.index("iso_country")]):
-        by_country[code].append(row)
+    countries = airports.column("iso_country")
+    codes = sorted(set(countries))
     members: dict[str, Any] = {
         "manifest.json": {"format": FORMAT, **asdict(manifest)},
         "names.json": vars(names),
         **(more or {}),
     }
-    for code, rows in sorted(by_country.items()):
-        members[f"airports/{code}.json"] = [[column[row] for row in rows] for column in columns]
+    members |= _by_country("airports", columns, countries, codes)
     if runways is not None:
-        members |= _runway_members(runways, airports)
+        country_of = dict(zip(airports.column("ident"), countries, strict=True))
+        members |= _by_country("runways", runways, map(country_of.get, runways[0]), codes)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.comment = bytes(_SEAL)
@@ -160,15 +158,16 @@ def pack(
     return content[:-_SEAL] + _seal(content)
 
 
-def _runway_members(runways: Runways, airports: Table) -> dict[str, Runways]:
-    country_of = dict(zip(airports.column("ident"), airports.column("iso_country"), strict=True))
-    rows: dict[str, list[int]] = {code: [] for code in sorted(set(country_of.values()))}
-    for row, ident in enumerate(runways[0]):
-        if ident in country_of:
-            rows[country_of[ident]].append(row)
+def _by_country(
+    folder: str, columns: Sequence[Sequence[str]], countries: Iterable[str | None], codes: list[str]
+) -> dict[str, list[list[str]]]:
+    """Return a member for each of the `codes`, with the rows that lie in that country."""
+    rows = defaultdict(list)
+    for row, code in enumerate(countries):
+        rows[code].append(row)
     return {
-        f"runways/{code}.json": [[column[row] for row in own] for column in runways]
-        for code, own in rows.items()
+        f"{folder}/{code}.json": [[column[row] for row in rows[code]] for column in columns]
+        for code in codes
     }
 
 

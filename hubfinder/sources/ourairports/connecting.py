@@ -31,12 +31,10 @@ class RacingAdapter(requests.adapters.HTTPAdapter):
 
         def new_conn(connection: Any) -> Any:
             try:
-                is_socks = "SOCKS" in usual.__name__
-                made = (
-                    usual._new_conn(connection)
-                    if is_socks
-                    else _race(connection.host, connection.port, connection.timeout)
-                )
+                if "SOCKS" in usual.__name__:
+                    made = usual._new_conn(connection)
+                else:
+                    made = _race(connection.host, connection.port, connection.timeout)
             except OSError as error:
                 raise NewConnectionError(connection, str(error)) from error
             on_connect()
@@ -48,11 +46,9 @@ class RacingAdapter(requests.adapters.HTTPAdapter):
 
 def _race(host: str, port: int, timeout: float) -> socket.socket:
     found = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
-    families = [
-        [each for each in found if (each[0] == found[0][0]) is is_first]
-        for is_first in (True, False)
-    ]
-    waiting = list(filter(None, chain.from_iterable(zip_longest(*families))))
+    preferred = [each for each in found if each[0] == found[0][0]]
+    others = [each for each in found if each[0] != found[0][0]]
+    waiting = list(filter(None, chain.from_iterable(zip_longest(preferred, others))))
     outcomes: queue.SimpleQueue[socket.socket | BaseException] = queue.SimpleQueue()
     first = threading.Lock()
 

@@ -115,9 +115,7 @@ class _Transfer(threading.Thread):
         return self.outcome
 
     def run(self) -> None:
-        headers = {"User-Agent": _user_agent()} | (
-            {"If-None-Match": self.etag} if self.etag else {}
-        )
+        condition = {"If-None-Match": self.etag} if self.etag else {}
         try:
             with requests.Session() as session:
                 session.max_redirects = MAX_REDIRECTS
@@ -125,7 +123,7 @@ class _Transfer(threading.Thread):
                     session.mount(scheme, RacingAdapter(lambda: setattr(self, "reached", True)))
                 with session.get(
                     self.url,
-                    headers=headers,
+                    headers={"User-Agent": _user_agent(), **condition},
                     stream=True,
                     timeout=(CONNECT_SECONDS, max(ANSWER_SECONDS, STALL_SECONDS) + 1),
                     hooks={"response": _drop_redirect_body},

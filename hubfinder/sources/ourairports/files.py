@@ -1,5 +1,6 @@
 """Reading OurAirports' airports and names, old or new, into columns under their usual headers."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -101,22 +102,14 @@ def read_airports(file: File, reporter: Reporter) -> Table:
         regions = text_column(table.text(found["iso_region"]))
         codes = codes.mask((codes == "") & (regions.str[2:3] == "-"), regions.str[:2].str.upper())
     countries = columns["iso_country"] = Cleaned(codes)
-    origin = replace(
-        table.origin,
-        decimal_mark=decimal_mark(columns["latitude_deg"], columns["longitude_deg"]),
-        renamed={table.headers[i]: label for i, label in zip(others, labels, strict=True)},
-    )
+    mark = decimal_mark(columns["latitude_deg"], columns["longitude_deg"])
+    renamed = {table.headers[i]: label for i, label in zip(others, labels, strict=True)}
+    origin = replace(table.origin, decimal_mark=mark, renamed=renamed)
     table = Table(origin, list(columns), list(columns.values()))
-    odd = {
-        code
-        for code in codes.unique().tolist()
-        if not (len(code) == 2 and code.isascii() and code.isalpha())
-    }
+    odd = {code for code in codes.unique().tolist() if not re.fullmatch("[A-Za-z]{2}", code)}
     if not odd and "" not in idents:
         return table
-    usable = [
-        bool(ident) and code not in odd for ident, code in zip(idents, countries, strict=True)
-    ]
+    usable = [ident and code not in odd for ident, code in zip(idents, countries, strict=True)]
     if not any(usable):
         raise InputError(
             f"{origin.where(0)}: an airport needs an ident and a two-letter iso_country, "
@@ -150,8 +143,7 @@ def _locate(path: Path, kind: str) -> Path | None:
 
 def data_files(path: Path) -> list[Path]:
     """Return the OurAirports files in the folder `path`, or beside the file `path`."""
-    found = (_locate(path, kind) for kind in KINDS)
-    return [each for each in found if each]
+    return [found for kind in KINDS if (found := _locate(path, kind))]
 
 
 def open_airports(path: Path) -> File:

@@ -4,7 +4,6 @@ import datetime
 import os
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from hubfinder.errors import DataError
 from hubfinder.reporting import Reporter
@@ -43,19 +42,14 @@ class DataStatus:
     runways: bool
 
 
-class Choice(NamedTuple):
-    """The archive to use, its kind of source, and what the user must be told, or ""."""
+def choose_data(*, offline: bool, refresh: bool, reporter: Reporter) -> tuple[Archive, str, str]:
+    """Return the best data that can be had, its kind of source, and a notice or "".
 
-    archive: Archive
-    source: str
-    notice: str = ""
-
-
-def choose_data(*, offline: bool, refresh: bool, reporter: Reporter) -> Choice:
-    """Return the best data that can be had. No fault of the network or the cache raises."""
+    No fault of the network or the cache raises.
+    """
     cached, problem = _open_cache()
     if cached and not refresh and not _is_stale(cached):
-        return Choice(cached, "cache")
+        return cached, "cache", ""
     url = public_url()
     if offline or _offline_by_environment():
         reason = "this run is offline"
@@ -68,7 +62,7 @@ def choose_data(*, offline: bool, refresh: bool, reporter: Reporter) -> Choice:
             cache.note_failure(url, str(error))
             reason = f"the download from {url} failed ({error})"
         else:
-            return _keep(archive)
+            return archive, "download", _keep(archive)
     if problem:
         reason = f"{problem}, and {reason}"
     archive = cached or open_snapshot()
@@ -76,7 +70,7 @@ def choose_data(*, offline: bool, refresh: bool, reporter: Reporter) -> Choice:
     date = archive.manifest.date
     age = datetime.date.fromisoformat(day(time.time())) - datetime.date.fromisoformat(date)
     notice = f"Using {what} of {date}, {counted(max(age.days, 0), 'day')} old, as {reason}."
-    return Choice(archive, "cache" if cached else "snapshot", notice)
+    return archive, "cache" if cached else "snapshot", notice
 
 
 def data_status() -> DataStatus:
@@ -124,12 +118,13 @@ def _open_cache() -> tuple[Archive | None, str]:
         return None, f"the cache {error}"
 
 
-def _keep(archive: Archive) -> Choice:
+def _keep(archive: Archive) -> str:
+    """Store a download, and return a notice if that fails."""
     try:
         cache.write_cache(archive)
     except DataError as error:
-        return Choice(archive, "download", f"The download serves this run only: the cache {error}.")
-    return Choice(archive, "download")
+        return f"The download serves this run only: the cache {error}."
+    return ""
 
 
 def _is_stale(archive: Archive) -> bool:
@@ -145,14 +140,5 @@ def _offline_by_environment() -> bool:
 def _status(
     archive: Archive, source: str, place: str, stale: bool, problem: str = ""
 ) -> DataStatus:
-    manifest = archive.manifest
-    return DataStatus(
-        source,
-        manifest.date,
-        manifest.rows,
-        manifest.sha256,
-        place,
-        stale,
-        problem,
-        archive.has_runways,
-    )
+    about, runways = archive.manifest, archive.has_runways
+    return DataStatus(source, about.date, about.rows, about.sha256, place, stale, problem, runways)

@@ -91,7 +91,9 @@ def _airports(
         _check_count(file.name, len(table), last_good.manifest.rows, cached)
     _check_end(file)
     _check_tail(file.name, idents, last_good)
-    _check_located(file.name, table)
+    latitudes, _ = locate_airports(table.column("latitude_deg"), table.column("longitude_deg"))
+    if 2 * np.isnan(latitudes).sum() > len(table):
+        raise InputError(f"{file.name} has no usable coordinates in most rows")
     return Manifest(file.date, file.sha256, len(table), list(table.headers)), table
 
 
@@ -154,9 +156,3 @@ def _check_tail(name: str, idents: list[str], last_good: Archive) -> None:
             f"{name} seems cut short: it lacks the last {len(old) - len(early):,} airports "
             "of the last good copy"
         )
-
-
-def _check_located(name: str, table: Table) -> None:
-    north, east = table.column("latitude_deg"), table.column("longitude_deg")
-    if 2 * np.isnan(locate_airports(north, east)[0]).sum() > len(table):
-        raise InputError(f"{name} has no usable coordinates in most rows")
