@@ -63,10 +63,7 @@ def report_runways(
 
 
 def report_unserved(
-    screening: Screening,
-    options: CandidateOptions,
-    unserved: dict[str, str],
-    reporter: Reporter,
+    screening: Screening, options: CandidateOptions, unserved: dict[str, str], reporter: Reporter
 ) -> None:
     """Name the regions with no candidate, and offer to fill them where that would work."""
     if not unserved:

@@ -54,7 +54,5 @@ def largest(airports: pd.DataFrame, among: pd.Series) -> pd.Series:
 
 def unassigned(airports: pd.DataFrame) -> pd.Series:
     """Mark the rows that OurAirports has put in no region."""
-    codes = [
-        code for code in airports["region"].unique().tolist() if code.endswith(UNASSIGNED_SUFFIX)
-    ]
-    return airports["region"].isin(codes)
+    codes = airports["region"].unique().tolist()
+    return airports["region"].isin([code for code in codes if code.endswith(UNASSIGNED_SUFFIX)])

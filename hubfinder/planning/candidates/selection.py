@@ -97,9 +97,8 @@ def select(
     left_out = screening.left_out(preset, chosen)
     unserved = _unserved(sites[usable & ~is_served])
     candidate_notices.report_runways(screening, options, left_out, is_fixed | is_pinned, reporter)
-    candidate_notices.report_unserved(
-        screening, options, {each.region: each.region_name for each in unserved}, reporter
-    )
+    names = {each.region: each.region_name for each in unserved}
+    candidate_notices.report_unserved(screening, options, names, reporter)
     order = _sorted_rows(sites, np.flatnonzero(chosen))
     candidates = sites.take(order)
     candidates["is_fixed"], candidates["is_filled"] = is_fixed.iloc[order], is_filled.iloc[order]

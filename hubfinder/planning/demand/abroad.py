@@ -45,14 +45,8 @@ def find_abroad(
 ) -> Mask:
     """Mark the places to leave out. Own sites have no country, so with them none is.
 
-    Args:
-        places: The demand.
-        spots: Its places.
-        is_stated: Marks those that name a region of the plan's countries.
-        is_foreign: Marks those that name another country, or a region in one.
-        scope: What is planned.
-        landmarks: Its open sites.
-        reporter: Is told which places lie elsewhere.
+    `is_stated` marks the places that name a region of the plan's countries, and `is_foreign` those
+    that name another country, or a region in one.
 
     Raises:
         InputError: If all places lie elsewhere, or most do because of one mistake.
@@ -84,28 +78,23 @@ class _Home:
         self._sites = landmarks.spots
         self._countries = list(landmarks.sites["country"].unique()) if scope.are_airports else []
         # Own sites may serve a wide area around them.
-        self._far_km = FAR_KM + (not scope.are_airports) * float(
-            np.linalg.norm(np.ptp(self._sites.points, axis=0))
-        )
+        width = 0 if scope.are_airports else np.linalg.norm(np.ptp(self._sites.points, axis=0))
+        self._far_km = FAR_KM + float(width)
 
     def lacks(self, spots: Spots, margin_km: np.ndarray | float) -> Mask:
         """Mark the places that lie elsewhere, by the rule above."""
-        margin = np.broadcast_to(margin_km, len(spots))
         # A few sites vouch for most places, which spares the rest of the work.
         km = roughly_nearest(spots, self._sites[:: -(-len(self._sites) // 500)])[1]
-        for with_towns in (False, True):
-            if len(doubtful := np.flatnonzero(km > margin)) and len(
-                others := self._own_towns if with_towns else self._sites
-            ):
-                km[doubtful] = np.minimum(km[doubtful], roughly_nearest(spots[doubtful], others)[1])
+        if (far := km > margin_km).any():
+            km[far] = np.minimum(km[far], roughly_nearest(spots[far], self._sites)[1])
+        if (far := km > margin_km).any() and len(self._own_towns):
+            km[far] = np.minimum(km[far], roughly_nearest(spots[far], self._own_towns)[1])
         away: Mask = km > self._far_km
-        if len(doubtful := np.flatnonzero((km > margin) & ~away)) and len(self._own_towns):
+        if (doubtful := (km > margin_km) & ~away).any() and len(self._own_towns):
             towns = load_towns()
-            foreign = Spots.of(towns[~towns["country"].isin(self._countries)])
-            if len(foreign):
-                away[doubtful] = (
-                    km[doubtful] > NEARER * roughly_nearest(spots[doubtful], foreign)[1]
-                )
+            if len(foreign := Spots.of(towns[~towns["country"].isin(self._countries)])):
+                foreign_km = roughly_nearest(spots[doubtful], foreign)[1]
+                away[doubtful] = km[doubtful] > NEARER * foreign_km
         return away
 
     @cached_property

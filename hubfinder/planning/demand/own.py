@@ -31,9 +31,9 @@ def place_own(places: Places, scope: Scope, landmarks: Landmarks, reporter: Repo
     clues = _Clues(scope, landmarks)
     region = np.full(len(rows), ABROAD, dtype=np.intp)
     is_stated, is_foreign, is_unknown = (np.zeros(len(rows), dtype=bool) for _ in range(3))
-    unplaced = []
     for country, in_country in rows_by(countries).items():
         home = clues.country(str(country))
+        unplaced = []
         for typed, within in rows_by(stated_regions.iloc[in_country]).items():
             at = in_country[within]
             among = clues.region(str(typed), home)
@@ -45,7 +45,7 @@ def place_own(places: Places, scope: Scope, landmarks: Landmarks, reporter: Repo
                 is_unknown[at] = bool(typed)
                 unplaced.append(at)
         if unplaced:
-            at, unplaced = np.concatenate(unplaced), []
+            at = np.concatenate(unplaced)
             region[at] = landmarks.region_of(spots[at], home)
     region[find_abroad(places, spots, is_stated, is_foreign, scope, landmarks, reporter)] = ABROAD
     if len(unknown := stated_regions[is_unknown & (region != ABROAD)]):

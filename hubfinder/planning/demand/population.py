@@ -46,8 +46,7 @@ def place_towns(
     spots, region = Spots.of(towns), np.empty(len(towns), dtype=np.intp)
     states, people = towns["state"].to_numpy(), towns["amount"].to_numpy()
     for country, rows in rows_by(towns["country"]).items():
-        if country in sites_in:
-            own = sites_in[country]
+        if (own := sites_in.get(country)) is not None:
             region[rows] = _by_state(spots[rows], states[rows], people[rows], landmarks, own)
         else:
             region[rows] = landmarks.region_of(spots[rows])
@@ -89,9 +88,8 @@ def _by_state(
     np.add.at(counts, (state_numbers[nearest], np.arange(len(sizes)).repeat(sizes)), 1)
     of_region = counts / sizes
     sites = of_region * [len(rows) for rows in sites_of.values()]
-    lies_in = (counts > 0) & (
-        (of_region >= _SHARE) | (sites >= _SHARE * sites.sum(axis=1)[:, None])
-    )
+    fills_state = sites >= _SHARE * sites.sum(axis=1)[:, None]
+    lies_in = (counts > 0) & ((of_region >= _SHARE) | fills_state)
     lies_in[distinct < 0] = False
 
     # States with the same regions are dealt with together.
