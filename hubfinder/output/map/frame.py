@@ -108,10 +108,8 @@ def _content(results: Sequence[Result]) -> _Content:
         network = result.network
         hubs.append(places[network.hubs])
         ends.append(places[network.national_of[network.hubs]])
-        others += [
-            *places[network.nationals],
-            *[result.barycenter] * result.objective.has_barycenter,
-        ]
+        others += list(places[network.nationals])
+        others += [result.barycenter] * result.objective.has_barycenter
     demands = [r.demand.places[columns].to_numpy(dtype=float) for r in results if r.demand]
     unserved = [(r.latitude, r.longitude) for result in results for r in result.unserved]
     return _Content(
@@ -143,16 +141,16 @@ def _projection(content: _Content) -> Projection:
 
 
 def _azimuthal(latitude: float, longitude: float) -> Projection:
-    return Projection(
-        "laea", round(float(latitude), 1), round((float(longitude) + 180) % 360 - 180, 1)
-    )
+    east = (float(longitude) + 180) % 360 - 180
+    return Projection("laea", round(float(latitude), 1), round(east, 1))
 
 
 def _views(content: _Content, projection: Projection) -> Views:
     def flat(places: Floats) -> Floats:
         return projection.project(places[:, 0], projection.shown(places[:, 1]))
 
-    core = _box(flat(content.core))
+    hubs = flat(content.core)
+    core = _box(hubs)
     crowds = [flat(places) for places in (content.sites, content.demand) if len(places)]
     bulks = [np.column_stack([_bulk(axis) for axis in points.T]) for points in crowds]
     whole = _box(np.vstack([core, flat(content.unserved), *bulks]))
@@ -163,7 +161,6 @@ def _views(content: _Content, projection: Projection) -> Views:
         return Views(_rounded(_box(np.vstack([whole, near]))), None)
     if 0 < 1.8 * _side(core) < _side(whole):
         whole = np.clip(_grown(core, 1 / 16), *whole)
-    hubs = flat(content.core)
     away = np.linalg.norm(hubs - np.median(hubs, axis=0), axis=1)
     heart = _grown(_box(hubs[away <= 1.25 * np.quantile(away, 0.9)]), 1 / 14)
     is_crowded = projection.name != "eqearth" and 0 < 1.6 * _side(heart) < _side(whole)
@@ -192,6 +189,5 @@ def _bulk(values: Floats) -> Floats:
     values, few = np.sort(values), len(values) // 150
     last = len(values) - 1 - few
     gaps = np.flatnonzero(np.diff(values) > max((values[last] - values[few]) / 7, _NEAR))
-    return values[
-        [gaps[gaps < few].max(initial=-1) + 1, gaps[gaps >= last].min(initial=len(values) - 1)]
-    ]
+    low = gaps[gaps < few].max(initial=-1) + 1
+    return values[[low, gaps[gaps >= last].min(initial=len(values) - 1)]]

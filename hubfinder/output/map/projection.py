@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 
 from hubfinder.planning.geometry import WGS84, Floats
 
-# The radius of the sphere that has the area of WGS 84.
-RADIUS_KM = 6371.0072
 # An azimuthal map ends so many degrees from its middle.
 HORIZON = 110.0
 _MERCATOR_LIMIT = 85.0511287798

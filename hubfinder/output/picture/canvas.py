@@ -75,10 +75,8 @@ class Canvas:
 
 @cache
 def _font_with(letter: str) -> str | None:
-    installed = sorted(
-        font_manager.fontManager.ttflist, key=lambda f: (f.name != _FONT, f.name, f.fname)
-    )
-    for font in installed:
+    installed = font_manager.fontManager.ttflist
+    for font in sorted(installed, key=lambda f: (f.name != _FONT, f.name, f.fname)):
         is_plain = font.style == "normal" and not font.name.startswith(_PLACEHOLDER_FONT)
         if is_plain and font_manager.get_font(font.fname).get_char_index(ord(letter)):
             return str(font.name)

@@ -1,6 +1,7 @@
 """Names beside the hubs: as many as fit, the most important first. None covers a hub or another."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +33,10 @@ class Label(NamedTuple):
 def place_labels(
     canvas: Canvas, labels: Sequence[Label], marks: Floats, area: Floats, size: float
 ) -> None:
-    """Draw the labels that fit.
+    """Draw the labels that fit, the most important first, in type of some size.
 
-    Args:
-        canvas: Where.
-        labels: The most important first.
-        marks: Rows of left, bottom, right and top: the hubs, and all else that must stay clear.
-        area: The same, of the map.
-        size: Of the type.
+    `area` is the map's left, bottom, right and top. `marks` has such a row for each hub, and for
+    all else that must stay clear.
     """
     taken, spots, count = marks, np.reshape([label.at for label in labels], (-1, 2)), 0
     # Among so many hubs a name says little, so only a few get one.
@@ -60,11 +57,8 @@ def place_labels(
 
 
 def _overlaps(boxes: Floats, others: Floats) -> bool:
-    return bool(
-        ((boxes[:, None, :2] <= others[:, 2:]) & (boxes[:, None, 2:] >= others[:, :2]))
-        .all(axis=2)
-        .any()
-    )
+    meets = (boxes[:, None, :2] <= others[:, 2:]) & (boxes[:, None, 2:] >= others[:, :2])
+    return bool(meets.all(axis=2).any())
 
 
 def _leader(label: Label, box: Floats) -> Floats:
@@ -76,61 +70,38 @@ def _spot(
     canvas: Canvas, label: Label, taken: Floats, others: Floats, area: Floats, size: float
 ) -> tuple[str, Floats, bool] | None:
     lengths = np.linalg.norm(_SIDES, axis=1)
-    merit = (
-        _SIDES @ label.away / lengths / (np.linalg.norm(label.away) or 1)
-        - 0.4 * np.abs(_SIDES[:, 1])
-        - 0.2 * (lengths > 1)
-    )
+    outward = _SIDES @ label.away / lengths / (np.linalg.norm(label.away) or 1)
+    merit = outward - 0.4 * np.abs(_SIDES[:, 1]) - 0.2 * (lengths > 1)
+    padding = (3.5, 2.5) if label.colour else 0.5
     for whole in label.texts:
         text = canvas.shortened(whole, _WIDEST, size, True)
-        half = np.array([canvas.width_of(text, size, True), size]) / 2 + (
-            (3.5, 2.5) if label.colour else 0.5
-        )
+        half = np.array([canvas.width_of(text, size, True), size]) / 2 + padding
         for detour in _NATIONAL_DETOURS if label.colour else _DETOURS:
             for side in _SIDES[np.argsort(-merit, kind="stable")]:
-                middle = label.at + side * (
-                    half + (label.radius + 1.5 + detour) * (0.85 if side.all() else 1)
-                )
+                apart = (label.radius + 1.5 + detour) * (0.85 if side.all() else 1)
+                middle = label.at + side * (half + apart)
                 box = np.concatenate([middle - half, middle + half])
-                if (
-                    (box[:2] < area[:2]).any()
-                    or (box[2:] > area[2:]).any()
-                    or _overlaps(box[None], taken)
-                ):
+                is_outside = (box[:2] < area[:2]).any() or (box[2:] > area[2:]).any()
+                if is_outside or _overlaps(box[None], taken):
                     continue
                 gaps = np.linalg.norm(np.clip(others, box[:2], box[2:]) - others, axis=1)
-                line = _leader(label, box)
                 misleads = (gaps < label.radius + 2.5).any()
-                if label.colour or not (
-                    misleads or (detour and _overlaps(np.hstack([line, line])[4:], taken))
-                ):
+                line = np.tile(_leader(label, box)[4:], 2)
+                if label.colour or not (misleads or (detour and _overlaps(line, taken))):
                     return text, box, detour > 0
     return None
 
 
 def _draw(canvas: Canvas, label: Label, text: str, box: Floats, size: float) -> None:
     x, y = (box[:2] + box[2:]) / 2 - (0, 0.36 * size)
+    write = partial(canvas.text, x, y, text, size, True, ha="center")
     if label.colour:
         (left, bottom), (width, height) = box[:2], box[2:] - box[:2]
-        style = "round,pad=0,rounding_size=2.5"
-        canvas.axes.add_artist(
-            FancyBboxPatch(
-                (left, bottom), width, height, style, facecolor=label.colour, linewidth=0, zorder=45
-            )
-        )
+        patch = FancyBboxPatch((left, bottom), width, height, "round,pad=0,rounding_size=2.5")
+        patch.set(facecolor=label.colour, linewidth=0, zorder=45)
+        canvas.axes.add_artist(patch)
     else:
         # The halo is drawn apart, as text with an effect becomes an outline in SVG and PDF.
         halo = [withStroke(linewidth=2.2, foreground="white", alpha=0.85)]
-        canvas.text(
-            x, y, text, size, True, ha="center", color="white", path_effects=halo, zorder=45
-        )
-    canvas.text(
-        x,
-        y,
-        text,
-        size,
-        True,
-        ha="center",
-        color="white" if label.colour else INK,
-        gid=f"label-{len(canvas.axes.texts)}",
-    )
+        write(color="white", path_effects=halo, zorder=45)
+    write(color="white" if label.colour else INK, gid=f"label-{len(canvas.axes.texts)}")

@@ -73,10 +73,8 @@ class Terrain:
             if (high < self.area[:2]).any() or (low > self.area[2:]).any():
                 continue
             # Land around the antipode would enclose the whole map.
-            if (
-                is_world
-                or self.projection.degrees_off((points - self._shift) / self._scale).max() < 155
-            ):
+            unscaled = (points - self._shift) / self._scale
+            if is_world or self.projection.degrees_off(unscaled).max() < 155:
                 yield points
 
     def _shapes(
@@ -105,35 +103,25 @@ class Terrain:
                 path = Path.make_compound_path(*map(Path, rings))
                 self.add(PathPatch(path, facecolor=colour, linewidth=0), 1)
             if colour == _LAND and len(shapes) <= _FEW_COUNTRIES:
-                self.add(
-                    LineCollection(
-                        self._shapes(land["borders"])[1], colors=_BORDER, linewidths=0.45
-                    ),
-                    1,
-                )
+                _, borders = self._shapes(land["borders"])
+                self.add(LineCollection(borders, colors=_BORDER, linewidths=0.45), 1)
             self.add(LineCollection(edges, colors=edge, linewidths=0.35), 1)
 
     def draw_rim(self) -> None:
         """Blank all that lies beyond the end of the globe."""
         if self.projection.name == "laea":
             turns = np.linspace(0, 2 * np.pi, 361)
-            circle = (
-                2
-                * math.sin(math.radians(HORIZON / 2))
-                * np.column_stack([np.sin(turns), np.cos(turns)])
-            )
+            radius = 2 * math.sin(math.radians(HORIZON / 2))
+            circle = radius * np.column_stack([np.sin(turns), np.cos(turns)])
             rim = circle * self._scale + self._shift
         else:
-            ring = _densified(
-                np.array([(-180.0, -90), (-180, 90), (180, 90), (180, -90), (-180, -90)])
-            )
+            corners = np.array([(-180.0, -90), (-180, 90), (180, 90), (180, -90), (-180, -90)])
+            ring = _densified(corners)
             rim = self._line(ring[:, 1], ring[:, 0] + self.projection.longitude)
         around = self.area[[0, 1, 2, 1, 2, 3, 0, 3, 0, 1]].reshape(-1, 2)
         if not Path(rim).contains_points(around).all():
-            low, high = (
-                np.minimum(rim.min(axis=0), self.area[:2]) - 5,
-                np.maximum(rim.max(axis=0), self.area[2:]) + 5,
-            )
+            low = np.minimum(rim.min(axis=0), self.area[:2]) - 5
+            high = np.maximum(rim.max(axis=0), self.area[2:]) + 5
             outer = np.array([low, (high[0], low[1]), high, (low[0], high[1]), low])
             beyond = Path.make_compound_path(Path(outer), Path(rim))
             self.add(PathPatch(beyond, facecolor="white", edgecolor=_FAINT_EDGE, linewidth=0.5), 4)
@@ -149,14 +137,8 @@ class Terrain:
         power = 10.0 ** math.floor(math.log10(90 * per_point))
         km = power * next(factor for factor in (5, 2, 1) if factor * power <= 90 * per_point)
         (x, y), length = np.add(self.area[:2], (10, 18)), km / per_point
-        self.canvas.axes.plot(
-            [x, x, x + length, x + length],
-            [y + 4, y, y, y + 4],
-            color=INK,
-            linewidth=0.8,
-            zorder=50,
-            gid="scale",
-        )
+        bar = [x, x, x + length, x + length], [y + 4, y, y, y + 4]
+        self.canvas.axes.plot(*bar, color=INK, linewidth=0.8, zorder=50, gid="scale")
         self.canvas.text(x + 3, y + 3.5, f"{km:,.0f} km" if km >= 1 else f"{1000 * km:.0f} m", 8)
         remark = "Equal area" + ", scale across the middle" * (self.projection.name != "laea")
         self.canvas.text(x, y - 10, remark, 7, color=MUTED)
