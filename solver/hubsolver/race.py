@@ -62,7 +62,7 @@ class Race:
             self._pairs.close()
         if tracker.proved:
             return self._core, self._boxes.floor
-        left = tracker.core(self._pairs.problem, self._pairs.survivors())
+        left = tracker.core(self._pairs.problem, self._pairs.alive)
         if self._pairs.finished or left.undecided < self._core.undecided:
             return left, self._pairs.floor
         return self._core, self._boxes.floor

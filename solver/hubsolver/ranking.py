@@ -66,9 +66,8 @@ def _cheapest_swaps(view: BoxView, room: float, most: int) -> list[tuple[float, 
     rows = fits.nonzero()[0]
     rows = rows[view.excess[rows].argsort(kind="stable")[:most]]
     by_set: dict[int, list[tuple[float, int]]] = {}
-    for owner, excess, row in zip(
-        view.problem.owners[rows].tolist(), view.excess[rows].tolist(), rows.tolist(), strict=True
-    ):
+    owners, excesses = view.problem.owners[rows].tolist(), view.excess[rows].tolist()
+    for owner, excess, row in zip(owners, excesses, rows.tolist(), strict=True):
         by_set.setdefault(owner, []).append((excess, row))
     menus = list(by_set.values())
 
@@ -153,9 +152,8 @@ def _rank_boxes(whole: Problem, start: Floats, best: BestPlans, floor: float) ->
         tiny = problem.rounding * best.cutoff
         if room <= 0 or not (crowded and radius > max(slack, tiny)):
             reached = _visit_box(view, best, room, most)
-            if reached >= _room(view, radius, best.cutoff):
-                continue
-            if radius <= problem.rounding * best.cutoff:
+            is_done = reached >= _room(view, radius, best.cutoff)
+            if is_done or radius <= problem.rounding * best.cutoff:
                 continue
         problem = problem.restrict(keep)
         reach = mean_range(problem, problem.columns, problem.sizes)

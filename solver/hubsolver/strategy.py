@@ -25,7 +25,10 @@ def prove(problem: Problem, tracker: Tracker, method: Method, presolve: bool) ->
     if method == "sadmm" and not presolve:
         run_sadmm(problem, tracker, math.inf)
     elif method == "pairs":
-        _run_pairs(problem, tracker)
+        tracker.stage = "pairs"
+        with one_thread(), closing(PairSearch(problem, tracker)) as search:
+            while not (tracker.proved or search.finished):
+                search.step()
     else:
         tracker.stage = "presolve" if method == "sadmm" else "search"
         if method != "auto" or len(problem.points) > _FEW_POINTS or len(problem.sizes) > _FEW_SETS:
@@ -33,13 +36,6 @@ def prove(problem: Problem, tracker: Tracker, method: Method, presolve: bool) ->
             problem = use_flatness(problem, tracker, method, presolve, stages)
         if not tracker.proved:
             _run_stages(problem, tracker, method, presolve)
-
-
-def _run_pairs(problem: Problem, tracker: Tracker) -> None:
-    tracker.stage = "pairs"
-    with one_thread(), closing(PairSearch(problem, tracker)) as search:
-        while not (tracker.proved or search.finished):
-            search.step()
 
 
 def _run_stages(problem: Problem, tracker: Tracker, method: Method, presolve: bool) -> None:

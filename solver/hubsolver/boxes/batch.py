@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,14 +32,22 @@ def measure(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     return middle, np.maximum(middle - low, high - middle)
 
 
-class _Corners(Protocol):
-    @property
-    def low(self) -> Floats: ...
-    @property
-    def high(self) -> Floats: ...
+@dataclass(frozen=True)
+class Batch:
+    """B boxes in which the barycenter may lie.
+
+    Attributes:
+        low: (d, B) lower corners.
+        high: (d, B) upper corners.
+        bounds: (B,) lower bounds on the cost of an optimal plan in each box.
+    """
+
+    low: Floats
+    high: Floats
+    bounds: Floats
 
 
-def squared_radii(batch: _Corners) -> Floats:
+def squared_radii(batch: Batch) -> Floats:
     """The squares of the boxes' half-diagonals."""
     sides = batch.high - batch.low
     radii: Floats = np.einsum("tb,tb->b", sides, sides) / 4
@@ -61,9 +69,8 @@ def mean_range(problem: Problem, points: Floats, counts: Indices) -> tuple[Float
 
 def at_resolution(low: Floats, high: Floats, steps: float) -> Mask:
     """Mark the boxes whose longest side spans no more than so many floating-point numbers."""
-    narrow: Mask = (high - low).max(axis=0) <= steps * np.spacing(
-        np.maximum(-low, high).max(axis=0)
-    )
+    spacing = np.spacing(np.maximum(-low, high).max(axis=0))
+    narrow: Mask = (high - low).max(axis=0) <= steps * spacing
     return narrow
 
 
@@ -77,21 +84,15 @@ def bisect(low: Floats, high: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Boxes:
-    """A batch of B boxes, each with the points that an optimal plan in it may still pick.
+class Boxes(Batch):
+    """Boxes, each with the points that an optimal plan in it may still pick.
 
     Attributes:
-        low: (d, B) lower corners.
-        high: (d, B) upper corners.
-        bounds: (B,) lower bounds on the cost of an optimal plan in each box.
         counts: (B, k) the number of points that survive, by box and set.
         members: Those points' rows, by box and then by set.
         origin: (d, 1) what the corners are measured from, if not from 0.
     """
 
-    low: Floats
-    high: Floats
-    bounds: Floats
     counts: Indices
     members: Indices
     origin: Floats | None = None
@@ -131,9 +132,8 @@ class Boxes:
         counts = _twice(self.counts)
         counts = np.add.reduceat(keep, first_rows(counts), dtype=np.intp).reshape(counts.shape)
         low, high = np.tile(self.low, 2), np.tile(self.high, 2)
-        return Boxes(
-            low, high, _twice(self.bounds), counts, _twice(self.members)[keep], self.origin
-        )
+        members = _twice(self.members)[keep]
+        return Boxes(low, high, _twice(self.bounds), counts, members, self.origin)
 
 
 def _twice(array: NDArray[_Number]) -> NDArray[_Number]:

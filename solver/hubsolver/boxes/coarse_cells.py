@@ -11,25 +11,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubsolver.boxes.batch import Boxes, bisect
+from hubsolver.boxes.batch import Batch, Boxes, bisect
 from hubsolver.boxes.evaluation import Evaluator
-from hubsolver.problem import Floats, Indices, Mask
+from hubsolver.problem import Indices, Mask
 
 
 @dataclass(frozen=True)
-class Cells:
-    """A batch of B boxes that lie within their evaluator's box.
+class Cells(Batch):
+    """Boxes that lie within their evaluator's box, and share its points."""
 
-    Attributes:
-        low: (d, B) lower corners.
-        high: (d, B) upper corners.
-        bounds: (B,) lower bounds on the cost of an optimal plan in each.
-        evaluator: Their points.
-    """
-
-    low: Floats
-    high: Floats
-    bounds: Floats
     evaluator: Evaluator
 
     @property
@@ -40,9 +30,8 @@ class Cells:
     def hull(self) -> Boxes:
         """The one box around all cells."""
         low, high = self.low.min(axis=1, keepdims=True), self.high.max(axis=1, keepdims=True)
-        return replace(
-            self.evaluator.box, low=low, high=high, bounds=self.bounds.min(keepdims=True)
-        )
+        bounds = self.bounds.min(keepdims=True)
+        return replace(self.evaluator.box, low=low, high=high, bounds=bounds)
 
     def select(self, chosen: Mask) -> Cells:
         """The marked cells."""
@@ -71,9 +60,7 @@ class Cells:
 
     def within(self, evaluator: Evaluator) -> Cells:
         """The parts of these cells that lie in another evaluator's box."""
-        low, high = (
-            np.maximum(self.low, evaluator.box.low),
-            np.minimum(self.high, evaluator.box.high),
-        )
+        low = np.maximum(self.low, evaluator.box.low)
+        high = np.minimum(self.high, evaluator.box.high)
         bounds = np.maximum(self.bounds, evaluator.box.bounds)
         return Cells(low, high, bounds, evaluator).select((high - low).min(axis=0) >= 0)

@@ -59,10 +59,8 @@ def _exponents(magnitudes: Floats, problem: Problem) -> tuple[int, int]:
     """The powers of two by which to multiply the coordinates and the weights."""
     total, lightest = _power(problem.total_weight), _power(problem.weights.min())
     # Two coordinates that differ do so by at least the last bit of the smallest one.
-    finest = min(
-        2 * (_least_power(magnitudes) - 53) + min(lightest, 0), _least_power(problem.costs)
-    )
-    if finest - max(total, 0) > _SAFE:
+    finest = 2 * (_least_power(magnitudes) - 53) + min(lightest, 0)
+    if min(finest, _least_power(problem.costs)) - max(total, 0) > _SAFE:
         return 0, 0
     longest = _power(magnitudes.max())
     room = _WEIGHT - total - 2 * longest

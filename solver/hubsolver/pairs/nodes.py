@@ -50,11 +50,8 @@ class Nodes(NamedTuple):
         following = alive[: sizes[0]] = (bounds < limit).any(axis=0)
         kept = alive.nonzero()[0]
         points, starts = self.points[kept], kept.searchsorted(self.starts)
-        paths, within, against = (
-            self.paths.part(rows),
-            self.within[rows],
-            against.take(kept, axis=1),
-        )
+        paths, within = self.paths.part(rows), self.within[rows]
+        against = against.take(kept, axis=1)
         return Nodes(paths, self.owner, within, points, starts, against), bounds[:, following]
 
 

@@ -15,7 +15,7 @@ from hubsolver.pairs.form import Form, build_form, entry_work
 from hubsolver.pairs.parallel_search import ParallelSearch, load_kernel
 from hubsolver.pairs.swaps import Swaps
 from hubsolver.pairs.tables import Tables
-from hubsolver.problem import Floats, Indices, Mask, Problem
+from hubsolver.problem import Floats, Indices, Problem
 
 # Loading the compiled search takes about as long as this much work. It is loaded once that is
 # spent, or sooner by this factor if the forecast is higher by its square.
@@ -40,6 +40,8 @@ class PairSearch:
     Attributes:
         problem: What is searched.
         finished: Whether no step is left.
+        alive: Marks the points that a better plan may still pick.
+        floor: No plan with any other point costs less.
     """
 
     def __init__(
@@ -49,12 +51,12 @@ class PairSearch:
 
         With `spare`, paths are left open as long as they hold at most so many points beyond a plan.
         """
-        self.problem, self._tracker, self._floor, self._spare = problem, tracker, floor, spare
+        self.problem, self._tracker, self.floor, self._spare = problem, tracker, floor, spare
         self.finished = False
         self._swaps = Swaps(problem, tracker)
         self._parallel: ParallelSearch | None = None
         self._has_tried_numba = False
-        self._alive = np.ones(len(problem.points), dtype=np.bool_)
+        self.alive = np.ones(len(problem.points), dtype=np.bool_)
         self._table_work = self._search_work = 0.0
         self._work_by_doll = [0.0]
         self._dolls_to_come = 0
@@ -80,15 +82,6 @@ class PairSearch:
             return self._search_work
         growth = math.log(self._search_work / self._work_by_doll[-span]) / span
         return self._search_work * math.exp(min(growth * self._dolls_to_come, 100))
-
-    @property
-    def floor(self) -> float:
-        """No plan with a point that is not among the survivors costs less."""
-        return self._floor
-
-    def survivors(self) -> Mask:
-        """Mark the points that a better plan may still pick."""
-        return self._alive
 
     def step(self) -> None:
         """Do one piece of the work."""
@@ -151,8 +144,8 @@ class PairSearch:
         last.offer(doll.grown(form, 0.0).best, -math.inf)
         deferred = DeferredPaths(sets, self._spare) if self._spare else None
         yield from self._search(tables, alone, last, deferred)
-        self._floor = min(self._floor, form.constant + last.limit)
-        self._alive[form.rows] = deferred.marks if deferred else False
+        self.floor = min(self.floor, form.constant + last.limit)
+        self.alive[form.rows] = deferred.marks if deferred else False
 
     def _search(
         self, tables: Tables, alone: Floats, doll: Doll | LastDoll, deferred: DeferredPaths | None
@@ -189,11 +182,11 @@ class PairSearch:
         bounds = form.constant + (reached + tables.excess[:stop])
         dropped = bounds >= self._tracker.cutoff
         if dropped.any():
-            self._floor = min(self._floor, float(bounds[dropped].min()))
-            self._alive[form.rows[:stop][dropped]] = False
+            self.floor = min(self.floor, float(bounds[dropped].min()))
+            self.alive[form.rows[:stop][dropped]] = False
 
     def _report(self, form: Form, entries: float) -> None:
-        self._tracker.raise_bound(min(self._floor, form.constant + entries))
+        self._tracker.raise_bound(min(self.floor, form.constant + entries))
 
     def _plan(self, form: Form, path: Indices) -> Indices:
         plan, rows = self.problem.starts.copy(), form.rows[path]

@@ -74,9 +74,8 @@ class Swaps:
         """Random plans, and a centre for each: their own, a point, or one near the best plan's."""
         problem = self._problem
         count = min(_MOST_STARTS if self.work else 16, 2 + _EFFORT // problem.points.size)
-        plans = problem.starts + self._random.integers(
-            problem.sizes, size=(count, len(problem.sizes))
-        )
+        picks = self._random.integers(problem.sizes, size=(count, len(problem.sizes)))
+        plans = problem.starts + picks
         centres = self._barycenters(plans)
         anywhere = self._points[self._random.integers(len(self._points), size=count)]
         if self._best is not None:

@@ -110,9 +110,8 @@ class Tables:
         count = min(count, len(self._blocks[owner]) - self._stored[owner])
         if count:
             start, later = self.offsets[owner] + self._stored[owner], self.offsets[owner + 1]
-            self._store(
-                owner, self._compute(owner, slice(start, start + count), slice(later, None))
-            )
+            rows = self._compute(owner, slice(start, start + count), slice(later, None))
+            self._store(owner, rows)
         return count > 0
 
     def _store(self, owner: int, rows: Floats) -> None:

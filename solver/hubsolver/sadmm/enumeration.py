@@ -122,12 +122,8 @@ class Enumeration:
             # Every later set must add at least its cheapest point's pairs.
             later = np.minimum.reduceat(pairs, self._offsets[depth + 1 : -1] - stop, axis=1)
             alive = self._under_cutoff(values + later.sum(axis=1))
-            parents, picks, values, pairs = (
-                parents[alive],
-                picks[alive],
-                values[alive],
-                pairs[alive],
-            )
+            parents, picks = parents[alive], picks[alive]
+            values, pairs = values[alive], pairs[alive]
         residuals = nodes.residuals[parents, stop - start - 1 :]
         residuals += self._rows[picks, stop - depth - 1 :]
         return _Nodes(np.column_stack((nodes.picks[parents], picks)), values, residuals, pairs)

@@ -84,7 +84,7 @@ def test_unfinished_dolls_drop_only_points_that_no_better_plan_picks(monkeypatch
     problem, tracker = start(sets, None, costs)
     search, dropped_early = PairSearch(problem, tracker), 0
     while not search.finished:
-        dropped = ~search.survivors()
+        dropped = ~search.alive
         assert (np.concatenate(least)[dropped] >= search.floor).all()
         dropped_early = dropped_early or (not tracker.proved and dropped.sum())
         search.step()
