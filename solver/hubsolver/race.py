@@ -1,7 +1,5 @@
 """The box search and the pair search side by side, where neither is sure to be the faster."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -64,7 +62,7 @@ class Race:
             self._pairs.close()
         if tracker.proved:
             return self._core, self._boxes.floor
-        left = tracker.core(self._pairs.problem, self._pairs.survivors())
+        left = tracker.core(self._pairs.problem, self._pairs.alive)
         if self._pairs.finished or left.undecided < self._core.undecided:
             return left, self._pairs.floor
         return self._core, self._boxes.floor
