@@ -22,13 +22,13 @@ from hubsolver.hublocation.relaxation import Iterate, Relaxation
 from hubsolver.problem import Indices, Mask
 
 _STEPS = 25  # of the relaxation, between two looks at the bound
-# A round of steps pays if it gains this share of the gap that is left. The root may fail twice.
-_ROOT_GAIN, _NODE_GAIN, _ROOT_PATIENCE = 0.02, 0.1, 2
+# A round of steps pays if it gains this share of the gap that is left. So many in a row may fail.
+_ROOT_GAIN, _NODE_GAIN, _PATIENCE = 0.02, 0.1, 2
 # So many sets are solved one by one, and so many entries get messages: in place of more steps, and
 # in place of branching. A listing may take so many numbers.
 _FEW_SETS, _MANY_SETS = 25, 200
 _FEW_ENTRIES, _MANY_ENTRIES = 500, 2_000
-_SHORT_LISTING, _LONG_LISTING = 250_000, 4_000_000
+_SHORT_LISTING, _LONG_LISTING = 250_000, 12_000_000
 _RENEWAL = 0.75  # A listing or an envelope is made again when gap or columns fall to this share.
 _QUEUE_BYTES = 200_000_000  # Beyond this, the search goes depth first.
 
@@ -101,7 +101,7 @@ class Tree:
             gap = best.cutoff - bound
             pays = bound - reached > (_ROOT_GAIN if is_root else _NODE_GAIN) * gap
             reached, idle = max(reached, bound), 0 if pays else idle + 1
-            is_stalled = idle > (_ROOT_PATIENCE if is_root else 0)
+            is_stalled = idle > _PATIENCE
             if is_stalled or node.allowed.sum() <= _FEW_ENTRIES:
                 node, proof = self._shrink(node, self._with_true_distances(node, proof))
                 if self._is_closed(node):
@@ -215,9 +215,9 @@ class Tree:
                 yield reached
 
     def _branch(self, node: _Node) -> None:
-        """Shut and open the column of which the relaxation is least sure, by the load on it."""
-        opened, loads = node.iterate.opened, self._relaxation.weights @ node.iterate.shares
-        doubts = np.where(node.is_open, -1, loads * (1.001 - opened))
+        """Shut and open the column of which the relaxation is least sure."""
+        opened = node.iterate.opened
+        doubts = np.where(node.is_open, -1, opened * (1.001 - opened))
         is_chosen = np.arange(len(opened)) == doubts.argmax()
         size = 9 * node.allowed.size + node.iterate.directions.nbytes + 2000
         for child in (node.keep(~is_chosen), replace(node, is_open=node.is_open | is_chosen)):

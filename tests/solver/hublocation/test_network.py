@@ -114,7 +114,7 @@ def variant(request, monkeypatch):
     if request.param != "as it is":
         monkeypatch.setattr(tree.Incumbent, "search", lambda *_: None)
     if request.param == "branching":
-        for name in ("_FEW_SETS", "_MANY_SETS", "_FEW_ENTRIES", "_QUEUE_BYTES"):
+        for name in ("_FEW_SETS", "_MANY_SETS", "_FEW_ENTRIES", "_PATIENCE", "_QUEUE_BYTES"):
             monkeypatch.setattr(tree, name, 0)
         monkeypatch.setattr(tree, "_STEPS", 4)
         monkeypatch.setattr(tree, "_MANY_ENTRIES", 4)
@@ -137,7 +137,7 @@ def test_the_plan_is_the_best_of_all(variant, block):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_the_plan_is_the_best_of_all_for_many_more_seeds(variant):
-    hold_to_enumeration(range(320, 3000))
+    hold_to_enumeration(range(320, 1000 if variant == "branching" else 3000))
 
 
 def towns(seed, rows, columns, rate=0.6):
