@@ -56,9 +56,9 @@ def network(
 
     Examples:
         >>> costs, apart = [[0, 4, 9], [4, 0, 5], [9, 5, 0]], [[0, 2, 5], [2, 0, 3], [5, 3, 0]]
-        >>> found = network(costs, [[0, 0, 2], [0, 0, 0], [0, 0, 0]], apart, 2)
+        >>> found = network(costs, [[0, 0, 1.5], [0, 0, 0], [0, 0, 0]], apart, 2)
         >>> found.columns.tolist(), found.assignment.tolist(), found.cost, found.status
-        ([0, 1], [0, 1, 1], 9.0, 'optimal')
+        ([0, 1], [0, 1, 1], 8.0, 'optimal')
     """
     clock, gap = Clock(time_limit), check_number(gap, "gap")
     question = check(costs, flows, distances, count, opening, fixed)

@@ -27,7 +27,7 @@ _ROOT_GAIN, _NODE_GAIN, _PATIENCE = 0.02, 0.1, 2
 # So many sets are solved one by one, and so many entries get messages: in place of more steps, and
 # in place of branching. A listing may take so many numbers.
 _FEW_SETS, _MANY_SETS = 25, 200
-_FEW_ENTRIES, _MANY_ENTRIES = 500, 2_000
+_FEW_ENTRIES, _MANY_ENTRIES = 500, 2_500
 _SHORT_LISTING, _LONG_LISTING = 250_000, 12_000_000
 _RENEWAL = 0.75  # A listing or an envelope is made again when gap or columns fall to this share.
 _QUEUE_BYTES = 200_000_000  # Beyond this, the search goes depth first.
