@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.measuring import COMMAND, Report, duration, in_child, peak_memory, timed
 
@@ -33,11 +34,20 @@ def with_population(report: Report, data: Path | None, quick: bool) -> None:
         (f"run CA {people}", "run CA", 1.25),
         (f"run US {people}", "run US", 1.25),
         (f"sweep US {people} --national-hubs 1..8", f"run US {people} --national-hubs 3", 2),
+        *(
+            (f"{free} --trunk-rate 0.1", free, 1.5)
+            for free in (
+                f"run US {people} --national-hubs {n}" for n in ((5,) if quick else range(2, 9))
+            )
+        ),
     ):
         with tempfile.TemporaryDirectory() as folder:
             command = partial(_command, folder)
             # In turns, so that a drift in the machine's speed hits both alike.
-            turns = [(command(ours), command(theirs)) for _ in range(5 if quick else 11)]
+            turns = [
+                (command(ours), command(theirs))
+                for _ in range(5 if quick or "trunk" in ours else 11)
+            ]
         a, b = (statistics.median(times) for times in zip(*turns, strict=True))
         verdict = report.verdict(ours, a <= target * b, f"at most {target}")
         report.row(f"`{ours}`", duration(a), f"`{theirs}`", duration(b), f"{a / b:.2f}", verdict)
@@ -69,8 +79,6 @@ def _command(folder: str, words: str) -> float:
 def _beside_a_read(
     data: Path, keywords: dict[str, Any], repeats: int
 ) -> tuple[int, float, float, float, float] | str:
-    import pandas as pd
-
     from hubfinder import find_hubs
 
     logging.disable(logging.WARNING)
@@ -82,31 +90,46 @@ def _beside_a_read(
 
 
 def many_places(report: Report, _: Path | None, quick: bool) -> None:
-    """A CSV file of customers around the towns of the US."""
+    """CSV files of customers around the towns of the US, and of journeys between its airports."""
+    from hubfinder import find_hubs
     from hubfinder.sources.towns import load_towns
 
-    report.table("Growth with `--demand FILE`, the US", "Places", "`find_hubs`", "Memory", "Target")
-    towns, generator, runs = load_towns(["US"]), np.random.default_rng(0), []
-    for count in (100_000, 1_000_000):
-        places = towns[["latitude", "longitude"]].sample(count, replace=True, random_state=0)
-        places = (places + generator.normal(0, 0.05, places.shape)).round(5)
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "customers.csv")
-            places.assign(tonnes=generator.integers(1, 500, count)).to_csv(path, index=False)
-            found = in_child(partial(_plan_for, path, 1 if quick else 3), 600)
-        report.require(f"{count:,} places", not isinstance(found, str))
-        if isinstance(found, str):
-            return
-        runs.append(found)
-        report.row(f"{count:,}", duration(found[0]), f"{found[1]:,.0f} MB", "")
-    growth = np.divide(runs[1], runs[0])
-    verdict = report.verdict("places", growth.max() <= 12, "12×")
-    report.row("growth", *(f"{each:.1f}×" for each in growth), verdict)
+    towns, generator = load_towns(["US"])[["latitude", "longitude"]], np.random.default_rng(0)
+    codes = find_hubs("US", offline=True).candidates.query("iata_code != ''")["iata_code"]
+
+    def customers(count: int) -> pd.DataFrame:
+        places = towns.sample(count, replace=True, random_state=0)
+        return (places + generator.normal(0, 0.05, places.shape)).round(5)
+
+    def journeys(count: int) -> pd.DataFrame:
+        return pd.DataFrame(generator.choice(codes, (count, 2)), columns=["origin", "destination"])
+
+    for option, make, hubs in (("demand", customers, 1), ("flows", journeys, 3)):
+        report.table(
+            f"Growth with `--{option} FILE`, the US", "Rows", "`find_hubs`", "Memory", "Target"
+        )
+        runs = []
+        for count in (100_000, 1_000_000):
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "rows.csv")
+                make(count).assign(tonnes=generator.integers(1, 500, count)).to_csv(
+                    path, index=False
+                )
+                keywords = {option: path, "national_hubs": hubs}
+                found = in_child(partial(_plan_for, keywords, 1 if quick else 3), 600)
+            report.require(f"{count:,} rows of {option}", not isinstance(found, str))
+            if isinstance(found, str):
+                return
+            runs.append(found)
+            report.row(f"{count:,}", duration(found[0]), f"{found[1]:,.0f} MB", "")
+        growth = np.divide(runs[1], runs[0])
+        verdict = report.verdict(option, growth.max() <= 12, "12×")
+        report.row("growth", *(f"{each:.1f}×" for each in growth), verdict)
 
 
-def _plan_for(path: Path, repeats: int) -> tuple[float, float] | str:
+def _plan_for(keywords: dict[str, Any], repeats: int) -> tuple[float, float] | str:
     from hubfinder import find_hubs
 
     logging.disable(logging.WARNING)
-    seconds, plan = timed(partial(find_hubs, "US", demand=path, offline=True), repeats)
+    seconds, plan = timed(partial(find_hubs, "US", offline=True, **keywords), repeats)
     return (seconds, peak_memory() or np.nan) if plan.status == "optimal" else plan.status

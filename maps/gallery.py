@@ -43,7 +43,7 @@ PICTURES = {
     "what-if": Picture(
         {"country": "CA", **THREE}, address="#national=CYYZ&national=CYWG&national=CYUL&hub=CYYC"
     ),
-    "united-states": Picture({"country": "US", **THREE}, size=None),
+    "united-states": Picture({"country": "US", **THREE, "trunk_rate": 0.1}, size=None),
     "indonesia": Picture({"country": "ID", **THREE}, size=None),
     "chile": Picture({"country": "CL", "demand": "population"}),
     "canada": Picture({"country": "CA"}),

@@ -69,8 +69,8 @@ def load_flows(source: object, named: Mapping[str, str], reporter: Reporter) -> 
     marks = proven_marks(readings(cell) for cells in table.columns for cell in cells[:200])
     origin = replace(table.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
     table = replace(table, origin=origin)
-    is_square = not named and _is_square(table)
-    rows = _square(table, reporter) if is_square else _long(table, roles, reporter)
+    labels = None if named.keys() - {"origin"} else _label_column(table)
+    rows = _long(table, roles, reporter) if labels is None else _square(table, labels, reporter)
     numbers, ends = pd.factorize(pd.concat([rows["origin"], rows["destination"]]), sort=True)
     # Sorted, so that the order of the rows does not show in the sums.
     sums = rows["amount"].set_axis(np.ravel_multi_index(numbers.reshape(2, -1), (len(ends),) * 2))
@@ -81,16 +81,23 @@ def load_flows(source: object, named: Mapping[str, str], reporter: Reporter) -> 
     return Journeys(origin.name, ends.tolist(), pairs, sums.to_numpy())
 
 
-def _is_square(table: Table) -> bool:
-    """Say whether most headers come again as the labels of the rows."""
-    labels = set(map(fold, table.text(0)[:5000]))
-    return 2 * sum(fold(header) in labels for header in table.headers[1:]) >= len(table.headers) > 2
+def _label_column(table: Table) -> int | None:
+    """Return the column in which half of the headers come again, if the table is a square one."""
+    headers = set(map(fold, table.headers))
+    counts = [len(headers.intersection(map(fold, cells[:1000]))) for cells in table.columns]
+    return int(np.argmax(counts)) if 2 * max(counts) >= max(len(table.headers) - 1, 3) else None
 
 
-def _square(table: Table, reporter: Reporter) -> pd.DataFrame:
-    labels, origin = _ends(table, 0, "origin"), table.origin
+def _square(table: Table, label_column: int, reporter: Reporter) -> pd.DataFrame:
+    labels, origin = text_column(table.text(label_column)).reset_index(drop=True), table.origin
+    origin.refuse((row, "the origin is missing.") for row in np.flatnonzero(labels == ""))
     keys, parts = labels.map(fold), []
-    for at, header in enumerate(table.headers[1:], 1):
+    for at, header in enumerate(table.headers):
+        if at == label_column:
+            continue
+        if fold(header) not in set(keys) and not any(map(is_number, table.columns[at])):
+            reporter.notice(f"{origin.name}: not read, as it holds no amount: {shown(header)}.")
+            continue
         # Tables often leave the way from a place to itself blank, or strike it out.
         is_own = (keys == fold(header)).tolist()
         cells = [
@@ -121,16 +128,10 @@ def _long(table: Table, roles: list[Role], reporter: Reporter) -> pd.DataFrame:
     return rows[~is_total]
 
 
-def _ends(table: Table, at: int, role: str) -> pd.Series:
-    names = text_column(table.text(at)).reset_index(drop=True)
-    table.origin.refuse((row, f"the {role} is missing.") for row in np.flatnonzero(names == ""))
-    return names
-
-
 def _totals(rows: pd.DataFrame, origin: Origin, reporter: Reporter) -> pd.Series:
-    """Mark the entries that are from or to a "Total", and say so."""
+    """Mark the entries that are from or to a "Total", and say so. SUM is an airport."""
     names = [name for role in FLOW_ROLES[:2] for name in rows[role].unique()]
-    if totals := sorted({name for name in names if says_total(name)}):
+    if totals := sorted({name for name in names if says_total(name) and name != "SUM"}):
         reporter.notice(f"{origin.name}: taken for a total and not read: {list_headers(totals)}.")
     return rows["origin"].isin(totals) | rows["destination"].isin(totals)
 

@@ -42,9 +42,10 @@ def said(plan, words):
             "Total,,,1585.5\n"
         ),
         ",ON,BC,QC\nON,,1200.5,75\nBC,300,-,0\nQC,0,0,10\n",
+        "ON,BC,QC,Origin,Remarks\n0,1200.5,75,ON,checked\n300,0,0,BC,\n0,0,10,QC,\n",
         "from/to,QC,BC,ON,Total\nON,75,1200.5,0,1275.5\nBC,0,0,300,300\nQC,10,0,0,10\nTotal,85,1200.5,300,1585.5\n",
     ],
-    ids=["codes", "names", "airports", "towns", "square", "totals"],
+    ids=["codes", "names", "airports", "towns", "square", "remarks", "totals"],
 )
 def test_every_layout_gives_the_same_flows(write, content):
     plan = planned(write(content, "flows.csv"), national_hubs=2)
