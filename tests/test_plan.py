@@ -87,7 +87,7 @@ def column(plan, name):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda plan: plan.update(format_version=3), "format 3.*Upgrade"),
+        (lambda plan: plan.update(format_version=4), "format 4.*Upgrade"),
         (lambda plan: plan.pop("format_version"), "no saved plan"),
         (lambda plan: plan.pop("hubs"), "lacks 'hubs'"),
         (lambda plan: plan["hubs"].pop(), "one candidate a region"),

@@ -85,7 +85,9 @@ def _label_column(table: Table) -> int | None:
     """Return the column in which half of the headers come again, if the table is a square one."""
     headers = set(map(fold, table.headers))
     counts = [len(headers.intersection(map(fold, cells[:1000]))) for cells in table.columns]
-    return int(np.argmax(counts)) if 2 * max(counts) >= max(len(table.headers) - 1, 3) else None
+    figures = sum(any(map(is_number, cells[:20])) for cells in table.columns)
+    is_square = 2 * min(max(counts), figures) >= max(len(table.headers) - 1, 3)
+    return int(np.argmax(counts)) if is_square else None
 
 
 def _square(table: Table, label_column: int, reporter: Reporter) -> pd.DataFrame:

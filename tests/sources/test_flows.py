@@ -148,8 +148,8 @@ def test_a_name_is_read_as_the_rest_of_its_table_is(write):
 
 
 def test_a_town_in_two_regions_is_a_guess_that_is_named(write):
-    plan = planned(write("from,to,trips\nRochester,Houston,1\n", "flows.csv"), "US")
-    assert "Rochester as KROC in US-NY" in said(plan, "found in several regions")
+    plan = planned(write("from,to,trips\nPortland,Houston,1\n", "flows.csv"), "US")
+    assert "Portland as KPDX in US-OR" in said(plan, "found in several regions")
 
 
 def test_demand_only_says_where_in_a_region_the_flow_lies(write):

@@ -188,7 +188,7 @@ def test_a_stop_at_any_moment_leaves_a_plan_and_a_true_bound(monkeypatch, status
 
     def checked(self):
         if next(looks) == stop:
-            raise KeyboardInterrupt if status == "interrupted" else clock._OutOfTimeError
+            raise KeyboardInterrupt if status == "interrupted" else clock._LimitError(status)
         check(self)
 
     monkeypatch.setattr(clock.Clock, "check", checked)

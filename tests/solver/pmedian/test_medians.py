@@ -76,7 +76,7 @@ def test_highs_agrees_where_enumeration_is_too_slow(seed):
     rng = np.random.default_rng(seed)
     points = rng.random((60, 2))
     costs = np.linalg.norm(points[:, None] - points, axis=2) * rng.lognormal(0, 1, (60, 1))
-    columns, _ = solve_by_highs(costs, 9, np.array([4]))
+    columns, *_ = solve_by_highs(costs, 9, np.array([4]))
     assert medians(costs, 9, [4]).cost == pytest.approx(costs[:, columns].min(axis=1).sum())
 
 
