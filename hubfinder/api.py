@@ -70,6 +70,14 @@ def find_hubs(
     hub_cost: float | None = None,
     national_hub_cost: float | str | None = None,
     cost_unit: str | None = None,
+    open_hubs: int | str | None = None,
+    capacity: float | str | None = None,
+    within: float | None = None,
+    cover: float | str | None = None,
+    distances: File | pd.DataFrame | None = None,
+    distance_columns: Mapping[str, str] | str | None = None,
+    distance_unit: str | None = None,
+    demand_columns: Mapping[str, str] | str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Plan:
     """Choose one hub in each region, and the national hub, at the least cost.
@@ -96,7 +104,7 @@ def find_hubs(
         demand: "population" for the bundled towns, or places with an amount each, in any form
             that `sites` takes.
         demand_column: The header of the amount in `demand`.
-        objective: "spread" (the default) or "travel" (the default with `demand`).
+        objective: "spread" (the default), "travel" (the default with `demand`) or "cover".
         air_rate: What a km in the air costs beside one on the ground: 1, or with `demand` 0.2.
         national_hubs: How many national hubs; by default 1, or as many as `fix_national` names.
             "auto" is the number that costs least.
@@ -132,9 +140,19 @@ def find_hubs(
         trunk_rate: What a km between national hubs costs beside one on the ground: 0, or with
             `flows` half the air rate. Above 0 it implies "travel".
         km_cost: What one unit of demand costs over a km on the ground; 1 by default.
-        hub_cost: What each regional hub costs.
+        hub_cost: What each hub costs.
         national_hub_cost: What each national hub costs, or the column that holds that.
         cost_unit: The name of that money.
+        open_hubs: So many hubs, anywhere, in place of one a region; "auto" is the number that
+            costs least.
+        capacity: The most demand that one of those serves, or the column that holds that.
+        within: The radius in which a hub covers demand.
+        cover: A share such as "90%" or 0.9, to be covered by the fewest hubs.
+        distances: Your own distances or times from the places to the sites, long or wide.
+        distance_columns: Their headers, under "place", "site" and "value".
+        distance_unit: Their unit, such as "min".
+        demand_columns: The headers in `demand`, under "id", "name", "region", "country",
+            "latitude" and "longitude".
         progress: Called with what is being done and the fraction done, or None if unknown.
 
     Returns:

@@ -13,7 +13,7 @@ import pandas as pd
 from hubfinder.options import OPTIONS, PRICES
 from hubfinder.output import comparison_text, plain_json
 from hubfinder.plan import Plan, load_plan
-from hubfinder.planning.distances import Spots
+from hubfinder.planning.distances import Spots, pair_up
 from hubfinder.planning.figures import FIGURE_NAMES
 from hubfinder.planning.models import MODELS
 from hubfinder.planning.result import Result
@@ -88,6 +88,9 @@ def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) 
     figures["change"] = figures["b"] - figures["a"]
     if obstacles:
         figures.loc["cost", "change"] = np.nan
+    for name in FIGURE_NAMES:
+        if first.figures[name].unit != second.figures[name].unit:
+            figures.loc[name, "change"] = np.nan
     return Comparison(
         names=(names[0], names[1]),
         options=_options(first, second),
@@ -110,7 +113,7 @@ def _options(first: Result, second: Result) -> pd.DataFrame:
             return len(result.network.nationals)
         return copy.deepcopy(result.request[name])
 
-    moot = [name for each in (first, second) for name in MODELS[each.request["objective"]].unused]
+    moot = [name for each in (first, second) for name in MODELS[each.instance.options.model].unused]
     rows = [[name, value(first, name), value(second, name)] for name in OPTIONS if name not in moot]
     differing = [row for row in rows if row[1] != row[2]]
     return pd.DataFrame(differing, columns=["option", *_SIDES], dtype=object)
@@ -122,12 +125,26 @@ def _figures(result: Result) -> dict[str, float | None]:
 
 
 def _moves(first: Result, second: Result) -> pd.DataFrame:
-    a, b = first.hub_sites.set_index("region").align(second.hub_sites.set_index("region"), axis=0)
-    moves = {"region_name": a["region_name"].fillna(b["region_name"])}
+    a, b = first.hub_sites, second.hub_sites
+    if first.instance.options.is_anywhere or second.instance.options.is_anywhere:
+        a, b = a[~a["ident"].isin(b["ident"])], b[~b["ident"].isin(a["ident"])]
+        pairs = zip((a, b), pair_up(Spots.of(a), Spots.of(b)), strict=True)
+        a, b = (
+            hubs.reset_index(drop=True).reindex(rows).reset_index(drop=True) for hubs, rows in pairs
+        )
+    else:
+        a, b = a.set_index("region", drop=False).align(b.set_index("region", drop=False), axis=0)
+    moves = {name: a[name].fillna(b[name]) for name in ("region", "region_name")}
     for side, hubs in zip(_SIDES, (a, b), strict=True):
         moves |= {side: hubs["ident"], f"{side}_name": hubs["name"]}
     moves["moved_km"] = Spots.of(a).km_to(Spots.of(b))
-    return pd.DataFrame(moves)[a["ident"] != b["ident"]].sort_index().reset_index()
+    differing = pd.DataFrame(moves)[a["ident"] != b["ident"]].reset_index(drop=True)
+    return differing.sort_values("region", kind="stable", ignore_index=True)
+
+
+def _total(result: Result) -> float:
+    is_anywhere = result.instance.options.is_anywhere
+    return float((result.instance.amounts if is_anywhere else result.network.load).sum())
 
 
 def _has_same_demand(first: Result, second: Result) -> bool:
@@ -137,7 +154,7 @@ def _has_same_demand(first: Result, second: Result) -> bool:
         places = result.demand.places[["latitude", "longitude", "amount"]].to_numpy(dtype=float)
         return places[np.lexsort(places.T)]
 
-    a, b = (each.hub_sites["weight"].sum() for each in (first, second))
+    a, b = (_total(each) for each in (first, second))
     return np.array_equal(load(first), load(second)) and math.isclose(a, b, rel_tol=1e-12)
 
 
@@ -158,6 +175,10 @@ def _obstacles(first: Result, second: Result) -> list[str]:
         f"unit ({first.objective.unit} and {second.objective.unit})": first.objective.unit
         != second.objective.unit,
         "regions or weights" if plain else "demand": not _has_same_demand(first, second),
+        "legs": bool(len(first.network.nationals)) != bool(len(second.network.nationals)),
+        "distances": first.request["distances"] != second.request["distances"],
+        "radius": first.request["within"] != second.request["within"]
+        and first.request["objective"] == "cover",
         "flows": _flows(first) != _flows(second),
         **{name.replace("_", " "): first.request[name] != second.request[name] for name in PRICES},
         "metric space": first.objective.unit == second.objective.unit

@@ -14,7 +14,6 @@ from hubfinder.output import export, plain_json, text
 from hubfinder.output.saved import loading, saving
 from hubfinder.output.saved.formats import LINK_COLUMNS, Tables, stored_request
 from hubfinder.planning import explanation
-from hubfinder.planning.figures import coverage_of
 from hubfinder.planning.geometry import Place
 from hubfinder.planning.models import SolverReport
 from hubfinder.planning.result import Alternative, Result
@@ -62,7 +61,7 @@ class Plan:
 
     @cached_property
     def hubs(self) -> "gpd.GeoDataFrame":
-        """The hub of each region, in EPSG:4326."""
+        """The hubs, in EPSG:4326."""
         return export.geoframe(self._tables.hubs)
 
     @cached_property
@@ -71,9 +70,9 @@ class Plan:
         return export.geoframe(self._tables.candidates)
 
     @property
-    def national_hub(self) -> Site:
-        """The national hub, or of several the one with the most demand."""
-        return Site(plain_json.records(self._tables.national_hubs())[0])
+    def national_hub(self) -> Site | None:
+        """The national hub, or of several the one with the most demand; None if there is none."""
+        return next(map(Site, plain_json.records(self._tables.national_hubs())), None)
 
     @cached_property
     def national_hubs(self) -> "gpd.GeoDataFrame":
@@ -107,9 +106,9 @@ class Plan:
         return self._result.figures["mean_journey_km"].value
 
     @property
-    def mean_air_km(self) -> float:
-        """The mean flight from a hub to its national hub, by demand or weight."""
-        return self._result.figures["mean_air_km"].value or 0.0
+    def mean_air_km(self) -> float | None:
+        """The mean flight from a hub to its national hub, by demand or weight, if there is one."""
+        return self._result.figures["mean_air_km"].value
 
     @property
     def mean_ground_km(self) -> float | None:
@@ -117,9 +116,14 @@ class Plan:
         return self._result.figures["mean_ground_km"].value
 
     @property
-    def coverage(self) -> dict[int, float] | None:
-        """The share of the demand within 50, 100 and 250 km of its hub; None without demand."""
-        return coverage_of(self._result.figures)
+    def mean_distance(self) -> float | None:
+        """The same in your own distances, where you gave some."""
+        return self._result.figures["mean_distance"].value
+
+    @property
+    def coverage(self) -> dict[float, float] | None:
+        """The share of the demand within 50, 100, 250 and `within` of its hub, if there is any."""
+        return copy.copy(self._result.coverage)
 
     @property
     def barycenter(self) -> Place:
@@ -128,7 +132,7 @@ class Plan:
 
     @property
     def objective(self) -> str:
-        """What was minimised: "spread" or "travel"."""
+        """What was minimised: "spread", "travel" or "cover"."""
         return self._result.instance.options.objective
 
     @property
@@ -163,7 +167,7 @@ class Plan:
 
     @property
     def status(self) -> str:
-        """Either "optimal", "interrupted", "time_limit", "iteration_limit" or "precision_limit"."""
+        """Either "optimal", "proved_in_steps", "interrupted", or the limit that stopped the run."""
         return self._result.status
 
     @property
@@ -235,20 +239,20 @@ class Plan:
 
     def __repr__(self) -> str:
         idents = self._result.national_sites["ident"].tolist()
+        nationals = f"national hub{'s' * (len(idents) > 1)} {listing(map(repr, idents))}, "
         return (
             f"<Plan {self._result.title!r}: {counted(len(self._result.hub_sites), 'hub')}, "
-            f"national hub{'s' * (len(idents) > 1)} {listing(map(repr, idents))}, "
-            f"{self.cost:,.0f} {self.cost_unit}, {self.status}>"
+            f"{nationals * bool(idents)}{self.cost:,.0f} {self.cost_unit}, {self.status}>"
         )
 
     def _repr_html_(self) -> str:
         result, sites = self._result, self._result.national_sites
-        table = self._tables.hubs[[*SITE_COLUMNS[:4], "distance_km"]].to_html(
-            index=False, max_rows=100, float_format="{:,.0f}".format
-        )
+        table = self._tables.hubs[
+            [*SITE_COLUMNS[:4], "distance_km" if len(sites) else "weight"]
+        ].to_html(index=False, max_rows=100, float_format="{:,.0f}".format)
         names = listing(map("{} ({})".format, sites["name"], sites["ident"]))
-        lead = f"{result.title}. National hub{'s' * (len(sites) > 1)}: {names}. {result.proof()}"
-        lead = f"{lead} {result.credit}".strip()
+        nationals = f" National hub{'s' * (len(sites) > 1)}: {names}." * bool(names)
+        lead = f"{result.title}.{nationals} {result.proof()} {result.credit}".strip()
         # The classes keep a notebook's MathJax from typesetting a name with dollar signs.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(lead)}</p>{table}</div>'

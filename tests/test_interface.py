@@ -24,7 +24,9 @@ SIGNATURES = {
         "region_column=None, name_column=None, latitude_column=None, longitude_column=None, "
         "id_column=None, sites_crs=None, demand_crs=None, weight_column=None, "
         "flows=None, flow_columns=None, trunk_rate=None, km_cost=None, hub_cost=None, "
-        "national_hub_cost=None, cost_unit=None, progress=None"
+        "national_hub_cost=None, cost_unit=None, open_hubs=None, capacity=None, within=None, "
+        "cover=None, distances=None, distance_columns=None, distance_unit=None, "
+        "demand_columns=None, progress=None"
     ),
     hubfinder.list_regions: f"country, *, {RULES}, {DATA}, progress=None",
     hubfinder.sweep: "country=None, *, progress=None, **options",
@@ -37,8 +39,8 @@ SIGNATURES = {
     hubfinder.load_plan: "path",
     hubfinder.check_hubs: "country=None, *, hubs=None, progress=None, **options",
     hubfinder.check_plan: (
-        "plan, *, data=None, sites=None, demand=None, flows=None, offline=False, refresh=False, "
-        "progress=None"
+        "plan, *, data=None, sites=None, demand=None, flows=None, distances=None, offline=False, "
+        "refresh=False, progress=None"
     ),
     hubfinder.Plan.explain: "self, region, count=5",
     hubfinder.Plan.save: "self, path, *, spokes=False",
@@ -72,7 +74,8 @@ PROBLEM_FLAGS = (
     "exclude skip-region hub-at method data offline refresh region-column name-column "
     "latitude-column longitude-column id-column json quiet min-runway paved only fix-national "
     "demand demand-column objective air-rate national-hubs max-leg sites-crs demand-crs "
-    "weight-column flows flow-columns trunk-rate km-cost hub-cost national-hub-cost cost-unit"
+    "weight-column flows flow-columns trunk-rate km-cost hub-cost national-hub-cost cost-unit "
+    "open-hubs capacity within cover distances distance-columns distance-unit demand-columns"
 )
 FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
@@ -84,7 +87,10 @@ FLAGS = {
     "data status": "json",
     "data update": "json quiet",
 }
-FORMAT_3 = "flows flow_columns trunk_rate km_cost hub_cost national_hub_cost cost_unit"
+FORMAT_3 = (
+    "flows flow_columns trunk_rate km_cost hub_cost national_hub_cost cost_unit open_hubs capacity "
+    "within cover distances distance_columns distance_unit demand_columns"
+)
 SITE = "region region_name ident name latitude longitude"
 
 
@@ -107,7 +113,7 @@ def test_names():
         "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
         "unserved_regions notices solver data request explain to_dict to_map to_text save "
         "objective cost lower_bound cost_unit national_hubs demand mean_air_km mean_ground_km "
-        "coverage costs links mean_trunk_km mean_journey_km"
+        "coverage costs links mean_trunk_km mean_journey_km mean_distance"
     )
     assert public(hubfinder.Sweep) == names(
         "option table plans notices to_dict to_text to_html save"
@@ -175,7 +181,7 @@ def test_json_fields(cli, cases):
                 "national_hub hubs unserved_regions unserved alternatives solver data request "
                 "left_out notices candidate_columns explanations objective cost lower_bound "
                 "cost_unit mean_air_km mean_ground_km coverage national_hubs notice_details "
-                "costs links mean_trunk_km mean_journey_km"
+                "costs links mean_trunk_km mean_journey_km mean_distance"
             ),
         ),
         (plan["barycenter"], "latitude longitude"),
@@ -202,7 +208,8 @@ def test_json_fields(cli, cases):
                 "optimal_cost lower_bound extra extra_percent national_hubs optimal_national_hubs "
                 "mean_air_km optimal_mean_air_km mean_ground_km optimal_mean_ground_km best_move "
                 "credit regions_left_out share_left_out mean_trunk_km optimal_mean_trunk_km "
-                "mean_journey_km optimal_mean_journey_km"
+                "mean_journey_km optimal_mean_journey_km mean_distance optimal_mean_distance "
+                "distance_unit status"
             ),
         ),
         (check["changes"][0], "region region_name ident name better_ident better_name"),
@@ -248,7 +255,7 @@ def test_json_fields_with_demand(cli):
                 "national_hubs status cost_unit cost saving saving_percent mean_ground_km "
                 "mean_air_km longest_air_km share_within_50_km share_within_100_km "
                 "share_within_250_km gap national_hub_idents hubs note mean_trunk_km "
-                "mean_journey_km"
+                "mean_journey_km mean_distance longest_distance share_covered fullest_hub"
             ),
         ),
         (

@@ -12,10 +12,12 @@ import pandas as pd
 from hubfinder.checking.verdict import Check, judge
 from hubfinder.errors import HubfinderError, InputError
 from hubfinder.options import DEFAULT_GAP, OPTIONS
+from hubfinder.options.request import TABLES
 from hubfinder.output.saved import loading, saving
 from hubfinder.output.text import provenance
 from hubfinder.plan import Plan
 from hubfinder.planning import run
+from hubfinder.planning.distances import OwnDistances
 from hubfinder.planning.instance import Instance
 from hubfinder.planning.models import (
     QUICKEST,
@@ -46,13 +48,14 @@ def check_plan(
     sites: str | os.PathLike[str] | pd.DataFrame | None = None,
     demand: str | os.PathLike[str] | pd.DataFrame | None = None,
     flows: str | os.PathLike[str] | pd.DataFrame | None = None,
+    distances: str | os.PathLike[str] | pd.DataFrame | None = None,
     offline: bool = False,
     refresh: bool = False,
     progress: ProgressCallback | None = None,
 ) -> Check:
     """Recompute a plan's cost, prove it again by the other method, and see if its data changed.
 
-    The proof uses the candidates, demand and flows that the plan holds, so it needs no other file.
+    The proof uses the sites and the tables that the plan holds, so it needs no other file.
 
     Args:
         plan: A plan, or the path of a saved one.
@@ -60,6 +63,7 @@ def check_plan(
         sites: Today's sites, in place of the plan's own.
         demand: Today's demand, in place of the plan's own.
         flows: Today's flows, in place of the plan's own.
+        distances: Today's distances, in place of the plan's own.
         offline: Never use the network, even if the plan did.
         refresh: Download even if the cache is fresh.
         progress: As for `find_hubs`.
@@ -69,15 +73,22 @@ def check_plan(
         if isinstance(plan, Plan)
         else loading.read(Path(plan).expanduser())
     )
-    todays = {"data": data, "sites": sites, "demand": demand, "flows": flows}
-    for name in ("demand", "flows"):
+    todays = {
+        "data": data,
+        "sites": sites,
+        "demand": demand,
+        "flows": flows,
+        "distances": distances,
+    }
+    for name in TABLES:
         if todays[name] is not None and result.request[name] is None:
             raise InputError(
                 f"The plan was made without --{name}, so there is none to compare with."
             )
     model, network = model_of(result.instance), result.network
     ends = network.national_of[network.hubs] if result.instance.options.trunk_rate else None
-    own = Choice(network.hubs, np.sort(network.nationals), result.cost, ends)
+    parts = None if result.instance.capacities is None else network.assignments[:3]
+    own = Choice(network.hubs, np.sort(network.nationals), result.cost, ends, parts)
     own = own._replace(cost=model.price(own))
     todays = {name: new for name, new in todays.items() if new is not None}
     keywords = {name: value for name, value in result.request.items() if name in OPTIONS}
@@ -126,7 +137,11 @@ def _faults(
             result.lower_bound <= least + slack
         ),
         f"The plan is labelled optimal, but another costs {cost - least:,.3f} {unit} less.": (
-            result.status != "optimal" or cost - least <= asked * cost + slack
+            not result.is_proved or cost - least <= asked * cost + slack
+        ),
+        f"The plan is labelled optimal, but {counted(len(best.choice.hubs), 'hub')} suffice.": (
+            not (result.is_proved and result.request["cover"])
+            or len(own.hubs) <= len(best.choice.hubs)
         ),
         f"The plan does not have the {counted(model.count or 1, 'national hub')} asked for.": (
             model.count in (None, len(network.nationals))
@@ -159,7 +174,7 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
     if not airports and keywords.get("sites") is None:
         raise InputError("The plan's sites came from a DataFrame; give them again as sites.")
     request = parse_request(**keywords)
-    inventory = load_inventory(request.source, reporter)
+    inventory = load_inventory(request.source, reporter, not request.objective.is_anywhere)
     is_same = inventory.data.sha256 == result.data.sha256
     # The checksum covers no runways, demand or flows.
     if (
@@ -169,7 +184,8 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
     ):
         return False
     lead = (
-        f"The runways{', the flows' * bool(result.instance.flows)} or the demand have changed."
+        f"The runways{''.join(f', the {name}' for name in TABLES[1:] if keywords[name] is not None)} "
+        "or the demand have changed."
         if is_same
         else f"The data has changed. The plan used: {provenance(result.data, keywords)}. "
         f"Today's: {provenance(inventory.data, keywords)}."
@@ -185,8 +201,10 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
         reporter.notice(f"{lead} The run cannot be repeated on it. {error}")
         return True
     sites = setting.model.instance.sites
-    old = dict(result.hub_sites[["region", "ident"]].to_numpy())
-    new = dict(sites.loc[today.hubs, ["region", "ident"]].to_numpy())
+    old, new = (
+        hubs.groupby("region")["ident"].agg(" ".join).to_dict()
+        for hubs in (result.hub_sites, sites.iloc[today.hubs])
+    )
     moves = [
         f"{region} {old.get(region, 'none')} to {new.get(region, 'none')}"
         for region in sorted(old | new)
@@ -203,7 +221,7 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
 
 
 def _is_same(then: Instance, now: Instance) -> bool:
-    """Say whether two instances have the same candidates, demand and flows, in any order."""
+    """Say whether two instances have the same candidates and tables, in any order."""
 
     def rows(instance: Instance) -> list[list[Any]]:
         tables = [instance.sites[["ident", "region"]]]
@@ -213,4 +231,8 @@ def _is_same(then: Instance, now: Instance) -> bool:
             tables.append(pd.DataFrame(instance.flows._asdict()))
         return [sorted(table.to_numpy().tolist()) for table in tables]
 
-    return rows(then) == rows(now)
+    def distances(instance: Instance) -> Any:
+        ground = instance.demand and instance.demand.ground
+        return sorted(ground.values.tolist()) if isinstance(ground, OwnDistances) else None
+
+    return rows(then) == rows(now) and distances(then) == distances(now)

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from hubfinder.options import DEFAULT_GAP
+from hubfinder.planning.distances import pair_up
 from hubfinder.planning.figures import figures_of, means_of
 from hubfinder.planning.models import Choice, Model, Solution
 
 
 @dataclass(frozen=True)
 class Change:
-    """A region whose hub differs in the optimal plan."""
+    """A hub that differs in the optimal plan. One that only opens or closes has a side blank."""
 
     region: str
     region_name: str
@@ -27,7 +28,7 @@ class Move:
     """One hub put elsewhere. The others that were named stay, and the rest are chosen again.
 
     Attributes:
-        role: "national" or "regional".
+        role: "national", "regional", or "open" for a hub that is free of the regions.
         saving: By how much the cost falls.
     """
 
@@ -61,6 +62,8 @@ class Check:
         credit: What must be said of the demand wherever the figures are shown, or "".
         regions_left_out: The regions in which a network has no hub. Neither cost covers them.
         share_left_out: Their share of the demand, or else of the weights.
+        distance_unit: That of `mean_distance`.
+        status: That of the best plan.
     """
 
     cost_km2: float | None
@@ -80,8 +83,8 @@ class Check:
     lower_bound: float = 0.0
     national_hubs: tuple[str, ...] = ()
     optimal_national_hubs: tuple[str, ...] = ()
-    mean_air_km: float = 0.0
-    optimal_mean_air_km: float = 0.0
+    mean_air_km: float | None = 0.0
+    optimal_mean_air_km: float | None = 0.0
     mean_ground_km: float | None = None
     optimal_mean_ground_km: float | None = None
     best_move: Move | None = None
@@ -92,6 +95,10 @@ class Check:
     optimal_mean_trunk_km: float | None = None
     mean_journey_km: float | None = None
     optimal_mean_journey_km: float | None = None
+    mean_distance: float | None = None
+    optimal_mean_distance: float | None = None
+    distance_unit: str = "km"
+    status: str = "optimal"
 
     @property
     def extra(self) -> float:
@@ -120,15 +127,25 @@ class Check:
 def judge(model: Model, own: Choice, best: Solution) -> Check:
     """Compare some hubs with the optimum for the same regions."""
     instance, cost, optimum = model.instance, own.cost, best.choice
-    pairs: Any = zip(own._replace(cost=0), optimum._replace(cost=0), strict=True)
-    ties = cost <= optimum.cost or all(np.array_equal(*pair) for pair in pairs)
+    pairs: Any = zip((*own[:2], own.ends), (*optimum[:2], optimum.ends), strict=True)
+    is_same = own.parts is None and all(np.array_equal(*pair) for pair in pairs)
+    ties = cost <= optimum.cost or is_same
     gap = best.gap if ties else (cost - best.lower_bound) / cost
     is_optimal = best.status == "optimal" and gap <= DEFAULT_GAP
+    # For a share to cover, fewer hubs are better whatever they cover.
+    is_optimal &= instance.options.cover is None or len(own.hubs) == len(optimum.hubs)
     least, bound = cost if ties else optimum.cost, min(best.lower_bound, cost)
     if is_optimal:
         optimum = own
     names = instance.sites[["region", "region_name", "ident", "name"]].to_numpy()
-    moves, objective = zip(own.hubs, optimum.hubs, strict=True), model.describe(instance)
+    # A last row stands for no hub.
+    names, objective = np.vstack([names, [""] * 4]), model.describe(instance)
+    before, after = own.hubs, optimum.hubs
+    if instance.options.is_anywhere:
+        closed, opened = np.setdiff1d(before, after), np.setdiff1d(after, before)
+        old, new = pair_up(instance.spots[closed], instance.spots[opened])
+        before, after = np.append(closed, -1)[old], np.append(opened, -1)[new]
+    moves = zip(before, after, strict=True)
     means: dict[str, Any] = {
         prefix + name: value
         for prefix, choice in (("", own), ("optimal_", optimum))
@@ -141,7 +158,11 @@ def judge(model: Model, own: Choice, best: Solution) -> Check:
         gap=gap,
         is_optimal=is_optimal,
         proved_by=best.report.proved_by,
-        changes=tuple(Change(*names[old], *names[new, 2:]) for old, new in moves if old != new),
+        changes=tuple(
+            Change(*names[new if old < 0 else old, :2], *names[old, 2:], *names[new, 2:])
+            for old, new in moves
+            if old != new
+        ),
         objective=instance.options.objective,
         cost_unit=objective.unit,
         cost=cost,
@@ -150,5 +171,7 @@ def judge(model: Model, own: Choice, best: Solution) -> Check:
         national_hubs=tuple(names[own.nationals, 2]),
         optimal_national_hubs=tuple(names[optimum.nationals, 2]),
         credit="" if instance.demand is None else instance.demand.credit,
+        distance_unit=instance.options.ground_unit,
+        status=best.status,
         **means,
     )

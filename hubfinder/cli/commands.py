@@ -11,7 +11,7 @@ from hubfinder.cli.flags import Countries, GroupedHelp, Json, Quiet, flag, given
 from hubfinder.cli.streams import deliver, reporting
 from hubfinder.errors import InputError
 from hubfinder.options import OPTIONS, SWEPT_OPTIONS
-from hubfinder.options.request import flag_of
+from hubfinder.options.request import TABLES, flag_of
 from hubfinder.options.values import several
 from hubfinder.reporting import Reporter
 
@@ -50,6 +50,8 @@ def root(
     hubfinder run BR --demand population --national-hubs 3 --min-runway 2000
     hubfinder run US --demand population --national-hubs 3 --trunk-rate 0.1
     hubfinder run US --flows journeys.csv --national-hub-cost 4e7 --national-hubs auto
+    hubfinder run US --demand population --open-hubs 30 --fix LAX,SFO
+    hubfinder run AU --demand population --within 200 --cover 90%
     hubfinder run US,CA --fix YVR --alternatives 3 --export hubs.xlsx
     hubfinder run --continent Europe --group-by country
     hubfinder run --sites depots.csv --demand customers.csv
@@ -86,7 +88,7 @@ def run(
     keywords = given(options, countries)
     from hubfinder.cli import show
     from hubfinder.cli.targets import Targets
-    from hubfinder.planning.explanation import find_regions
+    from hubfinder.planning.explanation import check_explicable, find_regions
     from hubfinder.planning.models import parse_request
     from hubfinder.planning.run import answer, prepare
 
@@ -94,7 +96,10 @@ def run(
     targets.check(keywords)
     with reporting(quiet) as progress:
         reporter = Reporter(progress)
-        setting = prepare(parse_request(**keywords), reporter)
+        request = parse_request(**keywords)
+        if explain:
+            check_explicable(request.objective)
+        setting = prepare(request, reporter)
         sites, unserved = setting.model.instance.sites, setting.selection.unserved
         to_explain = find_regions(explain, sites, unserved) if explain else []
         result = answer(setting, reporter)
@@ -136,7 +141,7 @@ def check(
     ] = None,
     hubs: Annotated[
         list[str] | None,
-        flag("--hubs", "The regional hubs of an existing network.", "CODE,...", "What to check"),
+        flag("--hubs", "The hubs of an existing network.", "CODE,...", "What to check"),
     ] = None,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -156,9 +161,7 @@ def check(
         )
     if plan is not None:
         keywords = {name: new for name, new in keywords.items() if new != OPTIONS[name].default}
-        for name in sorted(
-            keywords.keys() - {"data", "sites", "demand", "flows", "offline", "refresh"}
-        ):
+        for name in sorted(keywords.keys() - {"data", "sites", *TABLES, "offline", "refresh"}):
             raise InputError(f"A saved plan holds its own {flag_of(name)}.")
     from hubfinder.cli import show, verdicts
 

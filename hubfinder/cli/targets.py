@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from hubfinder.errors import InputError
 from hubfinder.options import CONTINENTS
+from hubfinder.options.request import TABLES
 from hubfinder.output import export, picture
 from hubfinder.output.atomic import check_writable, replacing
 from hubfinder.plan import Plan
@@ -75,7 +76,7 @@ class Targets:
                 advice = f" To write {path}, use --export." * bool(suffixes)
                 raise InputError(f"--output names the HTML map.{advice}")
             targets.append(path)
-        inputs = (options.get(name) for name in ("sites", "weights", "demand", "flows", "a", "b"))
+        inputs = (options.get(name) for name in ("sites", "weights", *TABLES, "a", "b"))
         sources = [Path(name).expanduser() for name in inputs if isinstance(name, str)]
         if data := options.get("data"):
             given = Path(data).expanduser()

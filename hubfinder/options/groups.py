@@ -16,7 +16,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Method: TypeAlias = Literal["sadmm", "search", "pairs", "auto"]
 
 PRESETS = ("scheduled", "large", "major", "airports", "all", "airline")
-OBJECTIVES = ("spread", "travel")
+OBJECTIVES = ("spread", "travel", "cover")
 HUB_PLACES = ("barycenter", "airport")
 COLUMN_ROLES = ("region", "name", "latitude", "longitude", "id")
 CONTINENTS = {
@@ -34,7 +34,11 @@ MAX_NATIONAL_HUBS = 10_000
 POPULATION = "population"
 # The options that put a price on something.
 PRICES = ("air_rate", "trunk_rate", "km_cost", "hub_cost", "national_hub_cost")
-SWEPT_OPTIONS = ("national_hubs", "max_leg", "min_runway", *PRICES)
+SWEPT_OPTIONS = (
+    "national_hubs", "open_hubs", "max_leg", "min_runway", "capacity", "within", "cover", *PRICES,
+)  # fmt: skip
+DEMAND_ROLES = ("id", "name", "region", "country", "latitude", "longitude")
+DISTANCE_ROLES = ("place", "site", "value")
 FLOW_ROLES = ("origin", "destination", "amount")
 
 
@@ -138,7 +142,7 @@ class CandidateOptions:
     )
     paved: bool = _switch("Count only hard-surfaced runways.")
     only: tuple[str, ...] = _names("CODE,...", "The only sites that may be hubs.")
-    fix: tuple[str, ...] = _names("CODE", "A site that must be its region's hub.")
+    fix: tuple[str, ...] = _names("CODE", "A site that must be a hub.")
     fix_national: tuple[str, ...] = _names("CODE,...", "Sites that must be national hubs.")
     exclude: tuple[str, ...] = _names("CODE", "A site that is no candidate.")
     skip_region: tuple[str, ...] = _names("CODE", "A region that gets no hub.")
@@ -164,7 +168,7 @@ class ObjectiveOptions:
         "spread",
         values.one_of(OBJECTIVES),
         "NAME",
-        "spread (default), or travel (default with --demand).",
+        "spread (default), travel (default with --demand) or cover.",
     )
     air_rate: float = _option(
         1.0,
@@ -222,13 +226,62 @@ class ObjectiveOptions:
         "What one unit of demand costs over a km on the ground.",
         float,
     )
-    hub_cost: float = _option(0.0, values.price, "MONEY", "What each regional hub costs.", float)
+    hub_cost: float = _option(0.0, values.price, "MONEY", "What each hub costs.", float)
     national_hub_cost: float | str = _option(
         0.0, values.or_word(values.price, float), "MONEY|COLUMN", "What each national hub costs."
     )
     cost_unit: str | None = _option(
         None, values.unit, "TEXT", "The name of that money, such as USD."
     )
+    open_hubs: int | str | None = _option(
+        None,
+        values.or_word(values.whole(1, MAX_NATIONAL_HUBS), int, "auto"),
+        "N|auto",
+        "So many hubs, anywhere, in place of one a region; auto is the number that costs least.",
+    )
+    capacity: float | str | None = _option(
+        None,
+        values.or_word(values.positive, float),
+        "AMOUNT|COLUMN",
+        "The most demand that one of --open-hubs serves.",
+    )
+    within: float | None = _option(
+        None, values.positive, "DISTANCE", "The radius in which a hub covers demand.", float
+    )
+    cover: float | None = _option(
+        None, values.share, "90%", "The fewest hubs that have this share --within reach."
+    )
+    distances: "FilePath | pd.DataFrame | None" = _option(
+        None, values.as_given, "FILE", "Your own distances or times from the places to the sites."
+    )
+    distance_columns: Mapping[str, str] | None = _option(
+        None,
+        values.headers_for(*DISTANCE_ROLES),
+        "ROLE=HEADER,...",
+        "The columns of --distances that hold the place, the site and the value.",
+    )
+    distance_unit: str | None = _option(None, values.unit, "TEXT", "Their unit, such as min.")
+    demand_columns: Mapping[str, str] | None = _option(
+        None,
+        values.headers_for(*DEMAND_ROLES),
+        "ROLE=HEADER,...",
+        "The columns of --demand that hold the id, name, region, country, latitude or longitude.",
+    )
+
+    @property
+    def is_anywhere(self) -> bool:
+        """Whether the hubs are free of the regions."""
+        return self.open_hubs is not None or self.objective == "cover"
+
+    @property
+    def model(self) -> str:
+        """The name of the model that answers."""
+        return "anywhere" if self.is_anywhere and self.objective != "spread" else self.objective
+
+    @property
+    def ground_unit(self) -> str:
+        """The unit of the distances on the ground."""
+        return self.distance_unit or ("km" if self.distances is None else "units")
 
     @property
     def has_links(self) -> bool:

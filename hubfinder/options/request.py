@@ -21,11 +21,17 @@ GROUPS = (SourceOptions, CandidateOptions, ObjectiveOptions, SolvingOptions)
 OPTIONS = {each.name: each for group in GROUPS for each in fields(group)}
 # Stands for a table that no path leads to. None would repeat the run without it, in silence.
 FRAME = "<DataFrame>"
+TABLES = ("demand", "flows", "distances")
 
 
 def flag_of(name: str) -> str:
     """Return the flag that sets a keyword. A switch that is on by default is turned off."""
     return f"--{'no-' if OPTIONS[name].default is True else ''}{name.replace('_', '-')}"
+
+
+def is_set(name: str, value: object) -> bool:
+    """Say whether an option's value is another than its default."""
+    return value is not None and not (isinstance(value, float) and value == OPTIONS[name].default)
 
 
 def parse_group(group: type[Group], keywords: Mapping[str, object]) -> Group:
@@ -58,9 +64,11 @@ class Request:
         given["presolve"] = bool(keywords.get("presolve", True))
         if "demand" in given:
             given.setdefault("air_rate", 0.2)
-        if given.keys() & {"demand", "flows"} and "sites" not in given:
-            given.setdefault("candidates", "airline")
+        if "cover" in given:
+            given.setdefault("objective", "cover")
         options = parse_group(ObjectiveOptions, given)
+        if given.keys() & {"demand", "flows"} and "sites" not in given and not options.is_anywhere:
+            given.setdefault("candidates", "airline")
         if options.flows is not None:
             given.setdefault("trunk_rate", options.air_rate / 2)
         if options.demand is not None or options.has_links:
@@ -75,6 +83,7 @@ class Request:
         request._check_source()
         request._check_demand()
         request._check_flows()
+        request._check_anywhere()
         return request
 
     def _check_source(self) -> None:
@@ -93,12 +102,12 @@ class Request:
 
     def _check_demand(self) -> None:
         demand = self.objective.demand
-        for name, it in (("demand", "it"), ("flows", "them")):
+        for name, it in (("demand", "it"), ("flows", "them"), ("distances", "them")):
             if isinstance(table := getattr(self.objective, name), str) and table == FRAME:
                 raise InputError(
                     f"The plan's {name} came from a DataFrame; give {it} again as {name}."
                 )
-        for name in ("demand_column", "demand_crs"):
+        for name in ("demand_column", "demand_crs", "demand_columns", "distances"):
             if getattr(self.objective, name) is not None and (
                 demand is None or is_population(demand)
             ):
@@ -118,6 +127,44 @@ class Request:
                 "never worse."
             )
 
+    def _check_anywhere(self) -> None:
+        options = self.objective
+
+        def has(name: str) -> bool:
+            return is_set(name, getattr(options, name))
+
+        is_cover = options.objective == "cover"
+        needs = [
+            *((name, "--demand", has("demand")) for name in ("open_hubs", "cover", "within")),
+            *(
+                (name, "--distances", has("distances"))
+                for name in ("distance_columns", "distance_unit")
+            ),
+            ("capacity", "--open-hubs", has("open_hubs")),
+            ("cover", "--within", has("within")),
+            ("cover", "the objective cover", is_cover),
+        ]
+        if options.is_anywhere:
+            flies = has("national_hubs") or bool(self.candidates.fix_national)
+            aloft = ("max_leg", "trunk_rate", "national_hub_cost")
+            needs += [
+                (name, "--national-hubs beside --open-hubs or --cover", flies) for name in aloft
+            ]
+        for name, other, is_there in needs:
+            if has(name) and not is_there:
+                raise InputError(f"{flag_of(name)} needs {other}.")
+        if is_cover and (
+            has("cover") == has("open_hubs") or options.open_hubs == "auto" or not has("within")
+        ):
+            raise InputError(
+                "The objective cover needs --within, and either --open-hubs N or --cover 90%."
+            )
+        if options.open_hubs == "auto" and not (has("hub_cost") or has("cost_column")):
+            raise InputError(
+                "--open-hubs auto needs --hub-cost or --cost-column: if hubs are free, more are "
+                "never worse."
+            )
+
     def keywords(self, resolved: Mapping[str, Any]) -> dict[str, Any]:
         """Return plain values that repeat the run from any folder.
 
@@ -130,7 +177,7 @@ class Request:
             for name, value in vars(group).items()
         }
         keywords |= {name: _absolute(keywords[name]) for name in ("sites", "data")}
-        for name in ("demand", "flows"):
+        for name in TABLES:
             if (table := keywords[name]) is not None:
                 is_bundled = name == "demand" and is_population(table)
                 keywords[name] = POPULATION if is_bundled else _absolute(table) or FRAME

@@ -18,7 +18,7 @@ METRES_PER_FOOT = 0.3048
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0} | dict.fromkeys(("ft", "feet", "'"), METRES_PER_FOOT)
 _LENGTH = re.compile(r"(?P<number>[1-9][0-9]?,[0-9]{3}|[0-9]*\.?[0-9]+) ?(?P<unit>[a-z']*)")
 _NUMBER = r"([0-9]*\.?[0-9]+(?:e[0-9]{1,2})?)"
-_RANGE = re.compile(rf"{_NUMBER} ?(?:\.\.|-|:) ?{_NUMBER}(?::{_NUMBER})?([a-z']*)")
+_RANGE = re.compile(rf"{_NUMBER}%? ?(?:\.\.|-|:) ?{_NUMBER}(?:%?:{_NUMBER})?([a-z'%]*)")
 
 
 def as_given(_: str, value: object) -> object:
@@ -89,6 +89,18 @@ def fraction(flag: str, value: object) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) < 1:
         raise InputError(f"{flag} takes a fraction from 0 to below 1, not {value}.")
     return float(value)
+
+
+def share(flag: str, value: object) -> float:
+    """Parse a part of a whole, as in "90%" or 0.9."""
+    typed = str(value).strip()
+    try:
+        part = float(Decimal(typed.removesuffix("%")) / (100 if typed.endswith("%") else 1))
+    except ArithmeticError:
+        part = math.nan
+    if not 0 < part <= 1:
+        raise InputError(f"{flag} takes a share above 0 and up to 100%, such as 90%, not {value}.")
+    return part
 
 
 def limit(unit: str) -> Parser[float | None]:

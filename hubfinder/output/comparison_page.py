@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hubfinder.options.request import TABLES
 from hubfinder.output import comparison_text, report
 from hubfinder.output.map.steps import Step
 from hubfinder.planning.result import Result
@@ -13,16 +14,15 @@ def to_html(values: Mapping[str, Any], first: Result, second: Result) -> str:
     """Return the page for a comparison's plain values and its plans. It holds no path."""
     options = [
         each | {side: each[side] and file_name(each[side]) for side in "ab"}
-        if each["option"] in ("sites", "data", "demand", "flows")
+        if each["option"] in ("sites", "data", *TABLES)
         else each
         for each in values["options"]
     ]
     (a, b), moves = values["names"], len(values["hubs"])
-    differ = (
-        f"The hubs differ in {counted(moves, 'region')}."
-        if moves
-        else "The regions have the same hubs."
-    )
+    is_anywhere = any(plan.instance.options.is_anywhere for plan in (first, second))
+    differ = f"The hubs differ in {counted(moves, 'place' if is_anywhere else 'region')}."
+    if not moves:
+        differ = "The hubs are the same." if is_anywhere else "The regions have the same hubs."
     return report.render(
         [Step(first, "A", f"A: {a}", ("B", second)), Step(second, "B", f"B: {b}", ("A", first))],
         [

@@ -24,10 +24,18 @@ def to_text(
     """Return the options, the figures and the moves."""
     options, moves = values["options"], values["hubs"]
     lead = [
-        (side.upper(), f"{name}, with {listing(values['national_hubs'][side], 12)} national")
+        (side.upper(), name + f", with {listing(nationals, 12)} national" * bool(nationals))
         for side, name in zip("ab", values["names"], strict=True)
+        for nationals in [values["national_hubs"][side]]
     ]
-    lead.append(("Hubs", f"differ in {counted(len(moves), 'region')}" if moves else "the same"))
+    lead.append(
+        (
+            "Hubs",
+            f"differ in {counted(len(moves), 'place' if 'longest_distance' in figures else 'region')}"
+            if moves
+            else "the same",
+        )
+    )
     if not options:
         lead.append(("Options", "the same"))
     differing, beside, moved = tables(values, figures)

@@ -5,15 +5,16 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hubfinder.options.request import FRAME
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.plain_json import plain
-from hubfinder.planning.figures import COST_LABELS, Figure
+from hubfinder.planning.figures import COST_LABELS, Figure, utilisation
 from hubfinder.planning.models.travel import linked
 from hubfinder.planning.result import Result
-from hubfinder.sources.inventory import DataInfo
+from hubfinder.sources.inventory import NO_REGION, DataInfo
 from hubfinder.text import counted, file_name, listing
 
 _SOURCES = {"download": "downloaded", "cache": "cached", "snapshot": "bundled snapshot"}
@@ -65,8 +66,8 @@ def kilometres(km: float | None) -> str:
 def spelled(figure: Figure) -> str:
     """Format a figure with its unit."""
     if figure.unit == "share":
-        return f"{100 * (figure.value or 0):.0f} %"
-    return f"{kilometres(figure.value)} km"
+        return f"{100 * (figure.value or 0):.{1 if figure.caption else 0}f} %"
+    return f"{kilometres(figure.value)} {figure.unit}"
 
 
 def verdict(result: Result) -> str:
@@ -86,7 +87,7 @@ def cost_parts(result: Result) -> str:
 def links_offer(result: Result) -> str:
     """Return the option that prices the links, if they are free and it would work."""
     instance = result.instance
-    if instance.options.trunk_rate or len(result.network.nationals) == 1:
+    if instance.options.trunk_rate or len(result.network.nationals) <= 1:
         return ""
     if len(instance.starts) > linked.MAX_REGIONS or len(result.sites) > linked.MAX_CANDIDATES:
         return ""
@@ -123,12 +124,19 @@ def answer(result: Result, width: int | None) -> str:
     if len(nationals) == 1:
         site = nationals.iloc[0]
         lead = "National hub", f"{site_label(site['ident'], site['name'])}, {site['region_name']}"
+    elif nationals.empty:
+        lead = (
+            "Hubs",
+            listing(
+                by_town(result.hub_sites.iloc[np.argsort(-result.network.load, kind="stable")]), 12
+            ),
+        )
     else:
         lead = "National hubs", listing(by_town(nationals), 12)
     lines = defaultdict(list)
     for figure in result.figures.values():
         if figure.value is not None and figure.line:
-            lines[figure.line].append(figure.phrase.format(spelled(figure)))
+            lines[figure.line].append(figure.phrase.replace("{}", spelled(figure), 1))
     figures = [(name, ", ".join(parts)) for name, parts in lines.items()]
     if result.objective.is_priced:
         figures.append(
@@ -141,15 +149,22 @@ def answer(result: Result, width: int | None) -> str:
 
 def _nationals(result: Result) -> list[Column]:
     sites = result.national_sites
-    if len(sites) == 1:
+    if len(sites) <= 1:
         return [Column("National hub", [])]
-    served, codes = result.network.national_load, result.hub_sites["region"].to_numpy()
+    is_anywhere = result.instance.options.is_anywhere
+    served, codes = (
+        result.network.national_load,
+        result.hub_sites["ident" if is_anywhere else "region"].to_numpy(),
+    )
     regions = [codes[result.network.feeds == at] for at in range(len(sites))]
     return [
         Column("National hub", list(map(site_label, sites["ident"], sites["name"]))),
         Column(result.instance.demand_noun, list(map(amount, served)), numeric=True),
         Column("Share", [f"{100 * each / served.sum():.0f} %" for each in served], numeric=True),
-        Column("Regions", [f"{len(codes):,}: {listing(codes, 60)}" for codes in regions]),
+        Column(
+            "Hubs" if is_anywhere else "Regions",
+            [f"{len(codes):,}: {listing(codes, 60)}" for codes in regions],
+        ),
     ]
 
 
@@ -165,21 +180,25 @@ def _links(result: Result) -> list[Column]:
 
 def _hubs(result: Result) -> list[Column]:
     hubs, network, has_demand = result.hub_sites, result.network, result.demand is not None
+    instance = result.instance
     marks = zip(hubs["is_fixed"], hubs["is_filled"], strict=True)
     weights = [f"{w:,.10g}" for w in network.load] if result.request["weights"] else []
     if (has_demand or result.instance.flows) and not weights:
         weights = list(map(amount, network.load))
     choice = [f"{n:,}" for n in result.sites["region"].value_counts()[hubs["region"]]]
-    ground = list(map(kilometres, network.ground_km)) if has_demand else []
-    air = [f"{distance:,.0f}" for distance in network.air_km[network.hubs]]
-    ends = result.national_sites["ident"].to_numpy()[network.feeds].tolist()
+    ground = list(map(kilometres, network.distance)) if has_demand else []
+    air = [f"{km:,.0f}" for km in network.air_km[network.hubs] if len(network.nationals)]
+    ends = result.sites["ident"].to_numpy()[network.national_of[network.hubs]].tolist()
+    regions = list(map(site_label, hubs["region"], hubs["region_name"]))
+    shares = [] if instance.capacities is None else utilisation(instance, network).tolist()
     return [
-        Column("Region", list(map(site_label, hubs["region"], hubs["region_name"]))),
+        Column("Region", ["" if region == NO_REGION else region for region in regions]),
         Column("Hub", list(map(site_label, hubs["ident"], hubs["name"]))),
         Column("Town", [plain(town) or "" for town in hubs.get("town", [])], spare=True),
         Column(result.instance.demand_noun, weights, numeric=True),
         Column("Candidates", [] if has_demand else choice, numeric=True, spare=True),
-        Column("Ground km", ground, numeric=True),
+        Column("Full", [f"{100 * share:.0f} %" for share in shares], numeric=True),
+        Column(f"Ground {instance.options.ground_unit}", ground, numeric=True),
         Column("Air km" if has_demand else "km", air, numeric=True),
         Column("To", ends if len(network.nationals) > 1 else []),
         Column(
@@ -240,6 +259,8 @@ def demand_source(result: Result) -> str:
     if demand.credit:
         return f"{counted(len(demand.places), 'town')}{scaled}. {demand.credit}"
     name = _file(str(result.request["demand"]))
+    if (distances := result.request["distances"]) is not None:
+        scaled += f", with the distances of {_file(distances)}"
     by = "" if demand.unit in ("places", "weight") else f", by {demand.unit}"
     return f"{counted(len(demand.places), 'place')} of {name}{by}{scaled}"
 

@@ -15,6 +15,7 @@ Rows = NDArray[np.intp]
 # A geodesic is at most this many times its lower bound (between the poles), plus SHORTFALL_KM.
 MOST_STRETCH = 1.08
 SHORTFALL_KM = 0.002
+MOST_OWN_DISTANCES = 100_000_000
 # The ellipsoid's largest radius of curvature.
 _FLATTEST_KM = WGS84.a**2 / WGS84.b / 1000
 # A squared chord comes from terms of up to 1e8 km2, so rounding moves it by less than this.
@@ -97,6 +98,21 @@ class Geodesics:
         return self.places[places].at_least_km(self.sites[sites])
 
 
+@dataclass(frozen=True, eq=False)
+class OwnDistances:
+    """A user's value for each place (a row) and each site, or infinity where there is no way."""
+
+    values: Floats
+
+    def between(self, places: Rows, sites: Rows) -> Floats:
+        """Return the value of each place with its own site."""
+        return self.values[places, sites]
+
+    def at_least(self, places: Rows, sites: Rows) -> Floats:
+        """Return the values themselves."""
+        return self.values[np.ix_(places, sites)]
+
+
 def blocks(count: int, width: int) -> Iterator[slice]:
     """Cut `count` rows of `width` numbers each into blocks of work."""
     step = max(_BLOCK // max(width, 1), 1)
@@ -145,3 +161,14 @@ def nearest(spots: Spots, others: Spots) -> tuple[Rows, Floats]:
             if (km, column) < (least[row], found[row]):
                 least[row], found[row] = km, column
     return found, least
+
+
+def pair_up(one: Spots, other: Spots) -> tuple[Rows, Rows]:
+    """Pair two sets of places by the least distance in all. What is left over pairs with -1."""
+    from scipy.optimize import linear_sum_assignment
+
+    count = max(len(one), len(other))
+    km = np.zeros((count, count))
+    km[: len(one), : len(other)] = one.at_least_km(other)
+    first, second = linear_sum_assignment(km)
+    return np.where(first < len(one), first, -1), np.where(second < len(other), second, -1)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
+from hubfinder.options import ObjectiveOptions
 from hubfinder.planning.candidates.selection import UnservedRegion
 from hubfinder.planning.lookup import RegionFinder
 from hubfinder.planning.models import QUICKEST, OutOfReachError, model_of, proven
@@ -16,6 +17,12 @@ from hubfinder.sources.inventory import SITE_COLUMNS
 
 # An extra cost is a small difference of two large costs, so it needs more than the usual digits.
 _CLOSELY = replace(QUICKEST, gap=1e-12)
+
+
+def check_explicable(options: ObjectiveOptions) -> None:
+    """Refuse a plan whose hubs are free of the regions."""
+    if options.is_anywhere:
+        raise InputError("--explain needs one hub a region. To price another site, use --fix.")
 
 
 def find_regions(
@@ -40,6 +47,7 @@ def explain(result: Result, region: str, count: int, reporter: Reporter) -> pd.D
     The best plan that avoids the sites found so far holds the next one, and is the best plan
     that holds it. So `count` solves are enough, however many sites the region has.
     """
+    check_explicable(result.instance.options)
     if count < 1:
         raise InputError(f"The number of sites to explain must be 1 or more, not {count}.")
     sites, model = result.sites, model_of(result.instance)

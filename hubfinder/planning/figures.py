@@ -8,14 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hubfinder.planning.geometry import Floats
 from hubfinder.planning.instance import Instance
-from hubfinder.planning.network import Network
+from hubfinder.planning.network import Assignments, Network
 
 COVERAGE_KM = (50, 100, 250)
 # In the order of a table's columns.
 FIGURE_NAMES = (
     "mean_ground_km", "mean_air_km", "longest_air_km",
     *(f"share_within_{km}_km" for km in COVERAGE_KM), "mean_trunk_km", "mean_journey_km",
+    "mean_distance", "longest_distance", "share_covered", "fullest_hub",
 )  # fmt: skip
 
 COST_LABELS = {
@@ -30,7 +32,7 @@ class Figure:
 
     Attributes:
         value: None where the plan has no such figure.
-        unit: "km", or "share" for a part of 1.
+        unit: "km", that of the user's distances, or "share" for a part of 1.
         label: Its name in a table of figures.
         line: The heading of its line in the terminal, which also names its curve; or "" if
             the figure says nothing of this plan.
@@ -50,43 +52,87 @@ class Figure:
 
 def figures_of(instance: Instance, network: Network) -> dict[str, Figure]:
     """Return the figures by their names in JSON and in tables, in the order of a journey."""
-    _, _, amount, ground = network.assignments
-    air, load = network.air_km[network.hubs], network.load
-    has_demand, farthest = instance.demand is not None, network.hubs[air.argmax()]
+    return _on_the_ground(instance, network) | _in_the_air(instance, network)
 
-    def by_demand(values: np.ndarray) -> float | None:
-        return float(np.average(values, weights=amount)) if amount.any() else None
 
-    flights = "In the air" if has_demand or len(network.nationals) > 1 else "Distance to it"
-    by_weight = f" by {instance.demand_noun.lower()}" * (not has_demand and bool((load != 1).any()))
-    options, several = instance.options, len(network.nationals) > 1
-    trunk = journey = None
-    if options.objective == "travel":
-        trunk = network.links.mean_km
-        # The loads count each journey at both of its ends.
-        journey = trunk + 2 * float(amount @ ground + load @ air) / (load.sum() or 1)
-    free = ", which the cost does not count" * (not options.trunk_rate)
-    ident = instance.sites["ident"][farthest].replace("{", "{{").replace("}", "}}")
+def _mean(served: Assignments, values: np.ndarray) -> float | None:
+    """Return the mean by demand of those values that are known."""
+    known = ~np.isnan(values)
+    amount = served.amount[known]
+    return float(np.average(values[known], weights=amount)) if amount.any() else None
+
+
+def _on_the_ground(instance: Instance, network: Network) -> dict[str, Figure]:
+    options, served = instance.options, network.assignments
+    unit, is_own = options.ground_unit, options.distances is not None
+    end = "its hub" if options.is_anywhere else "the region's hub"
+    # Beside the user's own distances, geodesics are not shown.
+    in_km, own = "On the ground" * (not is_own), "On the ground" * is_own
+    longest = covered = fullest = None
+    if options.is_anywhere:
+        longest = float(np.nanmax(served.distance[served.amount > 0], initial=0))
+    if options.within is not None:
+        covered = _mean(served, served.distance <= options.within)
+    if instance.capacities is not None:
+        fullest = float(utilisation(instance, network).max())
+    radius = f"{options.within or 0:,.10g} {unit}"
     return {
         "mean_ground_km": Figure(
-            by_demand(ground), "km", "Mean km on the ground", "On the ground",
-            "mean {} to the region's hub", "Mean on ground", "Ground km",
+            _mean(served, served.km), "km", "Mean km on the ground", in_km, f"mean {{}} to {end}",
+            "Mean on ground" * (not is_own), "Ground km" * (not is_own),
+        ),
+        "mean_distance": Figure(
+            _mean(served, served.distance), unit, f"Mean {unit} on the ground", own,
+            f"mean {{}} to {end}", "Mean on ground" * is_own, f"Ground {unit}" * is_own,
+        ),
+        "longest_distance": Figure(
+            longest, unit, f"Farthest place, {unit}", "On the ground" * options.is_anywhere,
+            "farthest {}", "Farthest",
         ),
         **{
             f"share_within_{km}_km": Figure(
-                by_demand(ground <= km), "share", f"Within {km} km", "Coverage",
-                f"{{}} within {km} km",
+                _mean(served, served.km <= km), "share", f"Within {km} km",
+                "Coverage" * (not is_own and covered is None), f"{{}} within {km} km",
             )
             for km in COVERAGE_KM
         },
+        "share_covered": Figure(
+            covered, "share", "Covered", "Coverage" * (covered is not None), f"{{}} within {radius}",
+            f"Within {radius}", "Covered" * (covered is not None),
+        ),
+        "fullest_hub": Figure(
+            fullest, "share", "Fullest hub", "Capacity" * (fullest is not None),
+            "the fullest hub uses {} of its own", "Fullest hub",
+        ),
+    }  # fmt: skip
+
+
+def _in_the_air(instance: Instance, network: Network) -> dict[str, Figure]:
+    options, served, count = instance.options, network.assignments, len(network.nationals)
+    air, load, has_demand = network.air_km[network.hubs], network.load, instance.demand is not None
+    mean = longest = trunk = journey = None
+    if count:
+        mean, longest = (
+            float(np.average(air, weights=load if load.any() else None)),
+            float(air.max()),
+        )
+    if count and options.objective != "spread":
+        trunk = network.links.mean_km
+        # The loads count each journey at both of its ends.
+        legs = served.amount @ np.nan_to_num(served.km) + load @ air
+        journey = trunk + 2 * float(legs) / (load.sum() or 1)
+    flights = ("In the air" if has_demand or count > 1 else "Distance to it") * (count > 0)
+    by_weight = f" by {instance.demand_noun.lower()}" * (not has_demand and bool((load != 1).any()))
+    free = ", which the cost does not count" * (not options.trunk_rate)
+    ident, several = instance.sites["ident"][network.hubs[air.argmax()]], count > 1
+    return {
         "mean_air_km": Figure(
-            float(np.average(air, weights=load if load.any() else None)), "km",
-            "Mean km in the air", flights, f"mean {{}}{by_weight}",
-            "Mean in the air" if has_demand else "Mean distance", "Air km",
+            mean, "km", "Mean km in the air", flights, f"mean {{}}{by_weight}",
+            "Mean in the air" if has_demand else "Mean distance", "Air km" * (count > 0),
         ),
         "longest_air_km": Figure(
-            float(air.max()), "km", "Longest flight, km", flights, f"longest {{}} ({ident})",
-            "Longest",
+            longest, "km", "Longest flight, km", flights, f"longest {{}} ({ident})",
+            "Longest flight" if options.is_anywhere else "Longest",
         ),
         "mean_trunk_km": Figure(
             trunk, "km", "Mean km on the links", "On the links" * several,
@@ -100,19 +146,26 @@ def figures_of(instance: Instance, network: Network) -> dict[str, Figure]:
     }  # fmt: skip
 
 
+def utilisation(instance: Instance, network: Network) -> Floats:
+    """Return the share of its capacity that each hub uses."""
+    assert instance.capacities is not None
+    room = instance.capacities[network.hubs]
+    return np.asarray(network.load / np.where(room, room, 1))
+
+
 def costs_of(instance: Instance, network: Network) -> dict[str, float] | None:
     """Return the parts of the cost of travel, by their names in JSON."""
-    options, links, (_, _, amount, km) = instance.options, network.links, network.assignments
+    options, links, served = instance.options, network.links, network.assignments
     if options.objective != "travel":
         return None
     parts = {
-        "ground": options.km_cost * amount * km,
+        "ground": options.km_cost * served.amount * served.distance,
         "air": options.km_cost * options.air_rate * network.load * network.air_km[network.hubs],
         "trunk": options.km_cost * options.trunk_rate * links.flow * links.km,
         "hubs": instance.sites["site_cost"].to_numpy()[network.hubs] + options.hub_cost,
         "national_hubs": instance.national_costs[network.nationals],
     }
-    return {name: math.fsum(terms.tolist()) for name, terms in parts.items()}
+    return {name: math.fsum(np.nan_to_num(terms).tolist()) for name, terms in parts.items()}
 
 
 def means_of(figures: dict[str, Figure]) -> dict[str, float | None]:
@@ -120,7 +173,12 @@ def means_of(figures: dict[str, Figure]) -> dict[str, float | None]:
     return {name: figures[name].value for name in sorted(figures) if name.startswith("mean_")}
 
 
-def coverage_of(figures: dict[str, Figure]) -> dict[int, float] | None:
-    """Return the share of the demand that lies within so many km of its hub, if there is demand."""
-    shares = {km: figures[f"share_within_{km}_km"].value for km in COVERAGE_KM}
-    return {km: share for km, share in shares.items() if share is not None} or None
+def coverage_of(instance: Instance, network: Network) -> dict[float, float] | None:
+    """Return the share of the demand that lies within each of some distances of its hub."""
+    served, within = network.assignments, instance.options.within
+    radii = {
+        *COVERAGE_KM,
+        *([] if within is None else [int(within) if within % 1 == 0 else within]),
+    }
+    shares = {radius: _mean(served, served.distance <= radius) for radius in sorted(radii)}
+    return {radius: share for radius, share in shares.items() if share is not None} or None

@@ -1,7 +1,7 @@
 """The question as data: the candidates, the demand, the distances between them and the rules."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +11,9 @@ import pandas as pd
 from hubfinder.options import ObjectiveOptions
 from hubfinder.planning.distances import GroundDistances, Rows, Spots
 from hubfinder.planning.geometry import Floats, Metric
+
+# The options that take a number or a column.
+COLUMN_OPTIONS = ("national_hub_cost", "capacity")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,10 @@ class Demand:
     credit: str
     left_out: Mapping[str, int]
 
+    def names(self, rows: Rows) -> list[str]:
+        """Return what messages call some places, which must have an id or a name."""
+        return list(self.places["id" if "id" in self.places else "name"].iloc[rows])
+
 
 class Flows(NamedTuple):
     """What travels between regions: one entry a pair that has any, by the regions' numbers."""
@@ -52,11 +59,11 @@ class Instance:
     Attributes:
         sites: One row a candidate, sorted by region and ident, with a range index: the inventory's
             columns, then `is_fixed`, `is_filled`, its region's `weight` and `site_cost`.
-        demand: The places, each in a region of `sites`.
+        demand: The places, each in a region of `sites` unless hubs are free of the regions.
         pinned: The rows that must be national hubs.
         metric: The space in which the barycenter lies, and the objective spread is measured.
         flows: The user's own. Without them, f_ij = W_i W_j / (2 sum W).
-        column_costs: What each candidate costs as a national hub, where a column says so.
+        by_column: Each candidate's value of the options that name a column.
     """
 
     sites: pd.DataFrame
@@ -65,24 +72,38 @@ class Instance:
     metric: Metric
     options: ObjectiveOptions
     flows: Flows | None = None
-    column_costs: Floats | None = None
+    by_column: Mapping[str, Floats] = field(default_factory=dict)
+
+    def _per_site(self, option: str) -> Floats:
+        if option in self.by_column:
+            return self.by_column[option]
+        return np.full(len(self.sites), getattr(self.options, option))
 
     @cached_property
     def national_costs(self) -> Floats:
         """What each candidate costs as a national hub."""
-        if self.column_costs is not None:
-            return self.column_costs
-        return np.full(len(self.sites), self.options.national_hub_cost)
+        return self._per_site("national_hub_cost")
 
-    def flows_between(self, group: Rows, count: int) -> Floats:
-        """Return the flow from each of `count` groups to each. A region's `group` may be -1."""
+    @cached_property
+    def capacities(self) -> Floats | None:
+        """The most demand that each candidate serves as a hub."""
+        return None if self.options.capacity is None else self._per_site("capacity")
+
+    def flows_between(self, hubs: Rows, load: Floats, group: Rows, count: int) -> Floats:
+        """Return the flow from each of `count` groups of hubs to each."""
         if self.flows is None:
-            weights = self.sites["weight"].to_numpy(dtype=float)[self.starts]
-            loads = np.bincount(group + 1, weights, count + 1)[1:]
-            return np.outer(loads, loads / (2 * weights.sum()))
-        sums = np.zeros((count + 1, count + 1))
+            whole = (
+                load if self.options.is_anywhere else self.sites["weight"].to_numpy()[self.starts]
+            )
+            loads = np.bincount(group, load, count)
+            return np.outer(loads, loads / (2 * whole.sum() or 1))
+        # The flows of regions with no hub go to a last row and column.
+        sums, of_region = np.zeros((count + 1, count + 1)), np.full(len(self.starts), -1)
+        of_region[self.region[hubs]] = group
         np.add.at(
-            sums, (group[self.flows.origin], group[self.flows.destination]), self.flows.amount
+            sums,
+            (of_region[self.flows.origin], of_region[self.flows.destination]),
+            self.flows.amount,
         )
         return sums[:-1, :-1]
 

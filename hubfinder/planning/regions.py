@@ -57,7 +57,9 @@ class Scope:
         return {} if self.is_narrowed else self.inventory.derived
 
 
-def load_inventory(options: SourceOptions, reporter: Reporter) -> Inventory:
+def load_inventory(
+    options: SourceOptions, reporter: Reporter, needs_region: bool = True
+) -> Inventory:
     """Read the source.
 
     Where airports are not grouped by region, `region` holds the group, and `iso_region` the
@@ -71,6 +73,7 @@ def load_inventory(options: SourceOptions, reporter: Reporter) -> Inventory:
             columns=options.columns,
             group_by=group_by,
             crs=options.sites_crs,
+            needs_region=needs_region,
             reporter=reporter,
         )
     inventory = sources.load_airports(

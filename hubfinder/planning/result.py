@@ -9,10 +9,10 @@ import pandas as pd
 
 from hubfinder.options import DEFAULT_GAP
 from hubfinder.planning.candidates.selection import UnservedRegion
-from hubfinder.planning.figures import Figure, costs_of, figures_of
+from hubfinder.planning.figures import Figure, costs_of, coverage_of, figures_of
 from hubfinder.planning.geometry import Place
 from hubfinder.planning.instance import Demand, Instance
-from hubfinder.planning.models import MODELS, Objective, SolverReport
+from hubfinder.planning.models import IN_STEPS, MODELS, Objective, SolverReport
 from hubfinder.planning.network import Network
 from hubfinder.reporting import Notice
 from hubfinder.sources.inventory import DataInfo
@@ -87,12 +87,22 @@ class Result:
     @cached_property
     def objective(self) -> Objective:
         """What the cost measures."""
-        return MODELS[self.instance.options.objective].describe(self.instance)
+        return MODELS[self.instance.options.model].describe(self.instance)
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
         """How far the demand travels."""
         return figures_of(self.instance, self.network)
+
+    @cached_property
+    def coverage(self) -> dict[float, float] | None:
+        """The share of the demand within each of some distances of its hub."""
+        return coverage_of(self.instance, self.network)
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether all that was asked for is proved."""
+        return self.status in ("optimal", IN_STEPS)
 
     @cached_property
     def costs(self) -> dict[str, float] | None:
@@ -110,13 +120,21 @@ class Result:
         slack = f"no plan is more than {100 * self.gap:.3g} % cheaper"
         stop = self.status.replace("_", " ")
         cause = "was interrupted" if self.status == "interrupted" else f"reached its {stop}"
-        if self.status != "optimal" and self.gap > self.request.get("gap", DEFAULT_GAP):
+        if self.status == IN_STEPS:
+            return (
+                "Each step is proved, and not the pair: the hubs are the best for the demand, and "
+                f"the national hubs are the best for those hubs.{named}"
+            )
+        if not self.is_proved and self.gap > self.request["gap"]:
             return f"Not proven optimal: the run {cause}. It proved that {slack}.{named}"
+        if not self.is_proved and self.instance.options.is_anywhere:
+            return f"Not proven optimal: the run {cause}.{named}"
         if self.gap > DEFAULT_GAP:
             proven = f"Proven within the gap asked for: {slack}."
         else:
             claim = f"these sites has a smaller {measure}" if measure else "hubs costs less"
-            proven, named = f"Proven optimal: no other choice of {claim}.", ""
+            proven = f"Proven optimal: {self.objective.claim or f'no other choice of {claim}'}."
+            named = ""
         if self.status != "optimal" and self.request.get("alternatives"):
             proven += f" The run {cause} before it had ranked the alternatives."
         return proven + named

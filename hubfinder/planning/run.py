@@ -14,9 +14,10 @@ from hubfinder.planning.candidates.detours import report_detours
 from hubfinder.planning.candidates.outliers import report_outliers
 from hubfinder.planning.candidates.selection import Selection, select
 from hubfinder.planning.demand.flows import build_flows
+from hubfinder.planning.demand.own_distances import match_distances
 from hubfinder.planning.demand.totals import build_demand, report_idle_regions
 from hubfinder.planning.geometry import Floats, Metric, choose_metric
-from hubfinder.planning.instance import Instance
+from hubfinder.planning.instance import COLUMN_OPTIONS, Instance
 from hubfinder.planning.lookup import label
 from hubfinder.planning.models import Model, model_of
 from hubfinder.planning.regions import Scope, load_inventory, scope_of
@@ -55,9 +56,10 @@ def prepare(
     fix_option: str = "--fix",
 ) -> Setting:
     """Do all that comes before the solve. What has been read already may be given."""
-    inventory = inventory or load_inventory(request.source, reporter)
+    by_region = not request.objective.is_anywhere
+    inventory = inventory or load_inventory(request.source, reporter, by_region)
     scope, options = scope_of(inventory, request.source), request.objective
-    selection = select(scope, request.candidates, reporter, fix_option)
+    selection = select(scope, request.candidates, reporter, fix_option, by_region)
     countries = inventory.countries if request.source.country else {}
     if countries:
         present = set(selection.open_columns("country")["country"].unique())
@@ -88,23 +90,29 @@ def _instance(
         totals = weights_alone(regions.tolist(), weights, reporter)
     else:
         reporter.progress("Reading the demand")
-        demand, totals = build_demand(scope, selection, read.places, weights, reporter, bool(flows))
+        demand, totals = build_demand(scope, selection, read.places, weights, reporter, options)
+        if read.distances is not None:
+            named = options.distance_columns or {}
+            ground = match_distances(read.distances, named, demand.places, selection, reporter)
+            demand = replace(demand, ground=ground)
 
-    def costs_in(column: object) -> Floats | None:
-        if not isinstance(column, str):
-            return None
+    def values_in(column: str, noun: str = "cost") -> Floats:
         rows = selection.sites.index.tolist()
-        return sources.site_costs(scope.inventory, column, rows, reporter=reporter)
+        return sources.site_costs(scope.inventory, column, rows, reporter=reporter, noun=noun)
 
-    costs = 0.0 if options.cost_column is None else costs_in(options.cost_column)
+    costs = 0.0 if options.cost_column is None else values_in(options.cost_column)
+    by_column = {
+        name: values_in(column, name.rpartition("_")[2])
+        for name in COLUMN_OPTIONS
+        if isinstance(column := getattr(options, name), str)
+    }
     weight = regions.map(totals).to_numpy(dtype=float)[numbers]
     sites = sites.assign(weight=weight, site_cost=costs).reset_index(drop=True)
-    report_idle_regions(sites, reporter)
+    if not options.is_anywhere:
+        report_idle_regions(sites, reporter)
     pinned = np.flatnonzero(sites["ident"].isin(selection.constraints["fix_national"]))
     metric = _metric(sites, options.crs, reporter)
-    return Instance(
-        sites, demand, pinned, metric, options, flows, costs_in(options.national_hub_cost)
-    )
+    return Instance(sites, demand, pinned, metric, options, flows, by_column)
 
 
 def _metric(sites: pd.DataFrame, crs: str | None, reporter: Reporter) -> Metric:
@@ -142,11 +150,12 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
     asked, found = options.alternatives, len(solution.runners_up)
     if solution.status == "optimal" and found < asked:
         reporter.notice(f"Of the {asked} alternatives asked for, {found} exist.", "plan")
-    hubs = selection.sites.iloc[network.hubs]
-    if instance.demand is not None:
-        spare = selection.all_sites.loc[selection.spare]
-        hubs = hubs[~hubs["ident"].isin(report_detours(instance, network, spare, reporter))]
-    report_outliers(hubs, selection, network.assignments, reporter)
+    if not instance.options.is_anywhere:
+        hubs = selection.sites.iloc[network.hubs]
+        if instance.demand is not None and instance.options.distances is None:
+            spare = selection.all_sites.loc[selection.spare]
+            hubs = hubs[~hubs["ident"].isin(report_detours(instance, network, spare, reporter))]
+        report_outliers(hubs, selection, network.assignments, reporter)
     idents, in_km2 = instance.sites["ident"].to_numpy(), model.describe(instance).in_km2
     return Result(
         title=_title(setting),

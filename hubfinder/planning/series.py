@@ -39,10 +39,10 @@ class Series:
 def run_series(option: str, requests: Sequence[Request], reporter: Reporter) -> Series:
     """Answer requests that differ in `option` alone. Ctrl-C keeps the plans found so far."""
     first = requests[0]
-    inventory = load_inventory(first.source, reporter)
+    inventory = load_inventory(first.source, reporter, not first.objective.is_anywhere)
     read = sources.InputTables(first.objective, reporter)
     # A fault in a table is one of the whole series, and its notices belong to every plan.
-    _ = read.weights, read.places, read.journeys
+    _ = read.weights, read.places, read.journeys, read.distances
     setting = None
     if hasattr(first.objective, option):
         loosest = replace(first, objective=replace(first.objective, national_hubs=None))

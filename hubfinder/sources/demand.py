@@ -1,6 +1,6 @@
 """A user's own demand: places, such as customers or towns, with an amount each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,15 +61,31 @@ class Places:
 
 
 def load_demand(
-    source: object, column: str | None, reporter: Reporter, crs: str | None = None
+    source: object,
+    column: str | None,
+    reporter: Reporter,
+    crs: str | None = None,
+    named: Mapping[str, str] | None = None,
 ) -> Places:
     """Read demand from a file or a frame. `column` is the header of the amount, if it was named.
+
+    `named` holds the other headers that were, by role.
 
     Raises:
         InputError: If a coordinate or an amount is missing, unreadable or impossible.
     """
-    table, _ = read_source(source, "demand", Layout(list(_ROLES.values()), crs=crs), reporter)
-    roles = _ROLES | {"amount": Role("amount", (), False, "--demand-column", column)}
+    named = named or {}
+    roles = {
+        name: replace(role, header=named.get(name), option=f"--demand-columns {name}=HEADER")
+        for name, role in _ROLES.items()
+    }
+    table, _ = read_source(source, "demand", Layout(list(roles.values()), crs=crs), reporter)
+    roles["amount"] = Role("amount", (), False, "--demand-column", column)
+    roles |= {
+        role.name: replace(role, header=named[role.name])
+        for role in _LABELS.roles
+        if role.name in named
+    }
     found, positions = find_columns(table, roles, "places", crs, reporter)
     if not len(table):
         raise InputError(f"{table.origin.name} has a header but no places.")

@@ -135,7 +135,12 @@ def find_column(inventory: Inventory, name: str) -> str:
 
 
 def site_costs(
-    inventory: Inventory, column: str, rows: Sequence[int], *, reporter: Reporter | None = None
+    inventory: Inventory,
+    column: str,
+    rows: Sequence[int],
+    *,
+    reporter: Reporter | None = None,
+    noun: str = "cost",
 ) -> NDArray[np.float64]:
     """Return the costs that a column holds for the given rows of `inventory.sites`.
 
@@ -153,10 +158,13 @@ def site_costs(
         if np.all(np.isfinite(costs) & (costs >= 0)):
             return costs
     cells = inventory.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
-    what = f"cost in {shown(column)}"
+    what = f"{noun} in {shown(column)}"
     costs = read_numbers(cells, what, inventory.origin, reporter, rows)
     inventory.origin.refuse(
-        (rows[at], f"the {what} is {cells[rows[at]]}, but costs cannot be negative.")
+        (
+            rows[at],
+            f"the {what} is {cells[rows[at]]}, but {'costs' if noun == 'cost' else 'it'} cannot be negative.",
+        )
         for at in np.flatnonzero(costs < 0)
     )
     return costs

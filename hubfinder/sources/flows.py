@@ -1,9 +1,8 @@
 """What travels from where to where: rows of origin, destination and amount, or a square table."""
 
-import os
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -13,15 +12,13 @@ from hubfinder.errors import InputError
 from hubfinder.options.groups import FLOW_ROLES
 from hubfinder.reporting import Reporter
 from hubfinder.sources.demand import NO_AMOUNTS, read_amounts
+from hubfinder.sources.pairs import read_pairs
 from hubfinder.sources.periods import PERIOD_WORDS
 from hubfinder.sources.total_rows import says_total
 from hubfinder.tables.cells import shown
 from hubfinder.tables.columns import text_column
-from hubfinder.tables.files import read_file
-from hubfinder.tables.formats.frames import read_frame
 from hubfinder.tables.headers import Layout, Role, header_words, list_headers
-from hubfinder.tables.numbers import is_number, proven_marks, readings
-from hubfinder.tables.reader import read_table
+from hubfinder.tables.numbers import is_number
 from hubfinder.tables.table import Origin, Table
 from hubfinder.text import counted, fold, listing
 
@@ -56,19 +53,8 @@ class Journeys:
 def load_flows(source: object, named: Mapping[str, str], reporter: Reporter) -> Journeys:
     """Read flows from a file or a frame. `named` holds the headers that were named, by role."""
     roles = [Role(role, [_WORDS[role]], header=named.get(role)) for role in FLOW_ROLES]
-    if isinstance(source, pd.DataFrame):
-        has_labels = source.index.nlevels == 1 and set(source.index) & set(source.columns)
-        frame = source.rename_axis(source.index.name or "origin") if has_labels else source
-        table = read_frame(frame, "The table of flows", reporter)
-    elif isinstance(source, str | os.PathLike):
-        table = read_table(read_file(source), Layout(roles, pairs=True), reporter)
-    else:
-        raise InputError(f"flows must be a path or a DataFrame, not {type(source).__name__}.")
-    if not len(table):
-        raise InputError(f"{table.origin.name} has no flows.")
-    marks = proven_marks(readings(cell) for cells in table.columns for cell in cells[:200])
-    origin = replace(table.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
-    table = replace(table, origin=origin)
+    table = read_pairs(source, "flows", roles, reporter)
+    origin = table.origin
     labels = None if named.keys() - {"origin"} else _label_column(table)
     rows = _long(table, roles, reporter) if labels is None else _square(table, labels, reporter)
     numbers, ends = pd.factorize(pd.concat([rows["origin"], rows["destination"]]), sort=True)

@@ -16,6 +16,8 @@ AIRPORT_COLUMNS = (
 )  # fmt: skip
 # How the code ends under which a country's airports in no region are filed.
 UNASSIGNED_SUFFIX = "-U-A"
+# The region of a site that has none, in a plan whose hubs are free of the regions.
+NO_REGION = "-"
 # The columns that a run adds to those of its source.
 RESULT_COLUMNS = ("distance_km", "weight", "site_cost", "is_hub", "is_fixed", "is_filled")
 

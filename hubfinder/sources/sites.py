@@ -13,7 +13,7 @@ from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources import grouping
 from hubfinder.sources.extra_columns import free_names, typed_column
-from hubfinder.sources.inventory import RESULT_COLUMNS, SITE_COLUMNS, Inventory
+from hubfinder.sources.inventory import NO_REGION, RESULT_COLUMNS, SITE_COLUMNS, Inventory
 from hubfinder.sources.places import (
     find_columns,
     locate,
@@ -56,6 +56,7 @@ def load_sites(
     group_by: str | None = None,
     crs: str | None = None,
     reporter: Reporter,
+    needs_region: bool = True,
 ) -> Inventory:
     """Read sites from a file, a DataFrame or a GeoDataFrame.
 
@@ -65,11 +66,13 @@ def load_sites(
         group_by: The column that serves as the region.
         crs: That of the coordinates, where the source does not say.
         reporter: Gets a notice for whatever had to be assumed.
+        needs_region: If not, a site that has none lies in the region NO_REGION.
 
     Raises:
         InputError: If anything in the source is broken or in doubt.
     """
     roles = _roles(columns or {}, group_by)
+    roles["region"] = replace(roles["region"], required=needs_region)
     table, info = read_source(source, "sites", Layout(list(roles.values()), crs=crs), reporter)
     # "country,province" groups by both, unless one column has that header.
     *outer, inner = (roles["region"].header or "").split(",")
@@ -94,18 +97,22 @@ def load_sites(
     within = [table.find(layout)["region"] for layout in layouts]
     outside = {f"{'outer ' * (len(within) - n)}region": at for n, at in enumerate(within)}
     report_columns(table, outside | found, positions.how, reporter)
-    regions = grouping.regions_of(table, [*within, found["region"]], reporter)
-    if roles["region"].header is None:
-        grouping.report_rivals(table, found["region"], reporter)
-    if not within:
-        grouping.report_merged(table, found["region"], regions, reporter)
-    grouping.report_scattered(table, regions, latitudes, longitudes, reporter)
+    regions = [""] * len(table)
+    if needs_region or any(table.text(found.get("region"))):
+        regions = grouping.regions_of(table, [*within, found["region"]], reporter)
+    if needs_region:
+        if roles["region"].header is None:
+            grouping.report_rivals(table, found["region"], reporter)
+        if not within:
+            grouping.report_merged(table, found["region"], regions, reporter)
+        grouping.report_scattered(table, regions, latitudes, longitudes, reporter)
     if "id" in found and "" in idents:
         reporter.notice(
             f"{origin.where(idents.index(''))}: the id is missing, so one was made from the name "
             f"({counted(idents.count(''), 'row')} in all)."
         )
     idents = _complete_idents(idents, names, regions, latitudes, longitudes)
+    regions = regions if needs_region else [region or NO_REGION for region in regions]
     sites = {
         "region": text_column(regions),
         "region_name": text_column(regions),

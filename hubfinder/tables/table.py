@@ -134,7 +134,7 @@ class Table:
             )
             return InputError(
                 f"{self.origin.name} has no header, and so no {role.name} column. Its first row is "
-                f"{listing(first, 25)}. Add a header{by_number if role.option else ''}."
+                f"{listing(first, 25)}. Add a header{by_number * (role.option or '').endswith('-column')}."
             )
         if role.header is not None:
             lack, advice = f"no column {shown(role.header)}", suggest(role.header, self.headers)

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hubfinder.output.saved.formats import Tables
-from hubfinder.planning.figures import coverage_of, means_of
+from hubfinder.planning.figures import means_of
 from hubfinder.planning.result import Result
 
 
@@ -29,7 +29,7 @@ def spokes(result: Result) -> pd.DataFrame:
 
 def lines(result: Result) -> dict[str, pd.DataFrame]:
     """Return the spokes, and the links if they are part of the question, by name."""
-    tables = {"spokes": spokes(result)}
+    tables = {"spokes": spokes(result)} if len(result.network.nationals) else {}
     if result.instance.options.has_links:
         tables["links"] = Tables(result).links(result.network.main_links)
     return tables
@@ -41,17 +41,19 @@ def sheets(result: Result) -> dict[str, pd.DataFrame]:
     tables = {"hubs": own.exported_hubs, "summary": _summary(result)}
     if result.alternatives:
         tables["alternatives"] = _alternatives(result)
-    tables |= {"candidates": own.candidates, "national_hubs": own.national_hubs()}
+    tables["candidates"] = own.candidates
+    if len(result.network.nationals):
+        tables["national_hubs"] = own.national_hubs()
     return tables | lines(result) | ({} if own.demand is None else {"demand": own.demand})
 
 
 def _summary(result: Result) -> pd.DataFrame:
-    national, objective, figures = result.national_sites.iloc[0], result.objective, result.figures
+    nationals, objective, figures = result.national_sites[:1], result.objective, result.figures
     shown = {"mean_ground_km", *(name for name, each in figures.items() if each.line)}
     rows: list[list[Any]] = [
         ["title", result.title],
-        ["national_hub", national["ident"]],
-        ["national_hub_name", national["name"]],
+        *(["national_hub", ident] for ident in nationals["ident"]),
+        *(["national_hub_name", name] for name in nationals["name"]),
         ["barycenter_latitude", result.barycenter.latitude],
         ["barycenter_longitude", result.barycenter.longitude],
         ["status", result.status],
@@ -68,7 +70,11 @@ def _summary(result: Result) -> pd.DataFrame:
         ["lower_bound", result.lower_bound],
         ["cost_unit", objective.unit],
         *([name, km] for name, km in means_of(figures).items() if name in shown),
-        *([f"share_within_{km}_km", share] for km, share in (coverage_of(figures) or {}).items()),
+        *(
+            [name, each.value]
+            for name, each in figures.items()
+            if each.unit == "share" and each.value is not None
+        ),
         *(
             [f"cost_{name}", cost]
             for name, cost in (result.costs or {}).items()

@@ -62,6 +62,8 @@ def write_gpkg(result: Result, path: Path) -> None:
         "national_hubs": tables.national_hubs(joined=True),
         **ways,
     } | ({} if tables.demand is None else {"demand": tables.demand})
+    if not len(result.network.nationals):
+        del layers["national_hub"], layers["national_hubs"]
     for layer, table in layers.items():
         lines = shapes_of(table) if layer in ways else None
         shapes = geoframe(table, lines)

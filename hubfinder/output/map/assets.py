@@ -11,9 +11,9 @@ from xstatic.pkg import jquery, leaflet
 
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
-    "text", "geodesy", "metric", "plan", "spread", "links", "travel", "projection", "view",
-    "events", "framing", "sheet", "land", "symbols", "demand", "marks", "labels", "popups", "table",
-    "search", "handles", "whatif", "keep", "tiles", "layers", "start",
+    "text", "geodesy", "metric", "plan", "spread", "links", "travel", "anywhere", "projection",
+    "view", "events", "framing", "sheet", "land", "symbols", "demand", "marks", "labels", "popups",
+    "table", "search", "handles", "whatif", "keep", "tiles", "layers", "start",
 )  # fmt: skip
 
 

@@ -1,8 +1,8 @@
-"""A colour for each region, or for each national hub."""
+"""A colour for each region, hub or national hub."""
 
 import numpy as np
 
-from hubfinder.planning.distances import Spots
+from hubfinder.planning.distances import Rows, Spots
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.result import Result
 
@@ -25,9 +25,27 @@ def region_colours(result: Result) -> list[str]:
     return _apart(middles, PALETTE)
 
 
+def hub_colours(result: Result) -> list[str]:
+    """Return each hub's colour: that of its national hub if there are several, else its own."""
+    network = result.network
+    if result.instance.options.is_anywhere:
+        return _apart(result.instance.spots.points[network.hubs], PALETTE)
+    stars = national_colours(result)
+    return region_colours(result) if stars is None else [stars[at] for at in network.feeds]
+
+
+def catchments(result: Result) -> Rows | None:
+    """Return the position of each assignment's hub, or -1 out of its reach, if that is shown."""
+    options, served = result.instance.options, result.network.assignments
+    if not options.is_anywhere and options.within is None:
+        return None
+    slots = result.network.hubs.searchsorted(served.hub)
+    return np.where(served.distance <= (options.within or np.inf), slots, -1)
+
+
 def national_colours(result: Result) -> list[str] | None:
     """Return the colour of each of several national hubs, which its regions share."""
-    if len(result.network.nationals) == 1:
+    if len(result.network.nationals) <= 1:
         return None
     return _apart(Spots.of(result.national_sites).points, _NATIONAL_PALETTE)
 

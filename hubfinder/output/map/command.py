@@ -5,14 +5,16 @@ from typing import Any
 
 from hubfinder.options import OPTIONS
 from hubfinder.options.groups import POPULATION
-from hubfinder.options.request import FRAME, flag_of, is_population
+from hubfinder.options.request import FRAME, TABLES, flag_of, is_population
 from hubfinder.planning.result import Result
 from hubfinder.text import file_name
 
-# The page supplies the first two. The others would cut the proof short, or change only its way.
+# The page supplies the first four. The others would cut the proof short, or change only its way.
 _LEFT_OUT = (
     "fix",
     "fix_national",
+    "open_hubs",
+    "cover",
     "alternatives",
     "gap",
     "time_limit",
@@ -27,7 +29,7 @@ def command_of(result: Result) -> dict[str, Any]:
     request = dict(result.request)
     has_airports = any(request[name] for name in ("country", "continent", "world"))
     files, frames = [], []
-    for name in ("sites", "data", "demand", "flows"):
+    for name in ("sites", "data", *TABLES):
         given = request.get(name)
         if given == FRAME or (name == "sites" and not has_airports and not given):
             request[name] = f"{name}.csv"
@@ -54,7 +56,7 @@ def _words(name: str, value: Any) -> list[str]:
     flag = flag_of(name)
     if value is True:
         return [flag]
-    if name == "flow_columns":
+    if name.endswith("_columns"):
         return [flag, ",".join(map("=".join, value.items()))]
     if isinstance(value, dict):
         return [flag, json.dumps(value, ensure_ascii=False, separators=(",", ":"))]

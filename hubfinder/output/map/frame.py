@@ -107,7 +107,8 @@ def _content(results: Sequence[Result]) -> _Content:
     for result, places in zip(results, sites, strict=True):
         network = result.network
         hubs.append(places[network.hubs])
-        ends.append(places[network.national_of[network.hubs]])
+        own = network.national_of[network.hubs]
+        ends.append(places[np.where(own < 0, network.hubs, own)])
         others += list(places[network.nationals])
         others += [result.barycenter] * result.objective.has_barycenter
     demands = [r.demand.places[columns].to_numpy(dtype=float) for r in results if r.demand]
@@ -115,7 +116,7 @@ def _content(results: Sequence[Result]) -> _Content:
     return _Content(
         hubs=np.vstack(hubs),
         ends=np.vstack(ends),
-        core=np.vstack([*hubs, others]),
+        core=np.vstack([*hubs, *others]),
         sites=np.vstack(sites),
         demand=max(demands, key=len, default=np.empty((0, 2))),
         unserved=np.reshape(unserved, (-1, 2)),

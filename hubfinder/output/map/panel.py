@@ -8,6 +8,7 @@ import jinja2
 import numpy as np
 
 from hubfinder.output.map.assets import own
+from hubfinder.output.map.colours import hub_colours
 from hubfinder.output.map.names import are_airports
 from hubfinder.output.plain_json import plain
 from hubfinder.output.text import (
@@ -25,6 +26,7 @@ from hubfinder.text import counted, fold
 # What the script calls the figures.
 _IDS = {
     "mean_ground_km": "ground",
+    "mean_distance": "ground",
     "mean_air_km": "mean",
     "longest_air_km": "longest",
     "mean_trunk_km": "trunk",
@@ -84,6 +86,18 @@ def preset_words(result: Result) -> str:
     return _PRESETS.get(preset, "")
 
 
+def hub_words(result: Result) -> str:
+    """Say how many hubs there are, and by what rule."""
+    count = len(result.network.hubs)
+    is_each = count > 1 and not result.instance.options.is_anywhere
+    return counted(count, "hub") + f", one a {group_noun(result)}," * is_each
+
+
+def shown(each: Figure) -> tuple[float, str]:
+    """Return a figure's number and unit as a page or a picture shows them."""
+    return (100 * (each.value or 0), "%") if each.unit == "share" else (each.value or 0, each.unit)
+
+
 def group_noun(result: Result) -> str:
     """Return what has one hub."""
     group_by = fold(str(result.request.get("group_by") or "region"))
@@ -115,29 +129,36 @@ def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[s
 
     The parts of `data` that are `shared` with other plans are left out.
     """
-    sites, regions, colours = data["sites"], data["regions"], data["nationalColours"]
+    sites, regions = data["sites"], data["regions"]
     marks = dict.fromkeys(sites["filled"], "filled") | dict.fromkeys(sites["fixed"], "fixed")
-    weighted = any(weight != 1 for weight in regions["weight"])
+    network, is_anywhere = result.network, result.instance.options.is_anywhere
+    weighted = is_anywhere or any(load != 1 for load in data["loads"])
     # The table has room for one measure of a region's size.
     counts = np.diff(regions["start"], append=len(sites["ident"])).tolist()
-    sizes = regions["weight"] if weighted else counts
-    parts = [{"hubs": [], **_site(sites, row)} for row in data["nationals"]]
-    for region, (row, slot) in enumerate(zip(data["hubs"], data["feeds"], strict=True)):
+    sizes, own_colours = data["loads"] if weighted else counts, hub_colours(result)
+    parts = [{"hubs": [], **_site(sites, row)} for row in data["nationals"]] or [{"hubs": []}]
+    for at, (row, slot) in enumerate(zip(data["hubs"], data["feeds"], strict=True)):
+        region = result.instance.region[row]
         hub = {
-            "number": region,
+            "number": at,
             "region": regions["name"][region] or regions["code"][region],
-            "colour": colours[slot] if colours else regions["colour"][region],
-            "size": sizes[region],
-            "weight": regions["weight"][region],
-            "ground": plain(result.network.ground_km[region]),
-            "distance": data["distances"][region],
+            "colour": own_colours[at],
+            "size": sizes[at],
+            "weight": data["loads"][at],
+            "fullness": data["fullness"] and 100 * data["fullness"][at],
+            "ground": plain(network.distance[at]),
+            "distance": data["distances"][at],
             "mark": marks.get(row),
         }
         parts[slot]["hubs"].append(hub | _site(sites, row))
     words = {
+        "hubs": hub_words(result),
         "group": group_noun(result),
         "preset": preset_words(result),
-        "figures": {_IDS.get(name, name): each for name, each in headline(result).items()},
+        "figures": {
+            _IDS.get(name, name): (each.caption, *shown(each))
+            for name, each in headline(result).items()
+        },
         "verdict": verdict(result),
         "credits": credits_of(result),
         "parts": cost_parts(result),

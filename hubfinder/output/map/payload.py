@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from hubfinder.output.map.colours import national_colours, region_colours
+from hubfinder.output.map.colours import hub_colours, national_colours, region_colours
 from hubfinder.output.map.command import command_of
-from hubfinder.output.map.demand import demand_layer, ground_km
+from hubfinder.output.map.demand import demand_layer, exact_places, ground_km
 from hubfinder.output.map.frame import Frame
 from hubfinder.output.map.names import are_airports, cities, texts
 from hubfinder.output.map.notices import notices_of
 from hubfinder.output.map.outlines import background
 from hubfinder.output.map.polyline import STEPS_PER_DEGREE
+from hubfinder.output.plain_json import plain
+from hubfinder.planning.figures import utilisation
 from hubfinder.planning.geometry import Floats, Metric
 from hubfinder.planning.models import MODELS, Model, model_of
 from hubfinder.planning.result import Result
-from hubfinder.sources.inventory import CODE_COLUMNS
+from hubfinder.sources.inventory import CODE_COLUMNS, NO_REGION
 
 _LINKS = {"home_link": "Website", "wikipedia_link": "Wikipedia"}
 # popups.js puts this back.
@@ -31,19 +33,33 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
     sites, instance, network = result.sites, result.instance, result.network
     starts, hubs, model = instance.starts, network.hubs, model_of(instance)
     first, demand = sites.iloc[starts], result.demand
-    amounts, ground = (None, None) if demand is None else ground_km(instance, hubs)
+    options, amounts, ground = instance.options, None, None
+    if demand is not None and not options.is_anywhere:
+        amounts, ground = ground_km(instance, hubs)
+    layer, catchment = (None, None) if demand is None else demand_layer(result, demand)
+    places = demand and exact_places(result, demand)
     return {
         "sites": _site_columns(result),
         "regions": {
             "start": starts.tolist(),
-            "code": texts(first, "region"),
-            "name": texts(first, "region_name"),
+            "code": [code * (code != NO_REGION) for code in texts(first, "region")],
+            "name": [name * (name != NO_REGION) for name in texts(first, "region_name")],
             "weight": first["weight"].astype(float).tolist(),
             "amount": None if amounts is None else amounts.tolist(),
             "colour": region_colours(result),
         },
         "ground": None if ground is None else ground.tolist(),
-        "demand": demand and demand_layer(demand),
+        "demand": layer,
+        "catchment": catchment,
+        "places": None if places is None else _packed(places),
+        "reach": options.within if options.distances is None else None,
+        "groundUnit": options.ground_unit,
+        "loads": network.load.tolist(),
+        "hubColours": hub_colours(result) if options.is_anywhere else None,
+        "hubDistances": plain(network.distance) if options.is_anywhere else None,
+        "fullness": None
+        if instance.capacities is None
+        else utilisation(instance, network).tolist(),
         "credit": result.credit,
         "other": None,
         "unserved": [
@@ -54,8 +70,8 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
         "nationals": network.nationals.tolist(),
         "nationalColours": national_colours(result),
         "pinned": instance.pinned.tolist(),
-        "feeds": network.feeds.tolist(),
-        "distances": network.air_km[hubs].tolist(),
+        "feeds": np.maximum(network.feeds, 0).tolist(),
+        "distances": np.nan_to_num(network.air_km[hubs]).tolist(),
         "notices": [notice._asdict() for notice in notices_of(result)],
         "command": command_of(result),
         "barycenter": [float(degrees) for degrees in result.barycenter],
@@ -63,7 +79,7 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
         "unit": result.objective.unit.replace("km2", "km²"),
         "weightName": instance.demand_noun,
         **dict.fromkeys(MODELS),
-        instance.options.objective: model.parameters(),
+        options.model: model.parameters(),
         "atAirport": result.objective.centre_is_a_site,
         "areAirports": are_airports(sites),
         "alternatives": _alternatives(result, model),

@@ -11,7 +11,7 @@ from hubfinder.output.map.tiles import choose_tiles
 from hubfinder.planning.result import Result
 
 # The large parts of a plan's data. Those that are alike in several plans are held once.
-_POOLED = ("sites", "demand", "land", "plane")
+_POOLED = ("sites", "demand", "places", "land", "plane")
 
 
 class Step(NamedTuple):

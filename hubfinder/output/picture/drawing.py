@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from hubfinder.output.map import names
-from hubfinder.output.map.colours import national_colours, region_colours
+from hubfinder.output.map.colours import catchments, hub_colours, national_colours
 from hubfinder.output.map.notices import notices_of
 from hubfinder.output.picture.canvas import INK
 from hubfinder.output.picture.labels import Label, place_labels
 from hubfinder.output.picture.terrain import Terrain
 from hubfinder.planning.distances import Rows
+from hubfinder.planning.figures import utilisation
 from hubfinder.planning.geometry import WGS84, Floats
 from hubfinder.planning.result import Result
 
@@ -38,10 +39,8 @@ class Drawing:
 
     @cached_property
     def colours(self) -> Any:
-        """The colour of each region."""
-        if len(self.star_colours) == 1:
-            return np.array(region_colours(self.result))
-        return np.array(self.star_colours)[self.result.network.feeds]
+        """The colour of each hub."""
+        return np.array(hub_colours(self.result))
 
     @cached_property
     def warned(self) -> list[int]:
@@ -54,6 +53,17 @@ class Drawing:
         return bool((self.result.network.load != 1).any())
 
     @property
+    def is_anywhere(self) -> bool:
+        """Whether the hubs are free of the regions."""
+        return self.result.instance.options.is_anywhere
+
+    @property
+    def reach(self) -> float | None:
+        """The km of the ring around each hub, if there is one."""
+        options = self.result.instance.options
+        return options.within if options.distances is None else None
+
+    @property
     def has_links(self) -> bool:
         """Whether links are drawn."""
         return self.result.instance.options.has_links and len(self.star_colours) > 1
@@ -62,18 +72,24 @@ class Drawing:
         """Draw discs whose areas are the amounts, and return a round amount with its diameter."""
         if self.result.demand is None:
             return None
-        places = self.result.demand.places
+        served, slots = self.result.network.assignments, catchments(self.result)
+        places = self.result.demand.places.iloc[served.place]
         points = terrain.at(places["latitude"], places["longitude"])
-        seen = terrain.holds(points) & (places["amount"].to_numpy() > 0)
+        seen = terrain.holds(points) & (served.amount > 0)
         if not seen.any():
             return None
-        points, amounts = points[seen], places["amount"].to_numpy()[seen]
+        points, amounts, style = points[seen], served.amount[seen], DEMAND
         cell = np.unique(points // _CELL @ (1, 1e6), return_inverse=True)[1]
+        if slots is not None:
+            own = self.colours if self.is_anywhere else np.full(len(self.colours), DEMAND["color"])
+            palette, shade = np.unique(np.append(own, ALARM)[slots[seen]], return_inverse=True)
+            kinds, cell = np.unique(cell * len(palette) + shade, return_inverse=True)
+            style = DEMAND | {"color": palette[kinds % len(palette)], "alpha": 0.55}
         sums = np.bincount(cell, amounts)
         middles = np.column_stack([np.bincount(cell, amounts * axis) / sums for axis in points.T])
         square = min(_INK_SHARE * terrain.size.prod() / sums.sum() * 4 / np.pi, 36**2 / sums.max())
         terrain.add(
-            terrain.canvas.marks(middles, "o", np.maximum(np.sqrt(square * sums), 0.8), **DEMAND), 2
+            terrain.canvas.marks(middles, "o", np.maximum(np.sqrt(square * sums), 0.8), **style), 2
         )
         power = 10.0 ** math.floor(math.log10(15**2 / square))
         amount = power * next(factor for factor in (5, 2, 1) if factor * power * square <= 15**2)
@@ -82,6 +98,8 @@ class Drawing:
     def draw_spokes(self, terrain: Terrain, widest: float) -> None:
         """Draw each hub's geodesic, as wide as its weight."""
         network = self.result.network
+        if not len(network.nationals):
+            return
         widest *= 0.6 if self.has_links else 1
         count, weights, km = len(network.hubs), network.load, network.air_km[network.hubs]
         plain = 0.3 if count > 300 else 0.7
@@ -96,11 +114,29 @@ class Drawing:
         alpha = float(
             np.clip((5 if several else 2.2) / np.sqrt(count), 0.05, 0.7 if several else 0.5)
         )
-        colours = self.colours[owners].tolist() if several else INK
+        colours = [self.star_colours[at] for at in network.feeds[owners]] if several else INK
         terrain.add(
             LineCollection(lines, colors=colours, linewidths=widths[owners].tolist(), alpha=alpha),
             3,
         )
+
+    def draw_reach(self, terrain: Terrain) -> None:
+        """Draw a ring around each hub."""
+        hubs, turns = self.result.hub_sites, np.linspace(0, 360, 73)
+        lines, colours = [], []
+        for east, north, colour in (
+            zip(hubs["longitude"], hubs["latitude"], self.colours, strict=True)
+            if self.reach
+            else ()
+        ):
+            ring = WGS84.fwd(*np.broadcast_arrays(east, north, turns, 1000 * (self.reach or 0)))
+            copies = list(
+                terrain.copies(np.column_stack([np.unwrap(ring[0], period=360), ring[1]]))
+            )
+            lines += copies
+            colours += [colour] * len(copies)
+        if lines:
+            terrain.add(LineCollection(lines, colors=colours, linewidths=0.7, gid="reach"), 3)
 
     def draw_links(self, terrain: Terrain, widest: float) -> None:
         """Draw the geodesics between the national hubs, each as wide as its flow."""
@@ -134,8 +170,8 @@ class Drawing:
         points = terrain.at(sites["latitude"], sites["longitude"])
         seen = terrain.holds(points)
         size = np.clip(40 / np.sqrt(seen.sum() + 1), 0.9, 3.0)
-        own = self.colours[self.result.instance.region[seen]]
-        colours = GREY if len(self.star_colours) > 1 else own
+        is_plain = len(self.star_colours) > 1 or self.is_anywhere
+        colours = GREY if is_plain else self.colours[self.result.instance.region[seen]]
         style = {"c": colours, "alpha": 0.75, "linewidths": 0, "rasterized": seen.sum() > 5000}
         terrain.add(terrain.canvas.marks(points[seen], "o", size, **style), 5)
 
@@ -188,7 +224,7 @@ class Drawing:
             "*",
             _STAR * scale,
             8,
-            c=self.star_colours,
+            c=self.star_colours[: len(nationals)],
             edgecolors=INK,
             linewidths=0.8 * scale,
         )
@@ -197,7 +233,7 @@ class Drawing:
             mark(at[None] - (0, 1), "$!$", 5.5 * scale, 9, c="white", linewidths=0.3)
 
         weights, counts = (
-            sites["weight"].to_numpy(),
+            np.bincount(hubs, result.network.load, len(sites)),
             sites["region"].map(sites["region"].value_counts()).to_numpy(),
         )
         ranked = sorted(
@@ -206,12 +242,23 @@ class Drawing:
         )
         rows = [row for row in dict.fromkeys([*nationals, *ranked]) if seen[row] and named[row]]
         chosen = sites.iloc[rows]
-        fills = dict(zip(nationals, national_colours(result) or [INK], strict=True))
+        fills = dict(zip(nationals, national_colours(result) or [INK], strict=False))
+        shares = (
+            []
+            if result.instance.capacities is None
+            else utilisation(result.instance, result.network).tolist()
+        )
+        notes = {row: f" {100 * share:.0f} %" for row, share in zip(hubs, shares, strict=False)}
         labels = [
             Label(
-                texts=[text, code] if code and row not in fills and len(rows) < 150 else [text],
+                texts=[
+                    each + notes.get(row, "")
+                    for each in (
+                        [text, code] if code and row not in fills and len(rows) < 150 else [text]
+                    )
+                ],
                 at=points[row],
-                away=points[row] - points[result.network.national_of[row]],
+                away=(points[row] - points[result.network.national_of[row]]) * bool(nationals),
                 radius=scale * 0.42 * _STAR if row in fills else size / 2,
                 colour=fills.get(row),
             )

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.patches import Rectangle
 
 from hubfinder.output.map import names, panel
+from hubfinder.output.map.colours import catchments
 from hubfinder.output.map.frame import Frame, frame_of
 from hubfinder.output.map.notices import notices_of
 from hubfinder.output.map.outlines import background
@@ -63,6 +64,7 @@ def _draw_map(canvas: Canvas, drawing: Drawing, frame: Frame) -> tuple[float, fl
     main = Terrain(canvas, _MAP, frame.projection, heart or whole, least, floor=0)
     main.draw_land(land)
     demand_key = drawing.draw_demand(main)
+    drawing.draw_reach(main)
     drawing.draw_spokes(main, 6.0)
     drawing.draw_links(main, 9.0)
     main.draw_rim()
@@ -120,49 +122,65 @@ class _Column:
         self._y -= 7
 
     def draw(self, demand_key: tuple[float, float] | None) -> None:
-        result, hubs = self._result, len(self._result.network.hubs)
+        result = self._result
         foot = self._legend(demand_key)
         self._paragraph("HUB PLAN", 8, MUTED, True)
         self._y += 7
         self._paragraph(result.title, 22 if len(result.title) < 20 else 15, INK, True, most=3)
-        preset, each = (
-            panel.preset_words(result),
-            f", one a {panel.group_noun(result)}," * (hubs > 1),
-        )
+        preset = panel.preset_words(result)
         origin = f"from {counted(len(result.sites), 'candidate')}{f': {preset}' * bool(preset)}."
-        self._paragraph(f"{counted(hubs, 'hub')}{each} {origin}", 9, MUTED)
+        self._paragraph(f"{panel.hub_words(result)} {origin}", 9, MUTED)
         self._figures()
-        self._paragraph(verdict(result), 9, "#14572f" if result.status == "optimal" else "#7d3200")
-        self._nationals(5 if notices_of(result) or result.objective.is_priced else 10)
+        self._paragraph(verdict(result), 9, "#14572f" if result.is_proved else "#7d3200")
+        self._leaders(5 if notices_of(result) or result.objective.is_priced else 10)
         self._notices(foot + 8)
 
     def _figures(self) -> None:
         figures = panel.headline(self._result).values()
         for at, each in enumerate(figures):
             x = _MARGIN + at % 3 * (_COLUMN + 12) / np.clip(len(figures), 2.5, 3)
-            self._y -= 33 * (at == 3)
+            self._y -= 33 * (at % 3 == 0 < at)
+            number, unit = panel.shown(each)
             self._canvas.text(x, self._y - 12, each.caption, 8, color=MUTED)
-            self._canvas.text(
-                x, self._y - 29, f"{panel.figure(each.value or 0)} {each.unit}", 13, True
-            )
+            self._canvas.text(x, self._y - 29, f"{panel.figure(number)} {unit}", 13, True)
         self._y -= 39
         if (objective := self._result.objective).is_priced:
             self._paragraph(f"{amount(self._result.cost)} {objective.unit}", 13, INK, True, most=2)
             self._y += 5
             self._paragraph(f"{cost_parts(self._result)}.", 8, MUTED)
 
-    def _nationals(self, most: int) -> None:
-        sites, colours = self._result.national_sites, self._drawing.star_colours
-        network, labels = self._result.network, names.labels(self._result, sites)
-        self._paragraph("National hub" + "s" * (len(sites) > 1), 8, MUTED)
+    def _leaders(self, most: int) -> None:
+        """List the national hubs, or where there are none, the largest hubs."""
+        result, network, drawing = self._result, self._result.network, self._drawing
+        if count := len(network.nationals):
+            title, marker, size = "National hub" + "s" * (count > 1), "*", 13
+            sites, colours = result.national_sites, drawing.star_colours
+            notes = (
+                [
+                    counted(int((network.feeds == at).sum()), "hub")
+                    + f", {100 * load / network.load.sum():.0f} %" * drawing.is_weighted
+                    for at, load in enumerate(network.national_load)
+                ]
+                if count > 1
+                else [""]
+            )
+        else:
+            order, title, marker, size = (
+                np.argsort(-network.load, kind="stable"),
+                f"Hubs, by {result.instance.demand_noun.lower()}",
+                "o",
+                8,
+            )
+            sites, colours = result.hub_sites.iloc[order], drawing.colours[order].tolist()
+            notes = list(map(panel.compact, network.load[order]))
+        self._paragraph(title, 8, MUTED)
         self._y += 6
-        for at, (label, colour) in enumerate(zip(labels[:most], colours, strict=False)):
-            share = f", {100 * network.national_load[at] / network.load.sum():.0f} %"
-            hubs = counted(int((network.feeds == at).sum()), "hub")
-            served = (hubs + share * self._drawing.is_weighted) * (len(sites) > 1)
+        for label, colour, served in zip(
+            names.labels(result, sites[:most]), colours, notes, strict=False
+        ):
             self._y -= _ROW
             self._canvas.marks(
-                [_MARGIN + 6, self._y + 3.5], "*", 13, c=colour, edgecolors=INK, linewidths=0.6
+                [_MARGIN + 6, self._y + 3.5], marker, size, c=colour, edgecolors=INK, linewidths=0.6
             )
             room = _COLUMN - 22 - self._canvas.width_of(served, 8.5)
             self._canvas.text(
@@ -192,9 +210,10 @@ class _Column:
         badge = {"c": "#aab4bf", "edgecolors": INK, "linewidths": 0.8}
         star = badge | {"c": GOLD} if len(drawing.star_colours) == 1 else badge
         disc, diameter = demand_key or (0, 0)
+        is_partial = (slots := catchments(result)) is not None and (slots < 0).any()
         keys: list[tuple[Any, str, str, float, dict[str, Any]]] = [
-            (True, "National hub", "*", 14, star),
-            (True, "Hub", "o", 8, badge),
+            (len(result.network.nationals), "National hub", "*", 14, star),
+            (True, "Hub" + ", % full" * (result.instance.capacities is not None), "o", 8, badge),
             (sites["is_fixed"].any(), "Fixed hub", "s", 8, badge),
             (sites["is_filled"].any(), "From a wider preset", "^", 8, badge),
             (True, "Candidate", "o", 3, {"c": GREY, "linewidths": 0}),
@@ -212,10 +231,10 @@ class _Column:
                 f"{result.instance.demand_noun}: {panel.compact(disc)}",
                 "o",
                 diameter,
-                DEMAND,
+                DEMAND | ({"color": GREY} if drawing.is_anywhere else {}),
             ),
             (
-                True,
+                len(result.network.nationals),
                 "Spoke"
                 + f", by {'demand' if result.demand else result.instance.demand_noun.lower()}"
                 * drawing.is_weighted,
@@ -223,6 +242,8 @@ class _Column:
                 13,
                 {"c": GREY, "linewidths": 1 + 2 * drawing.is_weighted},
             ),
+            (drawing.reach, "Reach", "o", 12, {"c": "none", "edgecolors": GREY, "linewidths": 0.7}),
+            (is_partial, "Out of reach", "o", 8, DEMAND | {"color": ALARM, "alpha": 0.55}),
             (drawing.has_links, "Link, by flow", "_", 13, {"c": INK, "linewidths": 5}),
         ]
         shown = [key[1:] for key in keys if key[0]]

@@ -9,10 +9,12 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hubfinder.options import OPTIONS
 from hubfinder.planning.distances import Rows
+from hubfinder.planning.figures import utilisation
 from hubfinder.planning.result import Result
 from hubfinder.sources.extra_columns import free_names
 from hubfinder.sources.inventory import SITE_COLUMNS
@@ -25,7 +27,8 @@ _BROUGHT = {
     ),
     3: (
         "flows", "flow_columns", "trunk_rate", "km_cost", "hub_cost", "national_hub_cost",
-        "cost_unit",
+        "cost_unit", "open_hubs", "capacity", "within", "cover", "distances", "distance_columns",
+        "distance_unit", "demand_columns",
     ),
 }  # fmt: skip
 NEWEST = max(_BROUGHT)
@@ -36,6 +39,8 @@ _DEFAULTS: dict[str, Any] = {
 }
 # The columns that format 2 adds. In format 1, a source's own columns keep these names.
 _ADDED = ("national_hub", "mean_ground_km", "served_regions", "served_demand")
+# Where a plan holds the values of the options that name a column.
+COLUMN_FIELDS = {"national_hub_cost": "national_hub_costs", "capacity": "capacities"}
 LINK_COLUMNS = ("a", "b", "flow", "length_km")
 
 
@@ -74,20 +79,32 @@ class Tables:
         return format_of(self.result.request) > 1
 
     def _idents(self, rows: Any) -> Any:
-        return self.result.sites["ident"].array.take(rows)
+        return self.result.sites["ident"].array.take(rows, allow_fill=True)
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
         """Every candidate, with its way to a national hub."""
         sites, network = self.result.sites, self.result.network
-        added = {"distance_km": network.air_km, "is_hub": sites.index.isin(network.hubs)}
+        added: dict[str, Any] = {
+            "distance_km": network.air_km,
+            "is_hub": sites.index.isin(network.hubs),
+        }
+        instance = self.result.instance
         if self._has_added:
-            clashing = sites.columns.intersection(_ADDED)
-            free = free_names(clashing, _ADDED, others=sites.columns)
-            sites = sites.rename(columns=dict(zip(clashing, free, strict=True)))
             added["national_hub"] = self._idents(network.national_of)
-        if self.result.demand is not None:
-            added["mean_ground_km"] = pd.Series(network.ground_km, network.hubs)
+        by_hub = {} if instance.demand is None else {"mean_ground_km": network.ground_km}
+        if instance.options.distances is not None:
+            by_hub["mean_distance"] = network.distance
+        if instance.capacities is not None:
+            added["capacity"] = instance.capacities
+            by_hub["utilisation"] = utilisation(instance, network)
+        added |= {name: pd.Series(values, network.hubs) for name, values in by_hub.items()}
+        if self._has_added:
+            clashing = sites.columns.intersection([*_ADDED, *added])
+            free = free_names(clashing, clashing, others=sites.columns)
+            sites = sites.rename(columns=dict(zip(clashing, free, strict=True)))
+        if instance.options.is_anywhere:
+            added["weight"] = np.bincount(network.hubs, network.load, len(sites))
         sites = sites.assign(**added)
         return sites[list(dict.fromkeys([*SITE_COLUMNS, "distance_km", *sites.columns]))]
 
@@ -125,9 +142,14 @@ class Tables:
         """The places, each with its hub."""
         if self.result.demand is None:
             return None
-        place, hub, amount, km = self.result.network.assignments
+        place, hub, amount, km, distance = self.result.network.assignments
         places = self.result.demand.places.iloc[place]
-        return places.assign(amount=amount, hub=self._idents(hub), ground_km=km)
+        added = {"amount": amount, "hub": self._idents(hub), "ground_km": km}
+        if format_of(self.result.request) > 2:
+            added["distance"] = distance
+        if self.result.instance.capacities is not None:
+            added |= {"place": place, "place_amount": places["amount"].to_numpy()}
+        return places.assign(**added)
 
     def links(self, rows: Rows | slice) -> pd.DataFrame:
         """Return some of the links between the national hubs, with the places of their ends."""

@@ -11,11 +11,17 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.options import HUB_PLACES, ObjectiveOptions, parse_group
-from hubfinder.options.groups import FLOW_ROLES
-from hubfinder.output.saved.formats import NEWEST, format_of, whole_request
+from hubfinder.options.groups import DISTANCE_ROLES, FLOW_ROLES
+from hubfinder.output.saved.formats import COLUMN_FIELDS, NEWEST, format_of, whole_request
 from hubfinder.output.saved.old_notices import parse_notice
 from hubfinder.planning.candidates.selection import UnservedRegion
-from hubfinder.planning.distances import Geodesics, Spots
+from hubfinder.planning.distances import (
+    MOST_OWN_DISTANCES,
+    Geodesics,
+    GroundDistances,
+    OwnDistances,
+    Spots,
+)
 from hubfinder.planning.geometry import Floats, Place, choose_metric
 from hubfinder.planning.instance import Demand, Flows, Instance
 from hubfinder.planning.models import SolverReport
@@ -85,19 +91,21 @@ def _is_on_earth(places: pd.DataFrame) -> bool:
     )
 
 
-def _sites(document: Mapping[str, Any], has_demand: bool) -> pd.DataFrame:
+def _sites(document: Mapping[str, Any], options: ObjectiveOptions) -> pd.DataFrame:
+    has_demand = options.demand is not None or options.flows is not None
     sites = _table(document, "candidate_columns", (*SITE_COLUMNS, *RESULT_COLUMNS))
     # The list of hubs is what people and programs read, so it is what a check must see.
     sites["is_hub"] = sites["ident"].isin([hub["ident"] for hub in document["hubs"]])
     hubs = sites["region"][sites["is_hub"]].tolist()
     rules = {
-        "its hubs are not one candidate a region": len(hubs) == len(document["hubs"])
-        and hubs == sites["region"].unique().tolist(),
+        "its hubs are not one candidate a region": options.is_anywhere
+        or hubs == sites["region"].unique().tolist(),
+        "its hubs are not one candidate each": 0 < len(hubs) == len(document["hubs"]),
         "its candidates are out of order or repeated": sites["region"].is_monotonic_increasing
         and sites["ident"].is_unique,
         "a candidate has impossible coordinates": _is_on_earth(sites),
         "a weight or a site cost is impossible": sites["weight"].between(0, np.inf, "left").all()
-        and (sites["weight"].any() if has_demand else sites["weight"].all())
+        and (options.is_anywhere or sites["weight"].any() if has_demand else sites["weight"].all())
         and sites["site_cost"].between(0, np.inf, "left").all(),
         "a fixed site is no hub": sites["is_hub"][sites["is_fixed"]].all(),
     }
@@ -105,26 +113,55 @@ def _sites(document: Mapping[str, Any], has_demand: bool) -> pd.DataFrame:
     return sites
 
 
-def _demand(document: Mapping[str, Any], sites: pd.DataFrame) -> tuple[Demand, Assignments]:
+def _demand(
+    document: Mapping[str, Any], sites: pd.DataFrame, options: ObjectiveOptions
+) -> tuple[Demand, Assignments]:
     places = _table(document, "demand_columns", _PLACE_COLUMNS)
+    is_served = places["hub"].isin(sites["ident"][sites["is_hub"]])
     rules = {
         "a place has impossible coordinates": _is_on_earth(places),
         "an amount is impossible": places["amount"].between(0, np.inf, "left").all(),
-        "a place lies in no region of the plan": places["region"].isin(sites["region"]).all(),
-        "a place is served by no hub": places["hub"].isin(sites["ident"][sites["is_hub"]]).all(),
+        "a place lies in no region of the plan": options.is_anywhere
+        or places["region"].isin(sites["region"]).all(),
+        "a place is served by no hub": (
+            is_served | (places["hub"].isna() & options.is_anywhere)
+        ).all(),
         "its candidates lack mean_ground_km": "mean_ground_km" in sites,
     }
     _require(rules)
-    del sites["mean_ground_km"]
+    derived = ["mean_ground_km", *["mean_distance"] * (options.distances is not None)]
+    for name in derived + ["capacity", "utilisation"] * (options.capacity is not None):
+        del sites[name]
+    km = places.pop("ground_km").to_numpy(dtype=float)
     served = Assignments(
-        np.arange(len(places)),
+        places.pop("place").to_numpy(dtype=np.intp) if options.capacity else np.arange(len(places)),
         pd.Index(sites["ident"]).get_indexer(places.pop("hub")),
         places["amount"].to_numpy(dtype=float),
-        places.pop("ground_km").to_numpy(dtype=float),
+        km,
+        places.pop("distance").to_numpy(dtype=float) if "distance" in places else km,
     )
+    if options.capacity:
+        steps = np.diff(served.place, prepend=-1)
+        _require({"its places are out of order": steps[0] == 1 and np.isin(steps, (0, 1)).all()})
+        places["amount"] = places.pop("place_amount")
+        places = places[steps == 1].reset_index(drop=True)
+    ground: GroundDistances = Geodesics(Spots.of(places), Spots.of(sites))
+    if options.distances is not None:
+        ground = _distances(document, len(places), len(sites))
     unit, credit = str(document["demand_unit"]), str(document["demand_credit"])
-    ground = Geodesics(Spots.of(places), Spots.of(sites))
     return Demand(places, ground, unit, credit, dict(document["demand_left_out"])), served
+
+
+def _distances(document: Mapping[str, Any], places: int, sites: int) -> OwnDistances:
+    pairs = _table(document, "distance_table", DISTANCE_ROLES)
+    ends = {"place": places, "site": sites, "value": np.inf}
+    is_sound = all(pairs[name].between(0, end, "left").all() for name, end in ends.items())
+    _require({"its distances are impossible": is_sound and places * sites <= MOST_OWN_DISTANCES})
+    values = np.full((places, sites), np.inf)
+    values[pairs["place"].to_numpy(dtype=np.intp), pairs["site"].to_numpy(dtype=np.intp)] = pairs[
+        "value"
+    ]
+    return OwnDistances(values)
 
 
 def _flows(document: Mapping[str, Any], sites: pd.DataFrame) -> Flows:
@@ -141,15 +178,11 @@ def _flows(document: Mapping[str, Any], sites: pd.DataFrame) -> Flows:
     return flows
 
 
-def _national_costs(document: Mapping[str, Any], count: int) -> Floats:
-    costs = np.array(document["national_hub_costs"], dtype=float)
-    _require(
-        {
-            "a national hub's cost is impossible": costs.shape == (count,)
-            and ((costs >= 0) & (costs < np.inf)).all()
-        }
-    )
-    return costs
+def _per_site(document: Mapping[str, Any], field: str, count: int) -> Floats:
+    values = np.array(document[field], dtype=float)
+    is_sound = values.shape == (count,) and ((values >= 0) & (values < np.inf)).all()
+    _require({f"its {field} are impossible": is_sound})
+    return values
 
 
 def _network(
@@ -157,27 +190,30 @@ def _network(
 ) -> Network:
     """Take the network out of the candidates' columns, as it is stated there."""
     sites = instance.sites
-    listed = [document["national_hub"]["ident"]]
+    is_grounded = instance.options.is_anywhere and document["national_hub"] is None
+    listed = [] if is_grounded else [document["national_hub"]["ident"]]
     ends = listed * len(sites)
     if version > 1:
         first, listed = listed, [site["ident"] for site in document["national_hubs"]]
         ends = sites.pop("national_hub").tolist()
         rules = {
             "its national hubs disagree": listed[:1] == first and len({*listed}) == len(listed),
-            "a site flies to no national hub": {*ends} <= {*listed},
+            "a site flies to no national hub": is_grounded or {*ends} <= {*listed},
         }
         _require(rules)
     rows = {ident: row for row, ident in enumerate(sites["ident"].tolist())}
     hubs = np.flatnonzero(sites.pop("is_hub"))
-    nationals, national_of = (np.array([rows[ident] for ident in each]) for each in (listed, ends))
+    nationals = np.array([rows[ident] for ident in listed], dtype=np.intp)
+    national_of = np.array([-1 if is_grounded else rows[ident] for ident in ends])
+    load = sites["weight"].to_numpy(dtype=float)[hubs]
     return Network(
         hubs=hubs,
-        load=sites["weight"].to_numpy(dtype=float)[hubs],
+        load=load,
         nationals=nationals,
         national_of=national_of,
         air_km=sites.pop("distance_km").to_numpy(dtype=float),
         assignments=served,
-        links=links_of(instance, hubs, nationals, national_of[hubs]),
+        links=links_of(instance, hubs, load, nationals, national_of[hubs]),
     )
 
 
@@ -197,17 +233,20 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
         raise ValueError("its request has an unknown hub_at")
     request = whole_request(document["request"])
     options = parse_group(ObjectiveOptions, request)
-    sites = _sites(document, options.demand is not None or options.flows is not None)
+    sites = _sites(document, options)
     idents, nothing = set(sites["ident"].tolist()), np.empty(0, dtype=np.intp)
-    demand, served = None, Assignments(nothing, nothing, np.empty(0), np.empty(0))
+    demand, served = None, Assignments(nothing, nothing, *np.empty((3, 0)))
     if options.demand is not None:
-        demand, served = _demand(document, sites)
+        demand, served = _demand(document, sites, options)
     pinned = np.flatnonzero(sites["ident"].isin(request["fix_national"]))
     metric = choose_metric(document["crs"], sites["latitude"], sites["longitude"])
     flows = None if options.flows is None else _flows(document, sites)
-    is_column = isinstance(options.national_hub_cost, str)
-    costs = _national_costs(document, len(sites)) if is_column else None
-    instance = Instance(sites, demand, pinned, metric, options, flows, costs)
+    by_column = {
+        name: _per_site(document, field, len(sites))
+        for name, field in COLUMN_FIELDS.items()
+        if isinstance(getattr(options, name), str)
+    }
+    instance = Instance(sites, demand, pinned, metric, options, flows, by_column)
     network = _network(document, format_of(request), instance, served)
     # The older names are the ones that format 1 is sure to have.
     unit = "_km2" if options.objective == "spread" else ""

@@ -4,11 +4,19 @@ import copy
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hubfinder.output.plain_json import cells, plain, records
-from hubfinder.output.saved.formats import LINK_COLUMNS, Tables, format_of, stored_request
-from hubfinder.planning.figures import coverage_of, means_of
+from hubfinder.output.saved.formats import (
+    COLUMN_FIELDS,
+    LINK_COLUMNS,
+    Tables,
+    format_of,
+    stored_request,
+)
+from hubfinder.planning.distances import OwnDistances
+from hubfinder.planning.figures import means_of
 from hubfinder.planning.result import Result
 
 _KINDS = {"b": "boolean", "i": "integer", "u": "integer", "f": "number", "M": "time"}
@@ -31,10 +39,10 @@ def to_dict(result: Result) -> dict[str, Any]:
         "gap": result.gap,
         **means_of(result.figures),
         "costs": copy.copy(result.costs),
-        "coverage": plain(coverage_of(result.figures)),
+        "coverage": plain(result.coverage),
         "crs": result.instance.metric.crs,
         "barycenter": result.barycenter._asdict(),
-        "national_hub": copy.deepcopy(nationals[0]),
+        "national_hub": copy.deepcopy(nationals[0]) if nationals else None,
         "national_hubs": nationals,
         "hubs": records(tables.hubs),
         "links": records(tables.links(result.network.main_links)[list(LINK_COLUMNS)]),
@@ -66,8 +74,13 @@ def to_dict(result: Result) -> dict[str, Any]:
             "amount": amount,
         }
         document["flow_table"] = _by_column(pd.DataFrame(flows))
-    if instance.column_costs is not None:
-        document["national_hub_costs"] = instance.column_costs.tolist()
+    document |= {
+        COLUMN_FIELDS[name]: values.tolist() for name, values in instance.by_column.items()
+    }
+    if demand is not None and isinstance(demand.ground, OwnDistances):
+        place, site = np.isfinite(values := demand.ground.values).nonzero()
+        pairs = pd.DataFrame({"place": place, "site": site, "value": values[place, site]})
+        document["distance_table"] = _by_column(pairs)
     return document
 
 

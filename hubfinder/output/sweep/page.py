@@ -25,12 +25,13 @@ def to_html(series: Series) -> str:
     if series.results:
         power = next((p for p in _POWERS if table["cost"].max() >= 10 ** (p + 1)), 0)
         unit = f"{_POWERS[power]}{series.results[0].objective.unit}".replace("km2", "km²")
-        curves = {
-            f"Cost, in {unit}": {"Cost": table["cost"] / 10**power},
-            "Mean kilometres": {
-                each.line: table[name] for name, each in rows.curves(series).items()
-            },
-        }
+        curves = {f"{rows.cost_name(series)}, in {unit}": {"Cost": table["cost"] / 10**power}}
+        if rows.counts_hubs(series):
+            curves["Hubs"] = {"Hubs": table["hubs"].map(len).where(table["cost"].notna())}
+        for name, each in rows.curves(series).items():
+            titles = {"share": "Covered, in per cent", "km": "Mean kilometres"}
+            lines = curves.setdefault(titles.get(each.unit, f"Mean, in {each.unit}"), {})
+            lines[each.line] = table[name] * (100 if each.unit == "share" else 1)
         values = table[series.option].to_numpy(dtype=float)
         charts = [_chart(title, values, lines, series.option) for title, lines in curves.items()]
     names = [rows.value_text(step.value) if step.result else "" for step in series.steps]
@@ -71,7 +72,7 @@ def _ticks(low: float, high: float, least_step: float = 0.0) -> np.ndarray:
 def _chart(title: str, values: np.ndarray, curves: dict[str, Any], option: str) -> dict[str, Any]:
     order = [at for at in np.argsort(values) if np.isfinite(values[at])]
     known = values[order] if order else np.zeros(1)
-    across = _ticks(known[0], known[-1], 1 if option == "national_hubs" else 0)
+    across = _ticks(known[0], known[-1], 1 if option.endswith("_hubs") else 0)
     # From 0, so that a small saving looks small.
     up = _ticks(0, max(curve.fillna(0).max() for curve in curves.values()))
 

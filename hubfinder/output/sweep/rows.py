@@ -20,10 +20,14 @@ from hubfinder.output.text import (
 from hubfinder.planning.figures import FIGURE_NAMES, Figure
 from hubfinder.planning.result import Result
 from hubfinder.planning.series import Series, Step
-from hubfinder.text import listing
+from hubfinder.text import listing, percent
 
 HEADS = {
     "national_hubs": "National hubs",
+    "open_hubs": "Hubs",
+    "capacity": "Capacity",
+    "within": "Radius",
+    "cover": "Share to cover",
     "air_rate": "Air rate",
     "trunk_rate": "Trunk rate",
     "km_cost": "Cost of a km",
@@ -61,7 +65,8 @@ def _row(step: Step, before: Result | None) -> dict[str, Any]:
             "saving": saving,
             "saving_percent": saving and 100 * saving / (before.cost or -saving),
         }
-        if lost := sorted(set(before.hub_sites["region"]) ^ set(hubs["region"])):
+        lost = sorted(set(before.hub_sites["region"]) ^ set(hubs["region"]))
+        if lost and not result.instance.options.is_anywhere:
             row["note"] = f"This plan and the one before differ in their regions: {listing(lost)}."
     return row | {
         "cost": result.cost,
@@ -105,6 +110,20 @@ def curves(series: Series) -> dict[str, Figure]:
     return {name: figures[name] for name in FIGURE_NAMES if name in figures}
 
 
+def counts_hubs(series: Series) -> bool:
+    """Say whether the number of hubs is an answer, and not the question."""
+    return any(
+        plan.instance.options.is_anywhere and not isinstance(plan.request["open_hubs"], int)
+        for plan in series.results
+    )
+
+
+def cost_name(series: Series) -> str:
+    """Return what a reader calls the cost."""
+    is_cover = any(plan.request["objective"] == "cover" for plan in series.results)
+    return "Out of reach" if is_cover else "Cost"
+
+
 def shown(series: Series) -> list[Column]:
     """Return the columns that a reader sees."""
     rows = plain_json.records(table(series))
@@ -117,24 +136,31 @@ def shown(series: Series) -> list[Column]:
     head = "N" if series.option == "national_hubs" else HEADS[series.option]
     return [
         Column(head, [value_text(step.value) for step in series.steps], numeric=True),
-        numbers(f"Cost{unit}", "cost", amount),
-        *[numbers("Saving", "saving_percent", "{:z.1f} %".format)] * (series.option not in PRICES),
-        *(numbers(each.column, name, kilometres) for name, each in curves(series).items()),
+        Column(
+            "Hubs", [len(row["hubs"]) or "" for row in rows if counts_hubs(series)], numeric=True
+        ),
+        numbers(f"{cost_name(series)}{unit}", "cost", amount),
+        *[numbers("Saving", "saving_percent", "{:z.1f} %".format)]
+        * (series.option not in (*PRICES, "within", "cover")),
+        *(
+            numbers(each.column, name, percent if each.unit == "share" else kilometres)
+            for name, each in curves(series).items()
+        ),
         Column("Status", [row["status"].replace("_", " ") for row in rows]),
         Column("National hubs", [" ".join(row["national_hub_idents"]) for row in rows]),
     ]
 
 
 def cheapest(series: Series) -> list[str]:
-    """Name the number of national hubs that costs least, where they or their links have a price."""
+    """Name the number of hubs that costs least, where they or their links have a price."""
     costs = {
         value_text(step.value): step.result.cost
         for step in series.steps
         if step.result and step.result.objective.is_priced
     }
-    if series.option != "national_hubs" or len(costs) < 2:
+    if series.option not in ("national_hubs", "open_hubs") or len(costs) < 2:
         return []
-    return [f"Of these, --national-hubs {min(costs, key=costs.__getitem__)} costs least."]
+    return [f"Of these, {flag_of(series.option)} {min(costs, key=costs.__getitem__)} costs least."]
 
 
 def notes(series: Series) -> list[str]:

@@ -64,9 +64,16 @@ class Selection:
 
 
 def select(
-    scope: Scope, options: CandidateOptions, reporter: Reporter, fix_option: str = "--fix"
+    scope: Scope,
+    options: CandidateOptions,
+    reporter: Reporter,
+    fix_option: str = "--fix",
+    by_region: bool = True,
 ) -> Selection:
-    """Choose the candidates in a scope. Errors about fixed sites name `fix_option`."""
+    """Choose the candidates in a scope. Errors about fixed sites name `fix_option`.
+
+    Unless the plan is `by_region`, a region may have any number of hubs.
+    """
     sites, preset = scope.sites, options.candidates
     screening, finder = _screen(scope, options)
     candidate_notices.report_unusable(screening, reporter)
@@ -80,7 +87,7 @@ def select(
     screening.reasons["excluded"] = is_excluded
     _check_usable(screening, fixed, fix_option)
     _check_usable(screening, pinned, "--fix-national")
-    _check_one_a_region(sites, fixed, fix_option)
+    _check_one_a_region(sites, fixed * by_region, fix_option)
 
     chosen = screening.narrow(preset, admitted & ~is_excluded)
     is_filled = screening.marks([])
@@ -89,7 +96,7 @@ def select(
         admitted = admitted | screening.fill(usable, admitted)
     is_fixed, is_pinned = screening.marks(fixed), screening.marks(pinned)
     chosen = chosen | is_filled | is_fixed | is_pinned
-    is_served = screening.sharing("region", chosen)
+    is_served = screening.sharing("region", chosen) | (not by_region)
     _check_excluded(sites[is_excluded & admitted & ~is_served])
     if not chosen.any():
         raise InputError(candidate_notices.nothing_left(screening, usable, options))
@@ -102,7 +109,7 @@ def select(
     order = _sorted_rows(sites, np.flatnonzero(chosen))
     candidates = sites.take(order)
     candidates["is_fixed"], candidates["is_filled"] = is_fixed.iloc[order], is_filled.iloc[order]
-    if scope.by_iso_region:
+    if scope.by_iso_region and by_region:
         candidate_notices.report_offshore(candidates, reporter)
     candidate_notices.report_filled(candidates[candidates["is_filled"]], reporter)
     named = {"fix": is_fixed, "fix_national": is_pinned, "exclude": is_excluded}
@@ -177,7 +184,7 @@ def _check_one_a_region(sites: pd.DataFrame, fixed: list[int], option: str) -> N
         if (other := first_in.setdefault(sites.at[row, "region"], row)) != row:
             raise InputError(
                 f"{option}: {label(sites, other)} and {label(sites, row)} "
-                "lie in one region, which has only one hub."
+                "lie in one region, which has only one hub. With --demand, --open-hubs lifts that."
             )
 
 

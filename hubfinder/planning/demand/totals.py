@@ -1,11 +1,13 @@
 """Each region's demand: its places, scaled to its weight, and joined by those with no hub."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
+from hubfinder.options import ObjectiveOptions
 from hubfinder.planning.candidates.selection import Selection
 from hubfinder.planning.demand.landmarks import landmarks_of
 from hubfinder.planning.demand.own import ABROAD, place_own
@@ -15,6 +17,7 @@ from hubfinder.planning.instance import Demand
 from hubfinder.planning.regions import Scope
 from hubfinder.reporting import Reporter
 from hubfinder.sources import Places
+from hubfinder.sources.inventory import NO_REGION
 from hubfinder.sources.towns import CREDIT
 from hubfinder.tables.columns import text_column
 from hubfinder.text import counted, listing
@@ -26,18 +29,20 @@ def build_demand(
     read: Places | None,
     weights: Mapping[str, float] | None,
     reporter: Reporter,
-    are_flows: bool = False,
+    options: ObjectiveOptions,
 ) -> tuple[Demand, pd.Series]:
     """Return the demand that the plan serves, and the total of each region that has candidates.
 
     `read` holds the user's own places; without any, the demand is the bundled towns. Weights
-    that `are_flows` already hold those of the regions with no hub.
+    that come from flows already hold those of the regions with no hub.
     """
     landmarks = landmarks_of(scope, selection)
     if read is None:
         places, numbers = place_towns(scope, landmarks, reporter)
         unit, credit = "people", CREDIT
     else:
+        if set(landmarks.sites["region"].unique()) == {NO_REGION}:
+            read = replace(read, rows=read.rows.drop(columns="region", errors="ignore"))
         places, numbers = read.rows, place_own(read, scope, landmarks, reporter)
         unit, credit = read.unit, ""
     places = places.assign(region=text_column(landmarks.codes[numbers]))
@@ -59,7 +64,7 @@ def build_demand(
 
     planned = selection.sites["region"].unique()
     placeless: dict[str, float] = {}
-    if are_flows:
+    if options.flows is not None:
         places["region"] = _served_by(places, selection.sites, reporter)
     if weights:
         places["amount"] = _scaled(places, weights)
@@ -68,10 +73,12 @@ def build_demand(
             c: w for c, w in weights.items() if w and c not in have_some and c not in skipped
         }
         unit = "weight"
-    places["region"] = _served_by(places, selection.sites, reporter)
-    totals = places.groupby("region")["amount"].sum().reindex(planned, fill_value=0.0)
-    totals += [placeless.get(code, 0.0) for code in planned]
-    _report_gaps(totals, placeless, reporter)
+    totals = pd.Series(0.0, planned)
+    if not options.is_anywhere:
+        places["region"] = _served_by(places, selection.sites, reporter)
+        totals = places.groupby("region")["amount"].sum().reindex(planned, fill_value=0.0)
+        totals += [placeless.get(code, 0.0) for code in planned]
+    _report_gaps(totals[: 0 if options.is_anywhere else None], placeless, reporter)
     left_out = {reason: int(rows.sum()) for reason, rows in reasons.items()}
     ground = Geodesics(Spots.of(places), Spots.of(selection.sites))
     return Demand(places, ground, unit, credit, left_out), totals

@@ -14,12 +14,14 @@ from hubfinder.options import Request, SolvingOptions
 from hubfinder.planning.distances import Rows, nearest
 from hubfinder.planning.geometry import Floats, Place, mean_place
 from hubfinder.planning.instance import Instance
-from hubfinder.planning.network import Assignments, Network, links_of
+from hubfinder.planning.network import Assignments, Network, assignments_of, links_of
 from hubfinder.reporting import Reporter
 from hubfinder.text import counted, listing
 
 Mask = NDArray[np.bool_]
 T = TypeVar("T")
+# The status of a plan made in two steps, each of which is proved.
+IN_STEPS = "proved_in_steps"
 
 # For the solves behind a question, where it does not matter which method answers.
 QUICKEST = SolvingOptions(method="search")
@@ -34,6 +36,7 @@ class Objective:
         has_barycenter: Whether the barycenter bears on the plan.
         centre_is_a_site: Whether the cost is taken to the national hubs, and not to the barycenter.
         is_priced: Whether links or hubs have a price, or the cost is money. Outputs then split it.
+        claim: What an optimal plan is proved to do, where that is not to cost least.
     """
 
     unit: str
@@ -41,6 +44,7 @@ class Objective:
     has_barycenter: bool
     centre_is_a_site: bool
     is_priced: bool = False
+    claim: str = ""
 
     def in_km2(self, cost: T) -> T | None:
         """Return a cost for the fields that end in _km2, which are None in any other unit."""
@@ -69,19 +73,21 @@ class SolverReport:
 
 
 class OutOfReachError(InputError):
-    """No plan meets the longest leg."""
+    """No plan meets the longest leg, or reaches every place."""
 
 
 class Choice(NamedTuple):
-    """The row of each region's hub, the rows of the national hubs, and what they cost.
+    """The rows of the hubs, the rows of the national hubs, and what they cost.
 
-    `ends` holds each hub's national hub, where that need not be the nearest.
+    `ends` holds each hub's national hub, where that need not be the nearest. `parts` holds the
+    places, their hubs and the amounts, where capacities decide those.
     """
 
     hubs: Rows
     nationals: Rows
     cost: float
     ends: Rows | None = None
+    parts: tuple[Rows, Rows, Floats] | None = None
 
 
 @dataclass(frozen=True)
@@ -180,30 +186,30 @@ class Model(ABC):
     def objection(self, network: Network) -> str | None:
         """Say which rule of this model a network breaks, if it breaks one."""
 
-    def connect(self, choice: Choice) -> Network:
-        """Send each place to its region's hub, and each hub to its national hub."""
-        instance, hubs, nationals = self.instance, choice.hubs, choice.nationals
-        own, km = nearest(instance.spots, instance.spots[nationals])
-        national_of = nationals[own]
-        if choice.ends is not None:
-            national_of[hubs] = choice.ends
-            km[hubs] = instance.spots[hubs].km_to(instance.spots[choice.ends])
+    def serve(self, choice: Choice) -> tuple[Assignments, Floats]:
+        """Send each place to its region's hub. Return that, and each hub's load."""
+        instance, hubs = self.instance, choice.hubs
         hub_of = np.full(len(instance.starts), -1)
         hub_of[self.region[hubs]] = hubs
         places = np.flatnonzero(hub_of[instance.place_region] >= 0)
-        ends, demand = hub_of[instance.place_region[places]], instance.demand
-        ground = np.empty(0) if demand is None else demand.ground.between(places, ends)
-        served = np.bincount(national_of[hubs], self.weight[hubs], len(km))[nationals]
-        ranked = nationals[np.argsort(-served, kind="stable")]
-        return Network(
-            hubs=hubs,
-            load=self.weight[hubs],
-            nationals=ranked,
-            national_of=national_of,
-            air_km=km,
-            assignments=Assignments(places, ends, instance.amounts[places], ground),
-            links=links_of(instance, hubs, ranked, national_of[hubs]),
-        )
+        ends = hub_of[instance.place_region[places]]
+        return assignments_of(instance, places, ends, instance.amounts[places]), self.weight[hubs]
+
+    def connect(self, choice: Choice) -> Network:
+        """Send each place to its hub, and each hub to its national hub."""
+        instance, hubs, nationals = self.instance, choice.hubs, choice.nationals
+        served, load = self.serve(choice)
+        national_of, km = np.full(len(self.region), -1), np.full(len(self.region), np.nan)
+        if len(nationals):
+            own, km = nearest(instance.spots, instance.spots[nationals])
+            national_of = nationals[own]
+            if choice.ends is not None:
+                national_of[hubs] = choice.ends
+                km[hubs] = instance.spots[hubs].km_to(instance.spots[choice.ends])
+            loads = np.bincount(national_of[hubs], load, len(km))[nationals]
+            nationals = nationals[np.argsort(-loads, kind="stable")]
+        links = links_of(instance, hubs, load, nationals, national_of[hubs])
+        return Network(hubs, load, nationals, national_of, km, served, links)
 
     def differ_in_cost(self, rows: Rows) -> Mask:
         """Mark those of some rows whose region has several site costs among them.

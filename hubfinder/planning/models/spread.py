@@ -18,8 +18,8 @@ import numpy as np
 
 import hubsolver
 from hubfinder.errors import InputError
-from hubfinder.options import OPTIONS, Request, SolvingOptions
-from hubfinder.options.request import flag_of
+from hubfinder.options import Request, SolvingOptions
+from hubfinder.options.request import flag_of, is_set
 from hubfinder.planning.distances import Rows
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.instance import Demand, Instance
@@ -55,18 +55,11 @@ class Spread(Model):
     def unsupported(request: Request) -> dict[str, bool]:
         options = request.objective
         later = (
-            "max_leg",
-            "flows",
-            "trunk_rate",
-            "km_cost",
-            "hub_cost",
-            "national_hub_cost",
-            "cost_unit",
-        )
+            "max_leg", "flows", "trunk_rate", "km_cost", "hub_cost", "national_hub_cost",
+            "cost_unit", "open_hubs", "distances",
+        )  # fmt: skip
         return {"--national-hubs above 1": options.national_hubs not in (None, 1)} | {
-            flag_of(name): (value := getattr(options, name)) is not None
-            and not (isinstance(value, float) and value == OPTIONS[name].default)
-            for name in later
+            flag_of(name): is_set(name, getattr(options, name)) for name in later
         }
 
     @staticmethod

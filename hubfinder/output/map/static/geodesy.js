@@ -35,6 +35,17 @@ function placeAbove([x, y, z]) {
   return [latitude / RADIANS, Math.atan2(y, x) / RADIANS];
 }
 
+/** A ring of places so many km around one, on the sphere. Its longitudes run on across 180 degrees. */
+function ringAround([latitude, longitude], km) {
+  const [middle, north, east] = [[latitude, longitude], [latitude + 90, longitude], [0, longitude + 90]].map(upward);
+  const arc = km / 6371;
+  return Array.from({ length: 73 }, (_, step) => {
+    const [up, across] = [Math.cos(5 * step * RADIANS), Math.sin(5 * step * RADIANS)];
+    const [x, y, z] = middle.map((value, axis) => Math.cos(arc) * value + Math.sin(arc) * (up * north[axis] + across * east[axis]));
+    return [Math.atan2(z, Math.hypot(x, y)) / RADIANS, nearTo(longitude, Math.atan2(y, x) / RADIANS)];
+  });
+}
+
 /** Places along the great circle between two, with longitudes that run on across 180 degrees. */
 function greatCircle(from, to, stepDegrees) {
   const [a, b] = [upward(from), upward(to)];

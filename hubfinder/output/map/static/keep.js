@@ -30,7 +30,7 @@ function scenarioAt(entries, plan) {
     if (key === "alternative" && plan.alternatives[value - 1]) rank = Number(value);
     else if (place && plan.pointAt(place)) wish.centre = place;
     else if (key === "national" && plan.travel && row >= 0 && !nationals.includes(row)) nationals.push(row);
-    else if (key === "hub" && isNew && wish.forced.every((other) => plan.regionOf[other] !== plan.regionOf[row])) wish.forced.push(row);
+    else if (key === "hub" && isNew && plan.canForce(row, wish)) wish.forced.push(row);
     else if (key === "out" && isNew && !wish.forced.includes(row) && plan.canBan(row, wish)) wish.banned.push(row);
     else if (ADDRESS_KEYS.includes(key)) ignore(key, value);
   }
@@ -77,33 +77,38 @@ function shellWord(word) {
 }
 
 function commandFor(plan, { wish, rank, hubs, nationals }) {
-  const stays = plan.travel ? plan.pinnedBy(wish) : wish.centre ? nationals : plan.pinned.filter((row) => !wish.banned.includes(row));
+  const opened = plan.anywhere && plan.hubsUnder(wish);
+  const stays = opened ? plan.pinned : plan.travel ? plan.pinnedBy(wish) : wish.centre ? nationals : plan.pinned.filter((row) => !wish.banned.includes(row));
   const flags = [
     ["--fix-national", rank && plan.atAirport ? nationals : stays],
-    ["--fix", rank ? hubs : [...plan.forcedBy(wish).values()]],
-    ["--exclude", wish.banned],
+    ["--fix", opened ? (rank === 0 ? plan.sites.fixed : opened) : rank ? hubs : [...plan.forcedBy(wish).values()]],
+    ["--exclude", opened ? [] : wish.banned],
   ].flatMap(([flag, rows]) => rows.flatMap((row) => [flag, plan.sites.ident[row]]));
+  if (opened) flags.push("--open-hubs", String(opened.length));
   // The plan's own map is not written over.
   return [...plan.command.words, ...flags, ...(rank === 0 ? [] : ["--output", "what-if.html"])].map(shellWord).join(" ");
 }
 
 /** A scenario's table. As in spreadsheets.py, text that a spreadsheet would take for a formula is marked. */
 function csvOf(plan, scenario) {
-  const { hubs, nationals, feeds, distances, wish } = scenario;
+  const { hubs, loads, means, nationals, feeds, distances, wish } = scenario;
   const { sites, regions } = plan;
   const status = standing(plan, scenario);
-  const rows = hubs.map((row, region) => ({
-    region: regions.code[region],
-    region_name: regions.name[region],
+  const rows = hubs.map((row, slot) => ({
+    region: regions.code[plan.regionOf[row]],
+    region_name: regions.name[plan.regionOf[row]],
     ident: sites.ident[row],
     name: sites.name[row],
     latitude: sites.latitude[row],
     longitude: sites.longitude[row],
-    distance_km: distances[region],
-    national_hub: wish.centre && !plan.atAirport ? `the centre at ${coordinates(wish.centre)}` : sites.ident[nationals[feeds[region]]],
-    weight: regions.weight[region],
-    ...(plan.ground && { mean_ground_km: plan.groundKm(row) ?? "" }),
-    plan_hub: sites.ident[plan.hubs[region]],
+    ...(nationals.length && {
+      distance_km: distances[slot],
+      national_hub: wish.centre && !plan.atAirport ? `the centre at ${coordinates(wish.centre)}` : sites.ident[nationals[feeds[slot]]],
+    }),
+    weight: loads[slot],
+    ...(plan.demand && { [plan.groundUnit === "km" ? "mean_ground_km" : "mean_distance"]: (means ? means[slot] : plan.groundKm(row)) ?? "" }),
+    ...(plan.fullness && { utilisation: plan.fullness[slot] }),
+    ...(!plan.anywhere && { plan_hub: sites.ident[plan.hubs[slot]] }),
     status,
     ...(plan.credit && { credit: plan.credit }),
   }));

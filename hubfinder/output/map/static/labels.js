@@ -89,10 +89,10 @@ function addLabels(map, plan, view, state) {
   }
 
   function wanted(window) {
-    const { hubs, nationals, targets, centre } = state.scenario;
+    const { hubs, loads, nationals, targets, centre } = state.scenario;
     const { changed } = formerOf(plan, state.scenario);
     const urgency = (row) => changed.has(row) + warned.includes(row);
-    const weight = (row) => plan.regions.weight[plan.regionOf[row]];
+    const weight = (row) => loads[plan.slotOf(row, state.scenario)];
     const sites = (row) => plan.ends[plan.regionOf[row]] - plan.regions.start[plan.regionOf[row]];
     const rows = rowsIn(window, view, hubs).filter((row) => !nationals.includes(row));
     rows.sort((a, b) => urgency(b) - urgency(a) || weight(b) - weight(a) || sites(b) - sites(a));
@@ -107,7 +107,7 @@ function addLabels(map, plan, view, state) {
     const named = rows.length < MOST_LABELS;
     return [
       ...nationals.map((row, slot) => site(row, "national", plan.spread && centre, plan.nationalColours?.[slot])),
-      ...rows.map((row) => site(row, changed.has(row) ? "changed" : "hub", targets[plan.regionOf[row]])),
+      ...rows.map((row) => site(row, changed.has(row) ? "changed" : "hub", targets[plan.slotOf(row, state.scenario)])),
       ...unserved.map(({ name, place }) => ({ texts: named ? [name] : [], kind: "unserved", at: window.at(view.pixel(place)) })),
     ].filter(({ at }) => window.holds(...at, 12));
   }

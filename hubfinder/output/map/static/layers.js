@@ -68,14 +68,7 @@ function roundOnTheGlobe(circle, map, view) {
     L.Circle.prototype._project.call(circle);
     if (view.isMercator) return;
     const { lat, lng } = circle.getLatLng();
-    const [middle, north, east] = [[lat, lng], [lat + 90, lng], [0, lng + 90]].map(upward);
-    const arc = circle.getRadius() / L.CRS.Earth.R;
-    const ring = Array.from({ length: 72 }, (_, step) => {
-      const [up, across] = [Math.cos(5 * step * RADIANS), Math.sin(5 * step * RADIANS)];
-      const [x, y, z] = middle.map((value, axis) => Math.cos(arc) * value + Math.sin(arc) * (up * north[axis] + across * east[axis]));
-      const place = [Math.atan2(z, Math.hypot(x, y)) / RADIANS, nearTo(lng, Math.atan2(y, x) / RADIANS)];
-      return map.project(place).subtract(map.getPixelOrigin());
-    });
+    const ring = ringAround([lat, lng], circle.getRadius() / 1000).map((place) => map.project(place).subtract(map.getPixelOrigin()));
     const point = map.latLngToLayerPoint([lat, lng]);
     const radius = Math.max(...ring.map((other) => other.distanceTo(point)));
     Object.assign(circle, { _parts: [ring], _point: point, _radius: radius, _radiusY: radius })._updateBounds();

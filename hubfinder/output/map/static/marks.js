@@ -25,11 +25,11 @@ function hubRadius(window, view, rows) {
 
 /** The candidates and the demand share a sheet, as each sheet slows every frame. */
 function addCandidates(map, plan, view, state) {
-  // With several national hubs, colour is theirs.
-  const colours = plan.nationalColours ? plan.hubs.map(() => GREY) : plan.regions.colour;
+  // With several national hubs, colour is theirs; with hubs anywhere, it is the catchments'.
+  const colours = plan.regions.colour.map((colour) => (plan.nationalColours || plan.anywhere ? GREY : colour));
   const byColour = new Map(colours.map((colour) => [colour, []]));
   plan.regionOf.forEach((region, row) => byColour.get(colours[region]).push(row));
-  const demand = plan.demand && demandLayer(map, plan, view);
+  const demand = plan.demand && demandLayer(map, plan, view, state);
 
   function paint(pen, window) {
     if (state.layers.demand) demand.paint(pen, window);
@@ -60,17 +60,17 @@ function addCandidates(map, plan, view, state) {
   }
 
   const sheet = new Sheet("candidates", 410, paint, () => boxOf([view.sites, demand?.pixels() ?? []])).addTo(map);
-  state.on("layers", sheet.repaintSoon, sheet);
+  state.on(plan.catchment ? "layers scenario" : "layers", sheet.repaintSoon, sheet);
 }
 
 /** The hubs that a scenario is set against: the plan's, or those of the plan that it is compared with. */
 function formerOf(plan, scenario) {
   if (plan.other && scenario.rank === 0) return { ...plan.other, changed: new Set(plan.other.changed) };
-  const regions = [...plan.hubs.keys()].filter((region) => plan.hubs[region] !== scenario.hubs[region]);
+  const [before, now] = [new Set(plan.hubs), new Set(scenario.hubs)];
   return {
-    hubs: regions.map((region) => plan.place(plan.hubs[region])),
+    hubs: plan.hubs.filter((row) => !now.has(row)).map((row) => plan.place(row)),
     nationals: plan.travel ? plan.nationals.filter((row) => !scenario.nationals.includes(row)).map((row) => plan.place(row)) : [],
-    changed: new Set(regions.map((region) => scenario.hubs[region])),
+    changed: new Set(plan.anywhere ? scenario.wish.forced : scenario.hubs.filter((row) => !before.has(row))),
   };
 }
 
@@ -89,8 +89,8 @@ function addHubs(map, plan, view, state) {
   }
 
   // A region whose hub is all but its national hub has no spoke to show its weight by.
-  const short = plan.figures(plan.ranked(0)).longest / 50;
-  const heaviest = plan.regions.weight.reduce((most, weight, region) => Math.max(most, plan.distances[region] > short ? weight : 0), 0);
+  const short = plan.distances.reduce((most, km) => Math.max(most, km)) / 50;
+  const heaviest = plan.loads.reduce((most, weight, region) => Math.max(most, plan.distances[region] > short ? weight : 0), 0);
   let radius;
 
   const widestLine = () => clamp(Math.min(map.getSize().x, map.getSize().y) / 110, 4, 8) * (count > 300 ? 0.6 : 1);
@@ -110,6 +110,15 @@ function addHubs(map, plan, view, state) {
     pen.restore();
   }
 
+  const reachOf = (row) => view.flatten(ringAround(view.shown(plan.place(row)), plan.reach));
+
+  function paintReach(pen, window) {
+    pen.save();
+    if (view.rim && !view.isAzimuthal && window.zoom < 5) pen.clip(window.pathOf(view.rim));
+    state.scenario.hubs.forEach((row, slot) => stroke(pen, window.pathOf(reachOf(row)), `${plan.colour(slot, state.scenario)}cc`, 1.2));
+    pen.restore();
+  }
+
   function paintSpokes(pen, window) {
     const [hairline, widest] = [1 / pen.getTransform().a, widestLine() * (plan.flows ? 0.6 : 1)];
     const plain = count > 300 ? hairline : count > 30 ? 1 : 1.3;
@@ -117,8 +126,8 @@ function addHubs(map, plan, view, state) {
     if (view.rim && !view.isAzimuthal && window.zoom < 5) pen.clip(window.pathOf(view.rim));
     pen.globalAlpha = clamp((plan.nationalColours ? 5 : 2.2) / Math.sqrt(count), 0.035, plan.nationalColours ? 0.7 : 0.5);
     Object.assign(pen, { lineCap: "butt", lineJoin: "bevel" });
-    plan.regions.weight.forEach((weight, region) => {
-      pen.strokeStyle = plan.nationalColours ? plan.colour(region, state.scenario) : INK;
+    plan.loads.forEach((weight, region) => {
+      pen.strokeStyle = plan.nationalColours?.[state.scenario.feeds[region]] ?? INK;
       pen.lineWidth = plan.isWeighted ? clamp((widest * weight) / (heaviest || 1), Math.min(plain, 0.9), 4 * widest) : plain;
       pen.beginPath();
       for (const line of spokeOf(region)) window.trace(pen, line);
@@ -130,18 +139,21 @@ function addHubs(map, plan, view, state) {
   function paint(pen, window) {
     const { scenario } = state;
     const { hubs, nationals, barycenter, wish } = scenario;
-    const [shown, former, forced] = [rowsIn(window, view, hubs), formerOf(plan, scenario), plan.forcedBy(wish)];
+    const [shown, former] = [rowsIn(window, view, hubs), formerOf(plan, scenario)];
+    const forced = new Set(plan.anywhere ? plan.fixed : plan.forcedBy(wish).values());
     if (!sheet.isTight) radius = hubRadius(window, view, shown);
     const mark = (name, pixel, colour, size = radius) => SYMBOLS[name](pen, ...window.at(pixel), colour, size);
+    if (state.layers.reach) paintReach(pen, window);
     if (state.layers.spokes) paintSpokes(pen, window);
     if (state.layers.links) paintLinks(pen, window);
     if (state.layers.unserved) for (const { place } of plan.unserved) mark("unserved", view.pixel(place));
     for (const place of former.hubs) mark("former", view.pixel(place));
     for (const place of former.nationals) mark("formerNational", view.pixel(place));
     for (const row of wish.banned) mark("banned", view.sitePixel(row));
+    if (scenario.extra === null) for (const row of wish.forced) mark("changed", view.sitePixel(row));
     for (const row of shown) {
-      const region = plan.regionOf[row];
-      const name = forced.has(region) ? "fixed" : plan.filled.has(row) ? "filled" : "hub";
+      const region = plan.slotOf(row, scenario);
+      const name = forced.has(row) ? "fixed" : plan.filled.has(row) ? "filled" : "hub";
       // The national hub's star would hide a mark of the usual size.
       const size = nationals.includes(row) && name !== "hub" ? 10 : radius;
       if (former.changed.has(row)) mark("changed", view.sitePixel(row), null, size);
@@ -154,9 +166,9 @@ function addHubs(map, plan, view, state) {
   function extent() {
     const { scenario } = state;
     const { hubs, nationals } = formerOf(plan, scenario);
-    const places = [...hubs, ...nationals, ...plan.unserved.map(({ place }) => place), ...scenario.wish.banned.map((row) => plan.place(row))];
+    const places = [...hubs, ...nationals, ...plan.unserved.map(({ place }) => place), ...[...scenario.hubs, ...scenario.wish.banned, ...scenario.wish.forced].map((row) => plan.place(row))];
     if (scenario.barycenter) places.push(scenario.barycenter);
-    return boxOf([view.flatten(places.map((place) => view.shown(place))), ...plan.hubs.flatMap((_, region) => spokeOf(region)), ...(scenario.links ?? []).flatMap(linkLines)]);
+    return boxOf([view.flatten(places.map((place) => view.shown(place))), ...scenario.targets.flatMap((_, region) => spokeOf(region)), ...(plan.reach ? scenario.hubs.map(reachOf) : []), ...(scenario.links ?? []).flatMap(linkLines)]);
   }
 
   const sheet = new Sheet("hubs", 420, paint, extent);
@@ -178,7 +190,9 @@ function addHighlights(map, plan, view, state) {
     if (event) state.on(event, update);
     update();
   }
-  if (plan.spread) follow("scenario", symbolIcon("national", "hf-national-site", 30, 5.5, GOLD), () => state.scenario.nationals[0]);
+  for (const slot of plan.travel ? [] : plan.nationals.keys()) {
+    follow("scenario", symbolIcon("national", "hf-national-site", 30, 5.5, plan.nationalColours?.[slot] ?? GOLD), () => state.scenario.nationals[slot]);
+  }
   for (const row of warnedRows(plan)) follow(null, symbolIcon("warning", "hf-warning-site", 22, 0, null, WARNING_OFFSET), () => row, 500);
   follow("selection", symbolIcon("selected", "hf-selected-site", 30), () => state.selected);
   follow("pointer", symbolIcon("selected", "hf-selected-site", 30), () => state.pointed);

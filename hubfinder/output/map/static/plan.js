@@ -3,8 +3,8 @@
 // A wish is what a reader asks for: sites `forced` to be hubs, sites `banned`, and either the rows of
 // the `nationals` (travel) or the place of the `centre` (spread), which are null until moved.
 //
-// A scenario has the `wish` that it answers, `hubs` (a row a region), `nationals` (rows), `feeds`
-// (each region's position among those), `targets` (where its spoke ends), `distances` (its km),
+// A scenario has the `wish` that it answers, `hubs` (rows) with their `loads`, `nationals` (rows), `feeds`
+// (each hub's position among those), `targets` (where its spoke ends), `distances` (its km),
 // `centre` (the place that spread's cost is taken to), `barycenter` (a place, or null) and `extra`
 // (its cost over the plan's); in travel also the `links` between its national hubs, where they count.
 // Its `rank` is 0 for the plan, 1 and up for the alternatives, else null.
@@ -12,9 +12,11 @@
 const SAME_COST = 1e-9;
 /** So many distances fit into the search for a better centre or national hub. */
 const SEARCH_BUDGET = 3e6;
+/** The sum on the ground of a site that a place of its region cannot reach. */
+const NO_WAY = 1e250;
 const NO_WISH = { forced: [], banned: [], nationals: null, centre: null };
 
-/** What both objectives share. Each adds `answer(wish)`. */
+/** What all models share. Each adds `answer(wish)`. */
 class Plan {
   constructor(data) {
     Object.assign(this, data);
@@ -24,7 +26,7 @@ class Plan {
     this.ends = [...this.regions.start.slice(1), this.size];
     this.regionOf = new Int32Array(this.size);
     this.regions.start.forEach((start, region) => this.regionOf.fill(region, start, this.ends[region]));
-    this.isWeighted = this.regions.weight.some((weight) => weight !== 1);
+    this.isWeighted = this.loads.some((weight) => weight !== 1);
   }
 
   place(row) {
@@ -63,14 +65,41 @@ class Plan {
   /** The mean km from a region's demand to one of its sites, or null. */
   groundKm(row) {
     const amount = this.regions.amount?.[this.regionOf[row]];
-    return amount ? this.ground[row] / amount : null;
+    return amount && this.ground[row] < NO_WAY ? this.ground[row] / amount : null;
   }
 
   /** What some regions come to, below their national hub's name. page.html does the same. */
-  served(slot, { feeds }) {
-    const weights = this.regions.weight.filter((_, region) => feeds[region] === slot);
+  served(slot, { feeds, loads }) {
+    const weights = loads.filter((_, at) => feeds[at] === slot);
     const total = compact(weights.reduce((sum, weight) => sum + weight, 0));
     return dotted(counted(weights.length, "hub"), this.isWeighted && `${this.weightName}: ${total}`);
+  }
+
+  /** The position among a scenario's hubs of the one that a site is, or stands in for. */
+  slotOf(row) {
+    return this.regionOf[row];
+  }
+
+  isForced(row, wish) {
+    return this.forcedBy(wish).get(this.regionOf[row]) === row;
+  }
+
+  canForce(row, { forced }) {
+    return !(this.ground?.[row] >= NO_WAY) && forced.every((other) => this.regionOf[other] !== this.regionOf[row]);
+  }
+
+  forcing(row, { forced, banned }) {
+    const others = forced.filter((other) => this.regionOf[other] !== this.regionOf[row]);
+    return { forced: this.fixed.has(row) ? others : [...others, row], banned: without(banned, row) };
+  }
+
+  banning(row, { forced, banned }) {
+    return { forced: without(forced, row), banned: [...banned, row] };
+  }
+
+  /** The catchment of each place that is drawn. Only the plan's own is known. */
+  catchmentOf(scenario) {
+    return scenario.rank === 0 ? this.catchment : null;
   }
 
   colour(region, { feeds }) {
@@ -111,8 +140,9 @@ class Plan {
   /** Whether enough sites are left without this one. */
   canBan(row, { banned }) {
     const region = this.regionOf[row];
-    const left = this.ends[region] - this.regions.start[region] - banned.filter((other) => this.regionOf[other] === region).length;
-    return left > 1 && this.size - banned.length > this.nationals.length;
+    let left = 0;
+    for (let other = this.regions.start[region]; other < this.ends[region]; other++) left += other !== row && !banned.includes(other) && !(this.ground?.[other] >= NO_WAY);
+    return left > 0 && this.size - banned.length > this.nationals.length;
   }
 
   /** The site with the least `measure` that a wish leaves. `holder` keeps a tie. */
@@ -131,7 +161,7 @@ class Plan {
     const hubs = this.hubs.slice();
     for (const row of swaps) hubs[this.regionOf[row]] = row;
     const nationals = rank ? [national] : this.nationals;
-    const centre = this.atAirport ? this.place(nationals[0]) : barycenter;
+    const centre = this.spread && this.atAirport ? this.place(nationals[0]) : barycenter;
     const parts = { wish: NO_WISH, hubs, nationals, feeds: this.feeds, barycenter, centre };
     return { ...this.completed(rank ? parts : { ...parts, distances: this.distances }, cost - this.cost), rank };
   }
@@ -144,9 +174,9 @@ class Plan {
 
   completed(parts, extra) {
     const { wish, hubs, nationals, feeds, centre } = parts;
-    const targets = feeds.map((slot) => (wish.centre ? centre : this.place(nationals[slot])));
+    const targets = nationals.length ? feeds.map((slot) => (wish.centre ? centre : this.place(nationals[slot]))) : [];
     const distances = parts.distances ?? hubs.map((row, region) => geodesicKm(this.place(row), targets[region]));
-    return { ...parts, rank: null, targets, distances, extra: Math.abs(extra) <= SAME_COST * this.cost ? 0 : extra };
+    return { loads: this.loads, ...parts, rank: null, targets, distances, extra: Math.abs(extra) <= SAME_COST * this.cost ? 0 : extra };
   }
 }
 
@@ -174,14 +204,11 @@ class State extends L.Evented {
   }
 
   force(row) {
-    const { forced, banned } = this.scenario.wish;
-    const others = forced.filter((other) => this.plan.regionOf[other] !== this.plan.regionOf[row]);
-    this.ask({ forced: this.plan.fixed.has(row) ? others : [...others, row], banned: without(banned, row) });
+    this.ask(this.plan.forcing(row, this.scenario.wish));
   }
 
   ban(row) {
-    const { forced, banned } = this.scenario.wish;
-    this.ask({ forced: without(forced, row), banned: [...banned, row] });
+    this.ask(this.plan.banning(row, this.scenario.wish));
   }
 
   /** Move the national hub at a position of the list. The others then stay where they are. */

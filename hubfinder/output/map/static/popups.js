@@ -35,12 +35,23 @@ function popupOf(title, subtitle, facts, ...actions) {
   );
 }
 
+/** The buttons that open, close or move a hub that is free of the regions. */
+function openingActions(row, plan, state) {
+  const { wish } = state.scenario;
+  const hubs = plan.hubsUnder(wish);
+  if (hubs.includes(row)) return hubs.length > 1 ? [button("Close this hub", () => state.ban(row))] : [];
+  const nearest = hubs[plan.nearestOf(hubs)(plan.place(row)).slot];
+  const move = () => state.ask(plan.banning(nearest, plan.forcing(row, wish)));
+  return [button("Open a hub here", () => state.force(row)), button(`Move ${plan.city(nearest)} here`, move)];
+}
+
 /** The buttons that put a what-if about a site. */
 function siteActions(row, plan, state) {
+  if (plan.anywhere) return openingActions(row, plan, state);
   const { wish, nationals } = state.scenario;
   if (wish.banned.includes(row)) return [button("Allow again", () => state.ask({ banned: without(wish.banned, row) }))];
   const actions = [];
-  if (state.scenario.hubs[plan.regionOf[row]] !== row) actions.push(button("Make it the hub", () => state.force(row)));
+  if (state.scenario.hubs[plan.regionOf[row]] !== row && plan.canForce(row, NO_WISH)) actions.push(button("Make it the hub", () => state.force(row)));
   if (plan.spread) actions.push(button("Centre here", () => state.ask({ centre: plan.place(row) })));
   else if (!nationals.includes(row)) {
     const { slot } = plan.flight(row, nationals);
@@ -61,21 +72,23 @@ function sitePopup(row, plan, state) {
   const { sites, regions } = plan;
   const { hubs, nationals, feeds, distances, centre, wish } = state.scenario;
   const region = plan.regionOf[row];
-  const isHub = hubs[region] === row;
+  const slot = plan.slotOf(row, state.scenario);
+  const isHub = hubs[slot] === row;
   const isNational = nationals.includes(row);
   const role = dotted(
     isNational && "National hub",
-    isHub && (plan.forcedBy(wish).has(region) ? "Fixed hub" : "Hub"),
-    !isHub && !isNational && (wish.banned.includes(row) ? "Ruled out" : "Candidate"),
-    plan.ends[region] - regions.start[region] === 1 && "Its region’s only candidate",
+    isHub && (plan.isForced(row, wish) ? "Fixed hub" : "Hub"),
+    !isHub && !isNational && (wish.banned.includes(row) ? (plan.anywhere ? "Closed" : "Ruled out") : "Candidate"),
+    !plan.anywhere && plan.ends[region] - regions.start[region] === 1 && "Its region’s only candidate",
     plan.filled.has(row) && "Filled from a wider preset",
   );
   const codes = plan.codes(row);
   const named = codes.map((code, kind) => code && codes.indexOf(code) === kind && `${CODE_NAMES[kind]} ${code}`);
-  const own = isHub && plan.flows && { slot: feeds[region], km: distances[region] };
-  const flight = plan.travel ? own || plan.flight(row, nationals) : { km: geodesicKm(plan.place(row), wish.centre ? centre : plan.place(nationals[0])) };
-  const end = wish.centre ? "the centre" : nationals.length > 1 ? plan.label(nationals[flight.slot]) : "the national hub";
-  const kilometres = (km, words) => element("span", {}, showNumber(element("data"), km), ` km ${words}`);
+  const own = isHub && (plan.flows || plan.anywhere) && nationals.length > 0 && { slot: feeds[slot], km: distances[slot] };
+  const flight = own || (plan.travel ? plan.flight(row, nationals) : plan.spread && { km: geodesicKm(plan.place(row), wish.centre ? centre : plan.place(nationals[0])) });
+  const end = wish.centre ? "the centre" : flight && nationals.length > 1 ? plan.label(nationals[flight.slot]) : "the national hub";
+  const ground = plan.anywhere ? (state.scenario.means[slot] ?? null) : plan.groundKm(row);
+  const kilometres = (km, words, unit = "km") => element("span", {}, showNumber(element("data"), km), ` ${unit} ${words}`);
   const amount = (number) => (number >= 1000 ? figure(number) : number.toLocaleString("en-US", { maximumSignificantDigits: 6 }));
   const facts = [
     ["Region", plan.regionName(row)],
@@ -83,12 +96,13 @@ function sitePopup(row, plan, state) {
     ["Type", plan.areAirports ? sites.types[sites.type[row]].replaceAll("_", " ") : sites.types[sites.type[row]]],
     ["Codes", dotted(![plan.name(row), ...codes].includes(sites.ident[row]) && sites.ident[row], ...named)],
     ["Runway", sites.runway && (sites.runway[row] ? `${figure(sites.runway[row])} m` : "not known")],
-    [plan.weightName, plan.isWeighted && `${amount(regions.weight[region])} in its region`],
-    ["Ground", plan.groundKm(row) !== null && kilometres(plan.groundKm(row), "to it, on average")],
+    [plan.weightName, plan.anywhere ? isHub && amount(state.scenario.loads[slot]) : plan.isWeighted && `${amount(regions.weight[region])} in its region`],
+    ["Capacity", isHub && plan.fullness && `${figure(100 * plan.fullness[slot])} % used`],
+    ["Ground", ground !== null && kilometres(ground, "to it, on average", plan.groundUnit)],
     ["Site cost", sites.cost && `${figure(sites.cost[row])} ${plan.unit}`],
     ["As a national hub", plan.travel?.opening && `${figure(plan.opening(row))} ${plan.unit}`],
-    ["Distance", !(plan.travel && isNational && !flight.km) && kilometres(flight.km, `to ${end}`)],
-    ["Serves", plan.travel && isNational && plan.served(nationals.indexOf(row), state.scenario)],
+    ["Distance", flight && !(!plan.spread && isNational && !flight.km) && kilometres(flight.km, `to ${end}`)],
+    ["Serves", !plan.spread && isNational && plan.served(nationals.indexOf(row), state.scenario)],
     ...linksAt(nationals.indexOf(row), plan, state.scenario),
   ];
   const notices = plan.notices.filter(({ rows }) => rows.includes(row)).map(({ text }) => element("p", { className: "hf-caution" }, isolated(text)));

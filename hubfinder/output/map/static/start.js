@@ -4,7 +4,7 @@ document.documentElement.classList.add("hf-running");
 /** Bring the page to life around a Leaflet map. `shared` is the data that the page holds elsewhere. */
 function start(map, shared = {}) {
   const data = { ...shared, ...JSON.parse(byId("data").textContent) };
-  const plan = data.spread ? new SpreadPlan(data) : new TravelPlan(data);
+  const plan = new (data.spread ? SpreadPlan : data.travel ? TravelPlan : AnywherePlan)(data);
   const state = new State(plan);
   const view = new View(map, plan);
 
@@ -14,7 +14,7 @@ function start(map, shared = {}) {
   addLand(map, plan, view);
   const parts = [
     addTiles, addCandidates, addHubs, addLabels, addHighlights, addPopups,
-    ...(plan.spread ? [addCentre, addSpot] : [addStars]), addTable, addSearch, addSteps, addOutcome, addKeeping, addAddress,
+    ...(plan.spread ? [addCentre, addSpot] : plan.travel ? [addStars] : []), addTable, addSearch, addSteps, addOutcome, addKeeping, addAddress,
   ];
   for (const add of parts) add(map, plan, view, state);
   adaptLayers(map, plan, view);

@@ -74,6 +74,8 @@ const SYMBOLS = {
     stroke(pen, new Path2D(`M${x - 9} ${y - 1}q8 -6 18 -5`), `${INK}99`, 1);
     stroke(pen, new Path2D(`M${x - 8} ${y + 6}q8 -6 16 -5`), `${INK}80`, 4);
   },
+  reach: (pen, x, y) => stroke(pen, circle(x, y, 9), `${INK}99`, 1),
+  outside: (pen, x, y) => fill(pen, circle(x, y, 6), `${ALARM}aa`),
   link: (pen, x, y) => stroke(pen, new Path2D(`M${x - 8} ${y + 3}q8 -7 16 -6`), `${INK}cc`, 5),
   plainCandidates: (pen, x, y) => [[-6, 3], [0, -4], [6, 3]].forEach(([right, down]) => fill(pen, circle(x + right, y + down, 2.2), GREY)),
   candidates(pen, x, y) {

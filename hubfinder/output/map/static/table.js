@@ -50,6 +50,7 @@ function addTable(map, plan, view, state) {
   for (const line of table.querySelectorAll("[data-region]")) lines[line.dataset.region] = line;
   const sort = addSorting(table, lines, state);
   const nationalButtons = [...document.querySelectorAll(".hf-national button")];
+  const stated = Object.fromEntries([...document.querySelectorAll(".hf-facts data, #hf-cost")].map(({ id, value }) => [id.slice(3), Number(value)]));
   let shown = state.scenario;
 
   function updateLine(line, region) {
@@ -64,7 +65,31 @@ function addTable(map, plan, view, state) {
     if (distances[region] !== shown.distances[region]) showNumber(line.lastElementChild.firstChild, distances[region]);
   }
 
+  const planned = lines.slice();
+
+  /** With hubs anywhere their number changes too, so a priced what-if has lines of its own. */
+  function replaceLines() {
+    const { hubs, loads, means, rank, extra } = state.scenario;
+    const lineFor = (row, slot) => {
+      const line = planned[0].cloneNode(true);
+      line.dataset.region = slot;
+      line.classList.toggle("hf-changed", !plan.hubs.includes(row));
+      line.querySelector("i").style.background = plan.colour(slot, state.scenario);
+      line.querySelector("em")?.remove();
+      line.querySelector("button").tabIndex = slot ? -1 : 0;
+      write(line.querySelector("bdi"), plan.regionName(row));
+      showSite(line.cells[1], row, plan);
+      write(Object.assign(line.cells[2].firstChild, { value: loads[slot] }), compact(loads[slot]));
+      showNumber(line.cells[3].firstChild, means[slot]);
+      return line;
+    };
+    for (const line of lines) line.remove();
+    lines.splice(0, lines.length, ...(rank === 0 || extra === null ? planned : hubs.map(lineFor)));
+    sort();
+  }
+
   function updateLines() {
+    if (plan.anywhere) return replaceLines();
     lines.forEach(updateLine);
     shown = state.scenario;
     table.querySelectorAll(".hf-part").forEach((head, slot) => {
@@ -78,10 +103,11 @@ function addTable(map, plan, view, state) {
   // Laying out a table takes longer than all else, so all but a short one lag behind a drag.
   state.on("scenario", lines.length > 20 ? paced(map, 100 + lines.length / 2, updateLines) : updateLines);
   state.on("scenario", () => {
-    const { nationals, extra } = state.scenario;
+    const { nationals, extra, rank } = state.scenario;
     nationals.forEach((row, slot) => showSite(nationalButtons[slot], row, plan));
-    for (const [id, km] of Object.entries(plan.figures(state.scenario))) if (km !== null) showNumber(byId(id), km);
-    showNumber(byId("cost"), plan.cost + extra);
+    // A figure that a what-if cannot give is left blank.
+    const figures = { ...(rank === 0 ? stated : plan.figures(state.scenario)), cost: extra === null ? null : plan.cost + extra };
+    for (const id of Object.keys(stated)) showNumber(byId(id), figures[id] ?? null);
   });
 
   // One stop for the Tab key, however long the table. The arrow keys move within it.
@@ -111,7 +137,7 @@ function addTable(map, plan, view, state) {
   nationalButtons.forEach((each, slot) => each.addEventListener("click", () => state.select(state.scenario.nationals[slot], "panel")));
   for (const each of document.querySelectorAll("#hf-notices button")) each.addEventListener("click", () => state.select(Number(each.value), "panel"));
 
-  const lineOf = (row) => (row === null ? null : lines[plan.regionOf[row]]);
+  const lineOf = (row) => (row === null ? null : lines[plan.slotOf(row, state.scenario)]);
   state.on("pointer", () => {
     table.querySelector(".hf-pointed")?.classList.remove("hf-pointed");
     lineOf(state.pointed)?.classList.add("hf-pointed");

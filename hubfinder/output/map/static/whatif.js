@@ -15,27 +15,33 @@ function addSteps(map, plan, view, state) {
 }
 
 /** What a scenario is, in words that go wherever its figures do. */
-function standing(plan, { rank, distances }) {
+function standing(plan, { rank, distances, extra }) {
   if (rank === 0) return byId("proof").textContent;
   if (rank) return `Alternative ${rank} of ${plan.alternatives.length}: this is not the plan itself.`;
+  if (extra === null) return "This page cannot price that what-if, so the table is still the plan’s. Copy the command, and run it.";
   const beyond = distances.filter((km) => km > plan.maxLeg).length;
   const breach = beyond ? ` It breaks the longest leg of ${figure(plan.maxLeg)} km in ${counted(beyond, "region")}.` : "";
   return `This is a what-if, and no proven plan.${breach}`;
 }
 
 function addOutcome(map, plan, view, state) {
-  const planned = plan.figures(plan.ranked(0));
+  const planned = plan.anywhere ? { ground: Number(byId("ground")?.value) } : plan.figures(plan.ranked(0));
   const signed = (number) => `${number < 0 ? "−" : "+"}${figure(Math.abs(number))}`;
 
   function showOutcome(scenario, changes) {
     const { extra } = scenario;
+    if (extra === null) {
+      write(byId("outcome"), "Not priced here: copy the command.");
+      return write(byId("extra"), "");
+    }
     const { mean, ground, trunk } = plan.figures(scenario);
     const air = `${signed(mean - planned.mean)} km${plan.flows ? `, links ${signed(trunk - planned.trunk)} km` : ""}`;
     const percent = (100 * Math.abs(extra)) / plan.cost;
     const share = `${extra < 0 ? "−" : "+"}${percent < 0.1 ? Number(percent.toPrecision(2)) : figure(percent)} %`;
     const km = ground === null ? `Mean ${air}` : `Ground ${signed(ground - planned.ground)} km, air ${air}`;
-    write(byId("outcome"), `${km}; ${changes ? counted(changes, "hub") : "no hub"} ${changes > 1 ? "change" : "changes"};`);
-    write(Object.assign(byId("extra"), { value: extra }), `cost ${plan.cost ? share : `${signed(extra)} ${plan.unit}`}.`);
+    const moves = `${km}; ${changes ? counted(changes, "hub") : "no hub"} ${changes > 1 ? "change" : "changes"};`;
+    write(byId("outcome"), plan.anywhere ? `${counted(scenario.hubs.length, "hub")}; ground ${signed(ground - planned.ground)} km;` : moves);
+    write(Object.assign(byId("extra"), { value: extra }), `${plan.anywhere?.isCover ? "out of reach" : "cost"} ${plan.cost ? share : `${signed(extra)} ${plan.unit}`}.`);
   }
 
   function change(row) {
@@ -49,8 +55,8 @@ function addOutcome(map, plan, view, state) {
     const parts = [
       wish.centre && [`Centre: ${coordinates(centre)}`, { centre: null }],
       wish.nationals && [`National hub${nationals.length > 1 ? "s" : ""}: ${nationals.map((row) => plan.label(row)).join(", ")}`, { nationals: null }],
-      ...wish.forced.map((row) => [`Made a hub: ${plan.label(row)}`, { forced: without(wish.forced, row) }]),
-      ...wish.banned.map((row) => [`Ruled out: ${plan.label(row)}`, { banned: without(wish.banned, row) }]),
+      ...wish.forced.map((row) => [`${plan.anywhere ? "Opened" : "Made a hub"}: ${plan.label(row)}`, { forced: without(wish.forced, row) }]),
+      ...wish.banned.map((row) => [`${plan.anywhere ? "Closed" : "Ruled out"}: ${plan.label(row)}`, { banned: without(wish.banned, row) }]),
     ].filter(Boolean);
     const list = byId("wishes");
     while (list.children.length > parts.length) list.lastChild.remove();
@@ -67,13 +73,13 @@ function addOutcome(map, plan, view, state) {
   state.on("scenario", () => {
     const { scenario } = state;
     const { hubs, rank, wish } = scenario;
-    const changed = hubs.filter((row, region) => row !== plan.hubs[region]);
+    const changed = plan.anywhere ? wish.forced : hubs.filter((row, region) => row !== plan.hubs[region]);
     write(byId("scenario"), rank === null ? "What-if, not proven." : `Alternative ${rank} of ${plan.alternatives.length}.`);
     showOutcome(scenario, changed.length);
     write(byId("departure"), rank === 0 ? "" : standing(plan, scenario));
     showWishes(scenario);
     // A moved centre or star changes hubs with every step, and the table shows them.
-    byId("changes").replaceChildren(...(wish.centre || wish.nationals ? [] : changed.slice(0, MOST_CHANGES_LISTED).map(change)));
+    byId("changes").replaceChildren(...(wish.centre || wish.nationals || plan.anywhere ? [] : changed.slice(0, MOST_CHANGES_LISTED).map(change)));
     for (const id of ["banner", "departure", "tried"]) byId(id).hidden = rank === 0;
     byId("proof").hidden = rank !== 0;
     byId("change-keys").hidden = !changed.length && !wish.banned.length;
@@ -86,6 +92,6 @@ function addOutcome(map, plan, view, state) {
   });
   byId("reset").addEventListener("click", () => {
     state.ask(NO_WISH);
-    document.querySelector(".hf-handle").focus({ preventScroll: true });
+    (document.querySelector(".hf-handle") ?? map.getContainer()).focus({ preventScroll: true });
   });
 }

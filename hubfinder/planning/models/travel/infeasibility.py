@@ -1,4 +1,4 @@
-"""Why no plan meets `--max-leg`, and what would."""
+"""Why there is no plan, and what would give one."""
 
 import math
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import hubsolver
 from hubfinder.planning.distances import MOST_STRETCH, SHORTFALL_KM, Rows
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.instance import Instance
+from hubfinder.planning.models.model import OutOfReachError
 from hubfinder.planning.models.solve_state import SolveState
 from hubfinder.planning.models.travel.ground import Ground
 from hubfinder.planning.models.travel.region_costs import RegionCosts
@@ -19,6 +20,24 @@ from hubfinder.text import counted, listing
 # For each of the dozens of solves behind the advice. What is advised works in any case.
 _SECONDS = 0.3
 _MOST_TERMS = 100_000_000
+
+
+def check_ways(instance: Instance, terms: RegionCosts) -> None:
+    """Refuse the user's distances where no candidate of a region has one from all of its places."""
+    is_cut = np.isinf(terms.by_region(terms.ground.exactly(terms.rows)))
+    if not is_cut.any() or instance.demand is None:
+        return
+    regions = terms.region[terms.rows[terms.starts]][is_cut]
+    places = np.flatnonzero(np.isin(instance.place_region, regions) & (instance.amounts > 0))
+    ways = np.isfinite(instance.demand.ground.at_least(places, terms.rows))
+    ways &= instance.place_region[places, None] == terms.region[terms.rows]
+    alone = instance.demand.names(places[~ways.any(axis=1)])
+    raise OutOfReachError(
+        "--distances has no site that all places of its region can reach in "
+        f"{listing(instance.sites['region'][instance.starts[regions]])}."
+        f"{f' These reach none there: {listing(alone)}.' * bool(alone)} Add the missing pairs, or "
+        "free the hubs of the regions with --open-hubs."
+    )
 
 
 def explain_max_leg(

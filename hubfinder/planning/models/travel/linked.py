@@ -41,7 +41,7 @@ def link_cost(instance: Instance, hubs: Rows, nationals: Rows, ends: Rows) -> fl
     """Return what the flows cost between the national hubs."""
     if not (rate := instance.options.km_cost * instance.options.trunk_rate):
         return 0.0
-    links = links_of(instance, hubs, nationals, ends)
+    links = links_of(instance, hubs, instance.sites["weight"].to_numpy()[hubs], nationals, ends)
     return rate * math.fsum(links.flow * links.km)
 
 
@@ -55,9 +55,9 @@ class Linked:
         rows, columns = self.costs.shape
         self.flows, self.apart = (np.broadcast_to(0.0, (size, size)) for size in (rows, columns))
         if rate := instance.options.km_cost * instance.options.trunk_rate:
-            group = np.full(len(instance.starts), -1)
-            group[terms.region[terms.rows[terms.starts]]] = np.arange(rows)
-            self.flows = rate * instance.flows_between(group, rows)
+            firsts = terms.rows[terms.starts]
+            load = instance.sites["weight"].to_numpy()[firsts]
+            self.flows = rate * instance.flows_between(firsts, load, np.arange(rows), rows)
             np.fill_diagonal(self.flows, 0)
             if matrix.apart is None:
                 matrix.apart = _apart(terms.sites[matrix.nationals], terms)

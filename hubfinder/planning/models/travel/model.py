@@ -34,11 +34,20 @@ from hubfinder.planning.models.model import (
 from hubfinder.planning.models.solve_state import SolveState
 from hubfinder.planning.models.travel import linked, one_hub, several_hubs, textbook
 from hubfinder.planning.models.travel.ground import Ground
-from hubfinder.planning.models.travel.infeasibility import explain_max_leg
+from hubfinder.planning.models.travel.infeasibility import check_ways, explain_max_leg
 from hubfinder.planning.models.travel.region_costs import RegionCosts
 from hubfinder.planning.network import Network
 from hubfinder.reporting import Reporter
 from hubfinder.text import counted, listing
+
+
+def cost_unit(instance: Instance) -> str:
+    """Return the unit of a sum of demand times distance, or the money that it is turned into."""
+    options, demand = instance.options, instance.demand
+    who = "" if options.weights is None else "weight-"
+    if demand is not None or instance.flows:
+        who = "person-" if demand and demand.unit == "people" else "demand-"
+    return options.cost_unit or (who + options.ground_unit if options.km_cost == 1 else "units")
 
 
 class Travel(Model):
@@ -92,16 +101,12 @@ class Travel(Model):
 
     @staticmethod
     def describe(instance: Instance) -> Objective:
-        options, demand = instance.options, instance.demand
-        unit = "km" if options.weights is None else "weight-km"
-        if demand is not None or instance.flows:
-            unit = "person-km" if demand and demand.unit == "people" else "demand-km"
-        unit = options.cost_unit or (unit if options.km_cost == 1 else "units")
-        goal = f"the km from {instance.journey('a national hub') or 'the hubs to a national hub'}"
+        options, unit = instance.options, cost_unit(instance)
+        goal = f"the {options.ground_unit} from {instance.journey('a national hub') or 'the hubs to a national hub'}"
         if options.trunk_rate:
             goal += f", and between national hubs (a km there counts {options.trunk_rate:g})"
         if options.km_cost != 1:
-            goal += f", at {options.km_cost:g} {unit} a km"
+            goal += f", at {options.km_cost:g} {unit} a {options.ground_unit}"
         fixed = bool(options.hub_cost or options.national_hub_cost)
         goal += ", plus what the hubs cost" if fixed else instance.plus_costs
         is_money = options.km_cost != 1 or options.cost_unit is not None
@@ -111,7 +116,7 @@ class Travel(Model):
         options, flows, costs = (
             self.instance.options,
             self.instance.flows,
-            self.instance.column_costs,
+            self.instance.by_column.get("national_hub_cost"),
         )
         return {
             "groundRate": options.km_cost,
@@ -124,7 +129,7 @@ class Travel(Model):
         }
 
     def price(self, choice: Choice) -> float:
-        terms, (hubs, nationals, _, ends) = replace(self._terms, max_leg=math.inf), choice
+        terms, (hubs, nationals, _, ends, _) = replace(self._terms, max_leg=math.inf), choice
         if ends is None:
             ends = nationals[nearest(terms.sites[hubs], terms.sites[nationals])[0]]
         paid = math.fsum([*terms.exactly(ends, hubs)[0], *terms.opening[nationals]])
@@ -152,6 +157,8 @@ class Travel(Model):
             )
         state = SolveState(options, reporter)
         terms = replace(self._terms, rows=np.flatnonzero(allowed), tick=state.tick)
+        if self.instance.options.distances is not None:
+            check_ways(self.instance, terms)
         nationals, count = self._choosable(pinned), self.count
         core, runners_up, is_linked = terms, [], self._is_linked(pinned)
         if is_linked:
