@@ -85,9 +85,9 @@ def _audit_anywhere(request: Request, reporter: Reporter) -> Check:
 
 def _move(instance: Instance, role: str, old: int, own: Choice, better: Choice) -> Iterator[Move]:
     """Yield the move of a hub to the nearest site that takes its role in a better choice."""
-    new = np.setdiff1d(
-        *((each.nationals if role == "national" else each.hubs) for each in (better, own))
-    )
+    new = np.setdiff1d(better.hubs, own.hubs)
+    if role == "national":
+        new = np.setdiff1d(better.nationals, own.nationals)
     if role == "regional":
         new = new[instance.region[new] == instance.region[old]]
     if len(new):

@@ -183,9 +183,9 @@ def _report_data(result: Result, keywords: dict[str, Any], reporter: Reporter) -
         and not keywords["paved"]
     ):
         return False
+    tables = "".join(f", the {name}" for name in TABLES[1:] if keywords[name] is not None)
     lead = (
-        f"The runways{''.join(f', the {name}' for name in TABLES[1:] if keywords[name] is not None)} "
-        "or the demand have changed."
+        f"The runways{tables} or the demand have changed."
         if is_same
         else f"The data has changed. The plan used: {provenance(result.data, keywords)}. "
         f"Today's: {provenance(inventory.data, keywords)}."

@@ -28,12 +28,11 @@ def to_text(
         for side, name in zip("ab", values["names"], strict=True)
         for nationals in [values["national_hubs"][side]]
     ]
+    noun = "place" if "longest_distance" in figures else "region"
     lead.append(
         (
             "Hubs",
-            f"differ in {counted(len(moves), 'place' if 'longest_distance' in figures else 'region')}"
-            if moves
-            else "the same",
+            f"differ in {counted(len(moves), noun)}" if moves else "the same",
         )
     )
     if not options:

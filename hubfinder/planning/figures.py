@@ -97,8 +97,8 @@ def _on_the_ground(instance: Instance, network: Network) -> dict[str, Figure]:
             for km in COVERAGE_KM
         },
         "share_covered": Figure(
-            covered, "share", "Covered", "Coverage" * (covered is not None), f"{{}} within {radius}",
-            f"Within {radius}", "Covered" * (covered is not None),
+            covered, "share", "Covered", "Coverage" * (covered is not None),
+            f"{{}} within {radius}", f"Within {radius}", "Covered" * (covered is not None),
         ),
         "fullest_hub": Figure(
             fullest, "share", "Fullest hub", "Capacity" * (fullest is not None),

@@ -96,7 +96,7 @@ class Instance:
                 load if self.options.is_anywhere else self.sites["weight"].to_numpy()[self.starts]
             )
             loads = np.bincount(group, load, count)
-            return np.outer(loads, loads / (2 * whole.sum() or 1))
+            return np.asarray(np.outer(loads, loads / (2 * whole.sum() or 1)), dtype=float)
         # The flows of regions with no hub go to a last row and column.
         sums, of_region = np.zeros((count + 1, count + 1)), np.full(len(self.starts), -1)
         of_region[self.region[hubs]] = group

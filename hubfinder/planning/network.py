@@ -74,7 +74,7 @@ class Network:
         hubs: In ascending order.
         load: The demand or the weight that each hub serves.
         nationals: The national hubs, the one with the most demand first. There may be none.
-        national_of: The national hub of every candidate: for one that is no hub, the nearest; or -1.
+        national_of: Every candidate's national hub, or -1. For one that is no hub, the nearest.
         air_km: How far every candidate is from that, or NaN.
         assignments: The hubs of the places; empty without demand.
         links: The ways between the national hubs, whether or not they have a price.

@@ -96,7 +96,8 @@ def _wide(
         ),
     )
     reporter.reading(
-        f"{table.origin.name}: a row a {down}, by {shown(table.headers[label])}, and a column a {across}"
+        f"{table.origin.name}: a row a {down}, by {shown(table.headers[label])}, "
+        f"and a column a {across}"
     )
     parts = []
     for at, header in enumerate(table.headers):
@@ -152,8 +153,9 @@ def _label_columns(
         )
     if best[::-1] in pairs and merit(best[::-1]) == merit(best):
         reporter.notice(
-            f"{name}: {shown(headers[best[0]])} was taken for the place and {shown(headers[best[1]])} "
-            "for the site, though both fit both. --distance-columns can turn that round."
+            f"{name}: {shown(headers[best[0]])} was taken for the place and "
+            f"{shown(headers[best[1]])} for the site, though both fit both. "
+            "--distance-columns can turn that round."
         )
     return dict(zip(knows, best, strict=True))
 
@@ -200,7 +202,7 @@ def _values(table: Table, at: int, reporter: Reporter) -> pd.DataFrame:
     given.origin.refuse(
         (
             row,
-            f"the {what} is {values[row]:g}, but it cannot be {'negative' if values[row] < 0 else 'so large'}.",
+            f"the {what} is {values[row]:g}, but it cannot be negative or over 1e100.",
         )
         for row in np.flatnonzero((values < 0) | (values > 1e100))
     )

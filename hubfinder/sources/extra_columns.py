@@ -158,12 +158,12 @@ def site_costs(
         if np.all(np.isfinite(costs) & (costs >= 0)):
             return costs
     cells = inventory.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
-    what = f"{noun} in {shown(column)}"
+    what, them = f"{noun} in {shown(column)}", "costs" if noun == "cost" else "it"
     costs = read_numbers(cells, what, inventory.origin, reporter, rows)
     inventory.origin.refuse(
         (
             rows[at],
-            f"the {what} is {cells[rows[at]]}, but {'costs' if noun == 'cost' else 'it'} cannot be negative.",
+            f"the {what} is {cells[rows[at]]}, but {them} cannot be negative.",
         )
         for at in np.flatnonzero(costs < 0)
     )

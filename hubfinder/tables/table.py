@@ -128,13 +128,14 @@ class Table:
         """Return the error for a role that no column fills."""
         if len(self) and all(header == f"column_{i}" for i, header in enumerate(self.headers, 1)):
             first = [f"{i} {shown(column[0])}" for i, column in enumerate(self.columns, 1)]
+            is_numbered = (role.option or "").endswith("-column")
             by_number = (
                 ", or name the columns by number with --region-column, --name-column, "
                 "--latitude-column and --longitude-column"
             )
             return InputError(
                 f"{self.origin.name} has no header, and so no {role.name} column. Its first row is "
-                f"{listing(first, 25)}. Add a header{by_number * (role.option or '').endswith('-column')}."
+                f"{listing(first, 25)}. Add a header{by_number * is_numbered}."
             )
         if role.header is not None:
             lack, advice = f"no column {shown(role.header)}", suggest(role.header, self.headers)

@@ -37,7 +37,7 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
     if demand is not None and not options.is_anywhere:
         amounts, ground = ground_km(instance, hubs)
     layer, catchment = (None, None) if demand is None else demand_layer(result, demand)
-    places = demand and exact_places(result, demand)
+    places = None if demand is None else exact_places(result, demand)
     return {
         "sites": _site_columns(result),
         "regions": {

@@ -122,14 +122,14 @@ class Drawing:
 
     def draw_reach(self, terrain: Terrain) -> None:
         """Draw a ring around each hub."""
-        hubs, turns = self.result.hub_sites, np.linspace(0, 360, 73)
+        hubs, turns, ones = self.result.hub_sites, np.linspace(0, 360, 73), np.ones(73)
         lines, colours = [], []
         for east, north, colour in (
             zip(hubs["longitude"], hubs["latitude"], self.colours, strict=True)
             if self.reach
             else ()
         ):
-            ring = WGS84.fwd(*np.broadcast_arrays(east, north, turns, 1000 * (self.reach or 0)))
+            ring = WGS84.fwd(east * ones, north * ones, turns, 1000 * (self.reach or 0) * ones)
             copies = list(
                 terrain.copies(np.column_stack([np.unwrap(ring[0], period=360), ring[1]]))
             )

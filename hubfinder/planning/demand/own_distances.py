@@ -29,15 +29,16 @@ def match_distances(
     origin, sites, keys = table.origin, selection.sites, ("ident", *CODE_COLUMNS, "name")
     if len(places) * len(sites) > MOST_OWN_DISTANCES:
         raise InputError(
-            f"--distances takes at most {MOST_OWN_DISTANCES:,} pairs of a place and a candidate, and "
-            f"{len(places):,} places by {len(sites):,} are more. Merge places, or name the sites in --only."
+            f"--distances takes at most {MOST_OWN_DISTANCES:,} pairs of a place and a candidate, "
+            f"and {len(places):,} places by {len(sites):,} are more. Merge places, or "
+            "name the sites in --only."
         )
     others = dict.fromkeys(_index(selection.open_sites, keys), _NO_CANDIDATE)
     indexes = {"place": _index(places, ("id", "name")), "site": others | _index(sites, keys)}
     knows = {
         role: lambda label, index=index: fold(label) in index for role, index in indexes.items()
     }
-    pairs = distances_in(table, named, knows, reporter)  # type: ignore[arg-type]
+    pairs = distances_in(table, named, knows, reporter)
     place, site = (
         _rows(pairs[role], index, role, origin.name, reporter) for role, index in indexes.items()
     )
@@ -47,16 +48,19 @@ def match_distances(
     origin.refuse(
         (
             each.row,
-            f"{shown(each.place)} to {shown(each.site)} is {each.value:g}, but "
-            f"{first['value'][each.key]:g} in {origin.unit} {origin.rows[first['row'][each.key]]}.",
+            (
+                f"{shown(each.place)} to {shown(each.site)} is {each.value:g}, but "
+                f"{first['value'][each.key]:g} in {origin.unit} "
+                f"{origin.rows[first['row'][each.key]]}."
+            ),
         )
         for each in distinct[distinct.duplicated("key")].itertuples()
     )
     values = np.full((len(places), len(sites)), np.inf)
     values.flat[first.index] = first["value"].to_numpy()
     if len(unused := sites["ident"][np.isinf(values).all(axis=0)]):
-        text = f"{origin.name} has no value for {counted(len(unused), 'candidate')}: {listing(unused)}."
-        reporter.notice(text)
+        how_many = counted(len(unused), "candidate")
+        reporter.notice(f"{origin.name} has no value for {how_many}: {listing(unused)}.")
     return OwnDistances(values)
 
 
@@ -80,7 +84,7 @@ def _rows(
     rows = np.array([index.get(fold(label), _UNKNOWN) for label in distinct], dtype=np.intp)
     if len(twins := distinct[rows == _SEVERAL]):
         raise InputError(
-            f"{name}: more than one {role} is called {listing(map(shown, twins))}. Give each {role} "
+            f"{name}: more than one {role} is called {listing(map(shown, twins))}. Give each "
             "an id of its own, and use those."
         )
     if len(unknown := distinct[rows == _UNKNOWN]):

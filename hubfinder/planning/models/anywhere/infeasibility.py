@@ -45,7 +45,8 @@ def short_capacity(instance: Instance, count: int | None, fixed: Rows) -> str | 
 def short_cover(instance: Instance, demand: Demand) -> str:
     """Say how much all the candidates together cover, and within what they would cover enough."""
     options, amounts, every = instance.options, instance.amounts, np.arange(len(instance.sites))
-    assert options.cover is not None and options.within is not None
+    assert options.cover is not None
+    assert options.within is not None
     _, distance = search.nearest_hubs(demand.ground, len(amounts), every)
     most = math.floor(1000 * amounts[distance <= options.within].sum() / amounts.sum()) / 10
     order = np.argsort(distance)
@@ -54,8 +55,8 @@ def short_cover(instance: Instance, demand: Demand) -> str:
     advice = [f"--cover {most:g}%"] * (most > 0)
     advice += [f"--within {_rounded_up(needed):.10g}"] if needed < math.inf else []
     return (
-        f"--cover {100 * options.cover:g}% cannot be met: only {most:g} % of the demand lies within "
-        f"{options.within:g} {options.ground_unit} of a candidate."
+        f"--cover {100 * options.cover:g}% cannot be met: only {most:g} % of the demand lies "
+        f"within {options.within:g} {options.ground_unit} of a candidate."
         + f" {' or '.join(advice)} would work."
         * bool(advice)
     )

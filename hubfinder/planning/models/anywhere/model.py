@@ -115,7 +115,7 @@ class Anywhere(Model):
             ]
             place, hub, amount = (each[np.argsort(joined[0], kind="stable")] for each in joined)
         load = np.bincount(hub + 1, amount, len(self.region) + 1)[choice.hubs + 1]
-        return assignments_of(self.instance, place, hub, amount), load
+        return assignments_of(self.instance, place, hub, amount), load.astype(float)
 
     def _first_cost(self, hubs: Rows, served: Assignments) -> float:
         if self._within is not None:
