@@ -34,6 +34,14 @@ SIGNATURES = {
         "costs, flows, distances, count=None, opening=None, fixed=(), gap=1e-09, time_limit=None, "
         "callback=None"
     ),
+    hubsolver.facilities: (
+        "costs, count=None, opening=None, fixed=(), demands=None, capacities=None, exact=None, "
+        "gap=1e-09, time_limit=None, callback=None"
+    ),
+    hubsolver.cover: (
+        "reach, weights=None, count=None, share=None, fixed=(), gap=1e-09, time_limit=None, "
+        "callback=None"
+    ),
     hubfinder.load_plan: "path",
     hubfinder.check_hubs: "country=None, *, hubs=None, progress=None, **options",
     hubfinder.check_plan: (
@@ -115,9 +123,12 @@ def test_names():
     assert public(hubsolver.medians([[0.0]], 1)) == names(
         "columns assignment cost lower_bound gap status seconds"
     )
+    assert public(hubsolver.facilities([[0.0]])) == names(
+        "columns assignment parts cost lower_bound gap status seconds"
+    )
     assert set(hubsolver.__all__) == names(
         "Progress Record Relaxation Solution instances rank relax solve solve_at Medians medians "
-        "Clock network"
+        "Clock network Facilities facilities cover"
     )
     assert public(hubsolver.solve([[[0.0]]])) == names(
         "picks barycenter cost lower_bound gap status method points core_points sadmm_iterations "

@@ -4,6 +4,8 @@ from hubsolver import instances
 from hubsolver.centres import solve_at
 from hubsolver.common.clock import Clock
 from hubsolver.hublocation.solving import network
+from hubsolver.location.covering import cover
+from hubsolver.location.solving import Facilities, facilities
 from hubsolver.pmedian.solving import Medians, medians
 from hubsolver.ranking import rank
 from hubsolver.results import Progress, Solution
@@ -12,11 +14,14 @@ from hubsolver.solving import solve
 
 __all__ = [
     "Clock",
+    "Facilities",
     "Medians",
     "Progress",
     "Record",
     "Relaxation",
     "Solution",
+    "cover",
+    "facilities",
     "instances",
     "medians",
     "network",

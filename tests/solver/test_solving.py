@@ -142,8 +142,8 @@ def test_public_names_and_fields():
         return " ".join(field.name for field in dataclasses.fields(kind))
 
     assert " ".join(hubsolver.__all__) == (
-        "Clock Medians Progress Record "
-        "Relaxation Solution instances medians network rank relax solve solve_at"
+        "Clock Facilities Medians Progress Record Relaxation Solution "
+        "cover facilities instances medians network rank relax solve solve_at"
     )
     assert fields(hubsolver.Progress) == "stage cost lower_bound gap seconds"
     assert fields(hubsolver.Solution) == (

@@ -1,0 +1,1 @@
+"""Facility location and covering, for matrices with many more rows than columns."""

@@ -1,0 +1,181 @@
+"""Branch and bound over which facilities are open."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hubsolver.common.clock import Clock
+from hubsolver.location.plans import Incumbent, improve, with_room
+from hubsolver.location.problem import TIE, Problem, blocks
+from hubsolver.location.relaxation import Ascent, Proof, Relaxation
+from hubsolver.problem import Floats, Indices
+
+_STEPS = 30  # of the ascent, between two looks at the bound
+# A round of steps pays if it gains this share of the gap that is left.
+_ROOT_GAIN, _NODE_GAIN = 0.03, 0.2
+_ROOM = 0.25  # by how much of its scale a price can rise in a round
+_START = 0.3  # where a price starts, between its customer's two cheapest open facilities
+_SWAPS = 5  # swaps are tried in one of so many nodes
+_STORED_PRICES = 30_000_000
+
+
+class _Node(NamedTuple):
+    """The plans that open all of `opened`, and otherwise only some of `free`."""
+
+    bound: float
+    opened: Indices
+    free: Indices
+    start: Ascent
+
+
+class Tree:
+    """Improves on a plan until it is proved, or until all plans are shown to cost over `ceiling`.
+
+    Attributes:
+        bound: No plan costs less, at any time.
+    """
+
+    def __init__(
+        self, problem: Problem, best: Incumbent, gap: float, clock: Clock, ceiling: float = math.inf
+    ) -> None:
+        self._problem, self._best, self._clock = problem, best, clock
+        # A little less than the gap, so that the caller's own sums cannot put it over.
+        self._gap, self._ceiling = max(0.99 * gap - TIE, TIE / 2), ceiling
+        self._numbers = itertools.count()
+        self._queue: list[tuple[float, int, _Node]] = []
+        self._closed_at = math.inf  # the least bound of all that was ruled out
+        self.bound = 0.0
+
+    @property
+    def _cutoff(self) -> float:
+        return min(self._best.plan.cost * (1 - self._gap), math.nextafter(self._ceiling, math.inf))
+
+    def steps(self) -> Iterator[None]:
+        """Work until the gap is closed, and yield now and then."""
+        self._push(self._root())
+        for number in itertools.count():
+            if not self._queue or self._queue[0][0] >= self._cutoff:
+                break
+            for bound in self._visit(heapq.heappop(self._queue)[2], number):
+                self._note(bound)
+                yield
+        self.nodes = number
+        self._note(math.inf)
+        yield
+
+    def _root(self) -> _Node:
+        """Set each customer's scale: how far its entries spread over about two hubs' ground."""
+        problem, picks = self._problem, self._best.plan.picks
+        count, customers = problem.offers.shape
+        rank = min(2 * count // len(picks), count - 1)
+        low, scale, self._tops = np.empty((3, customers))
+        for block in blocks(customers, count):
+            self._clock.check()
+            entries = np.sort(problem.offers[:, block].T)
+            low[block], self._tops[block] = entries[:, 0], entries[:, -1]
+            near = entries[:, rank] - entries[:, 0]
+            far = entries.max(axis=1, where=np.isfinite(entries), initial=0) - entries[:, 0]
+            scale[block] = np.where((near > 0) & (near < np.inf), near, far)
+        cost = self._best.plan.cost
+        self._scale = np.where(scale > 0, np.minimum(scale, cost), cost / customers)
+        if problem.capacities is not None:
+            self._tops[:] = np.inf
+        _, first, second = problem.two_lowest(picks)
+        prices = first + _START * np.minimum(second - first, self._scale)
+        self._floor = low
+        free = np.setdiff1d(np.arange(count), problem.fixed)
+        bound = float(low.sum() + problem.opening[problem.fixed].sum()) * (1 - TIE / 4)
+        self.bound = min(bound, cost)
+        return _Node(bound, problem.fixed, free, Ascent(prices, np.zeros(count), np.zeros(count)))
+
+    def _note(self, bound_in_hand: float) -> None:
+        waiting = self._queue[0][0] if self._queue else math.inf
+        bound = min(bound_in_hand, waiting, self._closed_at, self._best.plan.cost)
+        self.bound = max(self.bound, bound)
+
+    def _push(self, node: _Node) -> None:
+        heapq.heappush(self._queue, (node.bound, -next(self._numbers), node))
+
+    def _rounded(self, bounds: Floats | float) -> Floats:
+        """With whole entries, a bound of 6.2 is one of 7."""
+        return np.ceil(bounds) if self._problem.is_whole else np.asarray(bounds)
+
+    def _is_settled(self, node: _Node) -> bool:
+        """Close a node that holds one plan or none."""
+        problem, (_, opened, free, start) = self._problem, node
+        everything = np.append(opened, free)
+        if len(opened) > problem.most or len(everything) < problem.least:
+            return True
+        if len(opened) == problem.most or len(everything) in (len(opened), problem.least):
+            picks = opened if len(opened) == problem.most else everything
+            self._closed_at = min(self._closed_at, self._best.offer(picks, start.tolls))
+            return True
+        if problem.capacities is None:
+            return False
+        largest = free[np.argsort(-problem.capacities[free])[: problem.most - len(opened)]]
+        is_cut_off = np.isinf(problem.lowest(everything)).any()
+        return bool(is_cut_off) or not problem.can_hold(np.append(opened, largest))
+
+    def _visit(self, node: _Node, number: int) -> Iterator[float]:
+        """Raise a node's bound and shrink it for as long as that pays, then close or split it."""
+        inherited, reached, idle = node.start, -math.inf, 0
+        while not self._is_settled(node):
+            if idle > (0 if number else 2):
+                self._branch(node, inherited)
+                return
+            _, opened, free, ascent = node
+            room = _ROOM * np.maximum(self._scale, ascent.prices - self._floor)
+            ascent, proof = Relaxation(
+                self._problem, opened, free, ascent.prices, room, self._tops
+            ).climb(ascent, self._scale, self._best.plan.cost, _STEPS, self._clock)
+            bound = max(node.bound, float(self._rounded(proof.bound)))
+            node = node._replace(bound=bound, start=ascent)
+            if bound < self._cutoff:
+                self._try_plans(node, proof, number % _SWAPS == 0)
+            if bound >= self._cutoff:
+                self._closed_at = min(self._closed_at, bound)
+                return
+            contrary = self._rounded(proof.contrary)
+            decided = contrary >= self._cutoff
+            self._closed_at = float(contrary.min(where=decided, initial=self._closed_at))
+            opened = np.append(opened, free[decided & proof.is_open])
+            node = node._replace(opened=opened, free=free[~decided])
+            yield bound
+            wanted = (_NODE_GAIN if number else _ROOT_GAIN) * (self._best.plan.cost - proof.bound)
+            pays = proof.bound - reached > wanted or decided.mean() > 0.1
+            reached, idle = proof.bound, 0 if pays else idle + 1
+            if DEBUG: print(number, f"{self._clock.seconds:.2f} {self._best.plan.cost:.10g} {1-proof.bound/self._best.plan.cost:.2e} {1-self.bound/self._best.plan.cost:.2e}", len(opened), len(node.free), f"{ascent.stride:.3g}")
+
+    def _branch(self, node: _Node, inherited: Ascent) -> None:
+        at = int(np.abs(node.start.shares[node.free] - 0.5).argmin())
+        # A long queue shares its prices, so that memory stays bounded.
+        is_full = len(self._queue) * len(inherited.prices) > _STORED_PRICES
+        start = inherited if is_full else Ascent(*node.start[:3])
+        shut = node._replace(free=np.delete(node.free, at), start=start)
+        self._push(shut)
+        self._push(shut._replace(opened=np.append(node.opened, node.free[at])))
+
+    def _try_plans(self, node: _Node, proof: Proof, with_swaps: bool) -> None:
+        """Try the facilities that were lately open most often, and swaps among the favoured."""
+        problem, best, (_, opened, free, ascent) = self._problem, self._best, node
+        shares, before = ascent.shares[free], best.plan.cost
+        count = min(max(len(opened) + round(shares.sum()), problem.least), problem.most)
+        picks = np.append(opened, free[np.argsort(-shares, kind="stable")])[:count]
+        if problem.capacities is not None:
+            best.offer(with_room(problem, picks), ascent.tolls)
+            if best.plan.cost < before:
+                best.relocate()
+            return
+        best.offer(picks)
+        if problem.least <= len(chosen := np.append(opened, free[proof.is_open])):
+            best.offer(chosen)
+        if with_swaps:
+            favoured = np.append(opened, free[(shares > 0.02) | proof.is_open])
+            best.offer(improve(problem, picks, favoured, self._clock, 2 * best.plan.cost))
+DEBUG = False
