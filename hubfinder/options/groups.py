@@ -284,6 +284,11 @@ class ObjectiveOptions:
         return self.distance_unit or ("km" if self.distances is None else "units")
 
     @property
+    def ground_noun(self) -> str:
+        """What a sentence calls those distances."""
+        return "km" if self.distances is None else "distances"
+
+    @property
     def has_links(self) -> bool:
         """Whether the links between national hubs are part of the question."""
         return self.trunk_rate > 0 or self.flows is not None

@@ -102,7 +102,7 @@ def _on_the_ground(instance: Instance, network: Network) -> dict[str, Figure]:
         ),
         "fullest_hub": Figure(
             fullest, "share", "Fullest hub", "Capacity" * (fullest is not None),
-            "the fullest hub uses {} of its own", "Fullest hub",
+            "the fullest hub is {} full", "Fullest hub",
         ),
     }  # fmt: skip
 

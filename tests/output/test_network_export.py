@@ -17,6 +17,7 @@ def plan(request):
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson", "kml"])
+@pytest.mark.slow
 def test_spokes_are_geodesics_in_one_piece_on_each_side_of_180_degrees(plan, tmp_path, suffix):
     plan.save(path := tmp_path / f"plan.{suffix}", spokes=suffix == "geojson")
     shapes = pd.concat(gpd.read_file(path, layer=name) for name in gpd.list_layers(path)["name"])

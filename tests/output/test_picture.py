@@ -28,6 +28,7 @@ def words(root):
     return [text.text for text in root.iter(f"{SVG}text")]
 
 
+@pytest.mark.slow
 def test_the_extension_names_the_format_and_one_plan_gives_the_same_bytes(cli):
     for name, start in (("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")):
         assert cli("run", "FJ", "--output", name, "--export", "plan.json").status == 0
@@ -127,5 +128,6 @@ def test_a_character_that_no_font_has_is_reported(tmp_path, caplog):
         [("A", "Dock", 51.5, 0), ("B", "Yard", 51.5001, 0.0002)],
     ],
 )
+@pytest.mark.slow
 def test_odd_places_are_drawn_and_named(tmp_path, rows):
     assert {row[1] for row in rows} <= set(words(svg_of(own(*rows), tmp_path)))

@@ -125,6 +125,7 @@ def test_a_numeric_column_loses_nothing(path, storage, cell):
     st.lists(st.tuples(st.integers(0, 20_000), st.sampled_from(DAMAGE)), max_size=2),
     st.sampled_from(STORAGES),
 )
+@pytest.mark.slow
 def test_any_large_file_reads_as_it_does_row_by_row(path, changes, mark, quoting, damage, storage):
     # A column that is known to hold numbers is read as such where every cell is one.
     changes = [each for each in changes if each[1] != 9 or each[2] not in ("1e2", "-0")]

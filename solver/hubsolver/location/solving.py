@@ -90,7 +90,9 @@ def facilities(
             for picks in _towards_any_plan(problem, picks, clock):  # noqa: B020
                 report()
             if best.offer(picks) == math.inf:
-                raise ValueError("no plan serves every row within the capacities and allowed entries")
+                raise ValueError(
+                    "no plan serves every row within the capacities and allowed entries"
+                )
         report()
         best.relocate()
         for _ in tree.steps():
@@ -130,7 +132,9 @@ def _checked(
         if not part.min() >= 0:
             raise ValueError("costs has an entry that is negative or NaN")
         if (largest := part.max(where=part < np.inf, initial=0)) > 1e300 / matrix.size:
-            raise ValueError("the cost would overflow: rescale costs, and use inf to forbid entries")
+            raise ValueError(
+                "the cost would overflow: rescale costs, and use inf to forbid entries"
+            )
         is_small = largest * rows + prices.sum() < 2**52
         is_whole = is_whole and is_small and bool((part == part.round()).all())
     problem = Problem(offers, prices, pinned, least, most, amounts, room, exact, is_whole)

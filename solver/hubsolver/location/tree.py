@@ -150,7 +150,14 @@ class Tree:
             wanted = (_NODE_GAIN if number else _ROOT_GAIN) * (self._best.plan.cost - proof.bound)
             pays = proof.bound - reached > wanted or decided.mean() > 0.1
             reached, idle = proof.bound, 0 if pays else idle + 1
-            if DEBUG: print(number, f"{self._clock.seconds:.2f} {self._best.plan.cost:.10g} {1-proof.bound/self._best.plan.cost:.2e} {1-self.bound/self._best.plan.cost:.2e}", len(opened), len(node.free), f"{ascent.stride:.3g}")
+            if DEBUG:
+                print(
+                    number,
+                    f"{self._clock.seconds:.2f} {self._best.plan.cost:.10g} {1 - proof.bound / self._best.plan.cost:.2e} {1 - self.bound / self._best.plan.cost:.2e}",
+                    len(opened),
+                    len(node.free),
+                    f"{ascent.stride:.3g}",
+                )
 
     def _branch(self, node: _Node, inherited: Ascent) -> None:
         at = int(np.abs(node.start.shares[node.free] - 0.5).argmin())
@@ -178,4 +185,6 @@ class Tree:
         if with_swaps:
             favoured = np.append(opened, free[(shares > 0.02) | proof.is_open])
             best.offer(improve(problem, picks, favoured, self._clock, 2 * best.plan.cost))
+
+
 DEBUG = False

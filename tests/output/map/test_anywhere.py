@@ -6,7 +6,7 @@ import hubfinder
 from tests.output.map.pages import airports
 from tests.output.map.test_wishes import run
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 PEOPLE = {"demand": "population"}
 
 

@@ -9,7 +9,7 @@ import shapely
 from hubfinder.output.map.frame import frame_of
 from tests.output.map.pages import ABROAD, LAND, SEA, airports
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 GEOD = pyproj.Geod(ellps="WGS84")
 WORLD = {"world": True, "candidates": "large", "group_by": "country"}
 
@@ -17,7 +17,6 @@ WORLD = {"world": True, "candidates": "large", "group_by": "country"}
 @pytest.mark.parametrize(
     "options", [{"country": "CA"}, {"country": "US"}, {"country": "CL"}, WORLD]
 )
-@pytest.mark.slow
 def test_areas_are_equal_and_the_scale_bar_is_true(visit, options):
     plan = airports(**options)
     page, frame = visit(plan), frame_of([plan._result])

@@ -5,7 +5,7 @@ import pytest
 import hubfinder
 from tests.output.map.pages import PHONE, airports, html_of
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 def assert_shows(page, plan):

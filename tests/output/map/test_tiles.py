@@ -9,7 +9,7 @@ from PIL import Image
 
 from tests.output.map.pages import LAND, airports
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 TILE_COLOUR = (1, 2, 3)
 
 

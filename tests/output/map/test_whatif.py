@@ -13,7 +13,7 @@ from hubfinder.output.map.panel import compact, figure
 from tests.oracle import geocentric, random_sites
 from tests.output.map.pages import PHONE, airports, data_of, html_of, own
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 GEOD = pyproj.Geod(ellps="WGS84")
 
 
@@ -97,7 +97,6 @@ def demanding(**options):
         (lambda: airports("CA", crs="EPSG:3413"), [(88, 10), (60, -100)]),
     ],
 )
-@pytest.mark.slow
 def test_any_centre_gives_pythons_numbers(visit, make, spots):
     plan = make()
     page = visit(plan)

@@ -13,7 +13,7 @@ import hubfinder
 from tests.oracle import random_sites
 from tests.output.map.pages import PHONE, airports
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 PEOPLE = {"demand": "population", "national_hubs": 3, "candidates": "scheduled"}
 
 
@@ -82,7 +82,6 @@ def test_a_national_hub_moves_by_drag_by_key_and_from_a_popup(visit):
         ("CA", PEOPLE | {"national_hubs": 1, "objective": "spread"}, "CYOW", "CYVR"),
     ],
 )
-@pytest.mark.slow
 def test_a_site_is_made_a_hub_or_ruled_out_and_the_rest_follows(
     visit, country, options, fix, exclude
 ):
@@ -227,7 +226,6 @@ def test_hostile_names_stay_text_in_the_address_the_table_and_the_command(visit,
         {"country": "NZ", "fix_national": ("AKL", "CHC"), "objective": "travel", "paved": True},
     ],
 )
-@pytest.mark.slow
 def test_the_command_of_the_plan_itself_repeats_it(visit, tmp_path, options):
     plan = airports(**options)
     proved = run(visit(plan).command(), tmp_path)

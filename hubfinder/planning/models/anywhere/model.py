@@ -88,7 +88,7 @@ class Anywhere(Model):
         if options.national_hubs is not None or len(instance.pinned):
             return both
         unit, has_costs = cost_unit(instance), options.hub_cost or instance.plus_costs
-        goal = f"the {options.ground_unit} from the {who} to the hubs"
+        goal = f"the {options.ground_noun} from the {who} to the hubs"
         goal += f", at {options.km_cost:g} {unit} a {options.ground_unit}" * (options.km_cost != 1)
         goal += ", plus what the hubs cost" * bool(has_costs)
         goal += ", within their capacity" * (options.capacity is not None)

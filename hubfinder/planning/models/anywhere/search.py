@@ -87,7 +87,9 @@ def least_travel(
     if found is None:
         return None
     rows, hubs, served = (each[: None if len(places) else 0] for each in found.parts)
-    return _opened(found, found.columns, None if capacities is None else (places[rows], hubs, served))
+    return _opened(
+        found, found.columns, None if capacities is None else (places[rows], hubs, served)
+    )
 
 
 def best_cover(
@@ -182,7 +184,9 @@ def _too_soon(status: str) -> BaseException:
         return KeyboardInterrupt()
     if status == "time_limit":
         return HubfinderError("The time limit came before any plan was found. Raise --time-limit.")
-    return HubfinderError("No plan was found: the distances or the amounts differ too much in size.")
+    return HubfinderError(
+        "No plan was found: the distances or the amounts differ too much in size."
+    )
 
 
 def _solved(solve: Callable[[], _Found]) -> _Found | None:

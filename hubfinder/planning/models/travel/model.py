@@ -103,7 +103,7 @@ class Travel(Model):
     def describe(instance: Instance) -> Objective:
         options, unit = instance.options, cost_unit(instance)
         way = instance.journey("a national hub") or "the hubs to a national hub"
-        goal = f"the {options.ground_unit} from {way}"
+        goal = f"the {options.ground_noun} from {way}"
         if options.trunk_rate:
             goal += f", and between national hubs (a km there counts {options.trunk_rate:g})"
         if options.km_cost != 1:
