@@ -124,7 +124,9 @@ def _faults(
 ) -> tuple[str, ...]:
     cost, least, unit = own.cost, best.choice.cost, result.objective.unit
     network = model.connect(own)
-    true = saving.to_dict(replace(result, network=network, barycenter=model.barycenter(own.hubs)))
+    true = saving.to_dict(
+        replace(result, network=network, barycenter=model.barycenter(own.hubs, network.load))
+    )
     derived = [name for name in true if name in _DERIVED or name.startswith("mean_")]
     # The absolute part covers a cost that is 0 to rounding: it is a square millimetre.
     slack = 1e-11 * cost + 1e-12

@@ -161,7 +161,7 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
         title=_title(setting),
         instance=instance,
         network=network,
-        barycenter=model.barycenter(network.hubs),
+        barycenter=model.barycenter(network.hubs, network.load),
         status=solution.status,
         cost=solution.choice.cost,
         lower_bound=solution.lower_bound,

@@ -11,6 +11,8 @@ PALETTE = (
     "#332288", "#cc6677", "#117733", "#aa4499", "#44aa99", "#999933", "#882255", "#88ccee",
     "#ddcc77",
 )  # fmt: skip
+# Red is for the places out of reach.
+_WITHOUT_REDS = tuple(each for each in PALETTE if each not in ("#cc6677", "#882255", "#aa4499"))
 # Darker ones, for thin lines and under white text.
 _NATIONAL_PALETTE = (
     "#0b6bb3", "#c8401a", "#00825f", "#aa4499", "#8a6d00", "#332288", "#555f6b", "#882255",
@@ -29,7 +31,8 @@ def hub_colours(result: Result) -> list[str]:
     """Return each hub's colour: that of its national hub if there are several, else its own."""
     network = result.network
     if result.instance.options.is_anywhere:
-        return _apart(result.instance.spots.points[network.hubs], PALETTE)
+        palette = PALETTE if result.instance.options.within is None else _WITHOUT_REDS
+        return _apart(result.instance.spots.points[network.hubs], palette)
     stars = national_colours(result)
     return region_colours(result) if stars is None else [stars[at] for at in network.feeds]
 

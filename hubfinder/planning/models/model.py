@@ -219,18 +219,18 @@ class Model(ABC):
         costs = pd.Series(self.site_cost[rows]).groupby(self.region[rows])
         return np.asarray(costs.transform("nunique") > 1)
 
-    def mean(self, hubs: Rows) -> Floats:
+    def mean(self, hubs: Rows, load: Floats | None = None) -> Floats:
         """Return the weighted mean of some hubs, as a point of the metric space."""
         # Measured from one of them, so that coincident hubs give exactly their own place.
-        origin, weights = self.points[hubs[0]], self.weight[hubs]
+        origin, weights = self.points[hubs[0]], self.weight[hubs] if load is None else load
         steps = self.points[hubs] - origin
         return np.asarray(
             origin + np.average(steps, axis=0, weights=weights if weights.any() else None)
         )
 
-    def barycenter(self, hubs: Rows) -> Place:
-        """Return the weighted mean of some hubs."""
-        place, sites = self.instance.metric.locate(self.mean(hubs)), self.instance.sites
+    def barycenter(self, hubs: Rows, load: Floats | None = None) -> Place:
+        """Return the mean of some hubs, weighted by their load or else by their regions."""
+        place, sites = self.instance.metric.locate(self.mean(hubs, load)), self.instance.sites
         if not np.isfinite(place).all():
             # An interrupted projection has gaps, and the mean can fall into one.
             place = mean_place(sites["latitude"][hubs], sites["longitude"][hubs])

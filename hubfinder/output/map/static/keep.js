@@ -34,7 +34,7 @@ function scenarioAt(entries, plan) {
     else if (key === "out" && isNew && !wish.forced.includes(row) && plan.canBan(row, wish)) wish.banned.push(row);
     else if (ADDRESS_KEYS.includes(key)) ignore(key, value);
   }
-  if (nationals.length === plan.nationals.length) wish.nationals = nationals;
+  if (nationals.length && nationals.length === plan.nationals.length) wish.nationals = nationals;
   else for (const row of nationals) ignore("national", plan.sites.ident[row]);
   return { scenario: rank ? plan.ranked(rank) : plan.scenario(wish), ignored };
 }
