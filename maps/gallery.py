@@ -45,6 +45,7 @@ PICTURES = {
     ),
     "united-states": Picture({"country": "US", **THREE, "trunk_rate": 0.1}, size=None),
     "indonesia": Picture({"country": "ID", **THREE}, size=None),
+    "australia": Picture({"country": "AU", "demand": "population", "within": 200, "cover": 0.9}),
     "chile": Picture({"country": "CL", "demand": "population"}),
     "canada": Picture({"country": "CA"}),
     "europe": Picture({"continent": "EU", "group_by": "country", **THREE}),

@@ -34,9 +34,12 @@ def check_as_text(check: Check) -> None:
         ),
     ]
 
+    is_best = check.is_optimal or (check.status == IN_STEPS and not check.extra)
+    there = "in two steps" if check.status == IN_STEPS else "at the optimum"
+
     def beside(label: str, own: str, best: str) -> None:
         if own:
-            lines.append((label, own if check.is_optimal else f"{own}; at the optimum {best}"))
+            lines.append((label, own if is_best else f"{own}; {there} {best}"))
 
     def mean(value: float | None, unit: str = "km") -> str:
         return "" if value is None else f"mean {kilometres(value)} {unit}"

@@ -92,7 +92,7 @@ def _on_the_ground(instance: Instance, network: Network) -> dict[str, Figure]:
         **{
             f"share_within_{km}_km": Figure(
                 _mean(served, served.km <= km), "share", f"Within {km} km",
-                "Coverage" * (not is_own and covered is None), f"{{}} within {km} km",
+                "Coverage" * (not is_own and options.objective != "cover"), f"{{}} within {km} km",
             )
             for km in COVERAGE_KM
         },

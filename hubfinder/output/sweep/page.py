@@ -42,7 +42,7 @@ def to_html(series: Series) -> str:
     goals = [each.objective.goal for each in series.results[:1] if series.option not in PRICES]
     return report.render(
         [
-            Step(step.result, name, name)
+            Step(step.result, name, rows.value_text(step.value, series.option))
             for step, name in zip(series.steps, names, strict=True)
             if step.result
         ],

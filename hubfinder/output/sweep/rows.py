@@ -97,8 +97,10 @@ def heading(series: Series) -> str:
     return f"{''.join(titles)}a plan for each value of {flag_of(series.option)}"
 
 
-def value_text(value: float | None) -> str:
-    """Return a value as it would be typed."""
+def value_text(value: float | None, option: str = "") -> str:
+    """Return a value of an option as it would be typed."""
+    if option == "cover" and value:
+        return f"{100 * value:.10g}%"
     return "none" if value is None else f"{value:.10g}"
 
 
@@ -135,7 +137,9 @@ def shown(series: Series) -> list[Column]:
 
     head = "N" if series.option == "national_hubs" else HEADS[series.option]
     return [
-        Column(head, [value_text(step.value) for step in series.steps], numeric=True),
+        Column(
+            head, [value_text(step.value, series.option) for step in series.steps], numeric=True
+        ),
         Column(
             "Hubs", [len(row["hubs"]) or "" for row in rows if counts_hubs(series)], numeric=True
         ),
@@ -165,7 +169,9 @@ def cheapest(series: Series) -> list[str]:
 
 def notes(series: Series) -> list[str]:
     """Return what must be read with some rows."""
-    leads = [f"{flag_of(series.option)} {value_text(step.value)}" for step in series.steps]
+    leads = [
+        f"{flag_of(series.option)} {value_text(step.value, series.option)}" for step in series.steps
+    ]
     found = [
         note if note.startswith(f"{lead} ") else f"{lead}: {note}"
         for lead, note in zip(leads, table(series)["note"], strict=True)
