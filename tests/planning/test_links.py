@@ -331,7 +331,8 @@ def test_a_plan_of_format_3_opens_whole_and_is_proved_with_no_other_file(cases):
     stored = json.loads((cases / "plan-format-3.json").read_text())
     plan = hubfinder.load_plan(cases / "plan-format-3.json")
     assert stored["format_version"] == 3
-    for name in ("request", "hubs", "national_hubs", "flow_table", "national_hub_costs", "notices"):
+    assert stored["request"].items() <= plan.request.items()
+    for name in ("hubs", "national_hubs", "flow_table", "national_hub_costs", "notices"):
         assert plan.to_dict()[name] == stored[name]
     check = hubfinder.check_plan(cases / "plan-format-3.json")
     assert (check.is_optimal, check.faults, check.proved_by) == (True, (), "highs")

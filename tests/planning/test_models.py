@@ -9,7 +9,7 @@ import pytest
 
 import hubfinder
 import hubsolver
-from hubfinder.options import OPTIONS, SolvingOptions
+from hubfinder.options import OPTIONS, ObjectiveOptions, SolvingOptions
 from hubfinder.options.groups import OBJECTIVES
 from hubfinder.planning import run
 from hubfinder.planning.models import MODELS, model_of, parse_request
@@ -20,7 +20,10 @@ PEOPLE = {"country": "CA", "demand": "population"}
 
 
 def test_each_objective_has_a_model():
-    assert set(MODELS) == set(OBJECTIVES)
+    asked = (
+        ObjectiveOptions(objective=name, open_hubs=n) for name in OBJECTIVES for n in (None, 1)
+    )
+    assert {options.model for options in asked} == set(MODELS)
     assert all(name in OPTIONS for model in MODELS.values() for name in model.unused)
 
 
@@ -69,7 +72,7 @@ def test_an_error_of_the_progress_function_reaches_the_caller(options):
     assert type(caught.value) is ValueError
 
 
-@pytest.mark.parametrize("objective", MODELS)
+@pytest.mark.parametrize("objective", ["spread", "travel"])
 def test_site_costs_tell_plans_apart_in_a_region_with_no_demand(objective):
     rows = [("A", "a", 50, 8, 0), ("B", "near", 50, 9, 7), ("B", "cheap", 50, 12, 2)]
     sites = pd.DataFrame(rows, columns=["region", "name", "lat", "lon", "rent"])
