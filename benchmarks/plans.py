@@ -60,9 +60,16 @@ def against_the_world(report: Report, data: Path | None, _: bool) -> None:
     if data is None or not (data.parent / "reference" / "flights.csv").exists():
         return
     report.table("Against the real world", "Measure", "Found", "Target")
-    for name, options in (("the plain plan", {}), ("with population", {"demand": "population"})):
+    people = {"demand": "population"}
+    for name, options, least in (
+        ("the plain plan", {}, 0),
+        ("with population", people, 75),
+        ("with population and `busy`", people | {"candidates": "busy"}, 83),
+    ):
         hits, regions = busiest(data, **options)
-        verdict = report.verdict(name, hits >= 0.75 * regions, "75 %") if options else ""
+        verdict = (
+            report.verdict(name, 100 * hits >= least * regions, f"{least} %") if options else ""
+        )
         found = f"{100 * hits / regions:.1f} % ({hits} of {regions})"
         report.row(f"Hubs that are their region's busiest airport, {name}", found, verdict)
     for country, most in MOST_MISPLACED.items():

@@ -26,6 +26,9 @@ def _parser() -> argparse.ArgumentParser:
     towns = commands.add_parser("towns", help="the towns of the world, from GeoNames")
     towns.add_argument("source", type=Path, metavar="FOLDER", help="holds the three files")
     towns.add_argument("--output", type=Path, default=PACKAGE / "towns.npz")
+    traffic = commands.add_parser("traffic", help="how busy airports are, from OpenTravelData")
+    traffic.add_argument("source", type=Path, metavar="FILE", help="optd_por_public.csv")
+    traffic.add_argument("--output", type=Path, default=PACKAGE / "traffic.csv.gz")
     return parser
 
 
@@ -42,6 +45,10 @@ def main() -> None:
             from towns import build_towns
 
             build_towns(options.source, options.output)
+        elif options.command == "traffic":
+            from traffic import build_traffic
+
+            build_traffic(options.source, options.output)
         else:
             from outlines import build_outlines
 

@@ -78,6 +78,8 @@ def find_hubs(
     distance_columns: Mapping[str, str] | str | None = None,
     distance_unit: str | None = None,
     demand_columns: Mapping[str, str] | str | None = None,
+    region: Names = None,
+    national_candidates: Names = None,
     progress: ProgressCallback | None = None,
 ) -> Plan:
     """Choose one hub in each region, and the national hub, at the least cost.
@@ -94,8 +96,8 @@ def find_hubs(
         world: Plan for every country.
         sites: Your own sites instead of airports: a text table, a workbook, a GIS file, a
             DataFrame or a GeoDataFrame.
-        candidates: "scheduled" (the default), "airline" (the default with `demand`), "large",
-            "major", "airports" or "all".
+        candidates: "scheduled" (the default), "airline" (the default with `demand`), "busy",
+            "large", "major", "airports" or "all".
         fill_regions: Give a region with no candidate those of the first wider preset.
         min_runway: The runway that a candidate needs: metres, or text such as "6500ft".
         paved: Count only hard-surfaced runways.
@@ -153,6 +155,8 @@ def find_hubs(
         distance_unit: Their unit, such as "min".
         demand_columns: The headers in `demand`, under "id", "name", "region", "country",
             "latitude" and "longitude".
+        region: Only these regions, by code or name. With no country, each must fit only one.
+        national_candidates: Where national hubs may be: "top:N" by traffic, a preset, or codes.
         progress: Called with what is being done and the fraction done, or None if unknown.
 
     Returns:

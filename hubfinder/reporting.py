@@ -56,6 +56,7 @@ class Reporter:
     collected: list[Notice] = field(default_factory=list)
     _logged: set[str] = field(default_factory=set)
     readings: list[str] = field(default_factory=list)
+    is_silent: bool = False
 
     @property
     def notices(self) -> list[str]:
@@ -69,14 +70,15 @@ class Reporter:
     def notice(self, text: str, kind: str = "input", sites: Iterable[str] = ()) -> None:
         """Keep a `Notice` for the plan, and log it at once in case a later stage fails."""
         self.collected.append(Notice(kind, text, tuple(sites)))
-        if text not in self._logged:
+        if text not in self._logged and not self.is_silent:
             self._logged.add(text)
             logger.warning("%s", inert(text))
 
     def reading(self, message: str) -> None:
         """Keep which columns of a table were taken for what."""
         self.readings.append(message)
-        logger.info("%s", inert(message))
+        if not self.is_silent:
+            logger.info("%s", inert(message))
 
     def progress(self, activity: str, fraction: float | None = None) -> None:
         """Say what is being done and, where that is known, how much of it is done."""

@@ -43,7 +43,9 @@ PICTURES = {
     "what-if": Picture(
         {"country": "CA", **THREE}, address="#national=CYYZ&national=CYWG&national=CYUL&hub=CYYC"
     ),
-    "united-states": Picture({"country": "US", **THREE, "trunk_rate": 0.1}, size=None),
+    "united-states": Picture(
+        {"country": "US", **THREE, "trunk_rate": 0.1, "candidates": "busy"}, size=None
+    ),
     "indonesia": Picture({"country": "ID", **THREE}, size=None),
     "australia": Picture({"country": "AU", "demand": "population", "within": 200, "cover": 0.9}),
     "chile": Picture({"country": "CL", "demand": "population"}),

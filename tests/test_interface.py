@@ -26,7 +26,7 @@ SIGNATURES = {
         "flows=None, flow_columns=None, trunk_rate=None, km_cost=None, hub_cost=None, "
         "national_hub_cost=None, cost_unit=None, open_hubs=None, capacity=None, within=None, "
         "cover=None, distances=None, distance_columns=None, distance_unit=None, "
-        "demand_columns=None, progress=None"
+        "demand_columns=None, region=None, national_candidates=None, progress=None"
     ),
     hubfinder.list_regions: f"country, *, {RULES}, {DATA}, progress=None",
     hubfinder.sweep: "country=None, *, progress=None, **options",
@@ -83,7 +83,8 @@ PROBLEM_FLAGS = (
     "latitude-column longitude-column id-column json quiet min-runway paved only fix-national "
     "demand demand-column objective air-rate national-hubs max-leg sites-crs demand-crs "
     "weight-column flows flow-columns trunk-rate km-cost hub-cost national-hub-cost cost-unit "
-    "open-hubs capacity within cover distances distance-columns distance-unit demand-columns"
+    "open-hubs capacity within cover distances distance-columns distance-unit demand-columns "
+    "region national-candidates"
 )
 FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
@@ -97,7 +98,7 @@ FLAGS = {
 }
 FORMAT_3 = (
     "flows flow_columns trunk_rate km_cost hub_cost national_hub_cost cost_unit open_hubs capacity "
-    "within cover distances distance_columns distance_unit demand_columns"
+    "within cover distances distance_columns distance_unit demand_columns region national_candidates"
 )
 SITE = "region region_name ident name latitude longitude"
 
@@ -182,7 +183,7 @@ def test_json_fields(cli, cases):
     check = printed("check", *source, "--hubs", "AAAA,FFFF")
     airport = (
         f"{SITE} distance_km town type scheduled_service country continent icao_code iata_code "
-        "gps_code local_code weight site_cost is_hub is_fixed is_filled id"
+        "gps_code local_code weight site_cost is_hub is_fixed is_filled id traffic"
     )
     expected = [
         (
@@ -192,7 +193,7 @@ def test_json_fields(cli, cases):
                 "national_hub hubs unserved_regions unserved alternatives solver data request "
                 "left_out notices candidate_columns explanations objective cost lower_bound "
                 "cost_unit mean_air_km mean_ground_km coverage national_hubs notice_details "
-                "costs links mean_trunk_km mean_journey_km mean_distance"
+                "costs links mean_trunk_km mean_journey_km mean_distance traffic_credit"
             ),
         ),
         (plan["barycenter"], "latitude longitude"),
@@ -226,7 +227,7 @@ def test_json_fields(cli, cases):
         (check["changes"][0], "region region_name ident name better_ident better_name"),
         (
             printed("regions", *source)["regions"][0],
-            "region region_name scheduled large major airports all airline",
+            "region region_name scheduled large major airports all airline busy",
         ),
         (
             printed("data", "status"),

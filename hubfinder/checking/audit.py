@@ -109,6 +109,7 @@ def _audit(request: Request, reporter: Reporter) -> Check:
     given = instance.sites["is_fixed"].to_numpy() if request.candidates.fix else model.allowed
     served = np.isin(model.region, model.region[given])
     missed = instance.starts[~served[instance.starts]]
+    served &= instance.can_be_hub
     if others := tuple(instance.sites["region"][missed]):
         reporter.notice(
             f"The network has no hub in {counted(len(others), 'region')}, which the comparison "
@@ -136,7 +137,7 @@ def _moves(
     instance, pinned = model.instance, model.instance.pinned
     for hub in own.hubs[np.isin(model.region[own.hubs], model.region[served & ~given])]:
         inside = model.region == model.region[hub]
-        better = proven(model.solve(QUICKEST, reporter, given | inside)).choice
+        better = proven(model.solve(QUICKEST, reporter, given | (inside & served))).choice
         yield from _move(instance, "regional", hub, own, better)
     for national in pinned:
         better = proven(model.solve(QUICKEST, reporter, given, pinned[pinned != national])).choice

@@ -147,6 +147,7 @@ def _faults(
         ),
         f"The plan does not have the {counted(model.count or 1, 'national hub')} asked for.": (
             model.count in (None, len(network.nationals))
+            and np.isin(network.nationals, model.instance.national_rows).all()
             and np.isin(model.instance.pinned, network.nationals).all()
         ),
         "The plan's kilometres are not those between its sites and places.": (

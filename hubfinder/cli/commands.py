@@ -46,7 +46,7 @@ def root(
     cls=GroupedHelp,
     epilog="""
     hubfinder run CA
-    hubfinder run CA --demand population
+    hubfinder run CA --demand population --candidates busy
     hubfinder run BR --demand population --national-hubs 3 --min-runway 2000
     hubfinder run US --demand population --national-hubs 3 --trunk-rate 0.1
     hubfinder run US --flows journeys.csv --national-hub-cost 4e7 --national-hubs auto

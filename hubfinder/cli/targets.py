@@ -1,5 +1,6 @@
 """The files that `hubfinder run`, `sweep` and `compare` write."""
 
+import re
 import webbrowser
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -27,12 +28,12 @@ def default_map_path(plan: Plan) -> Path:
     if request["sites"]:
         return MAP_FOLDER / f"{Path(request['sites']).stem}.html"
     # Continents go by name, as their codes are also those of countries.
-    parts = request["country"] + [
+    parts = (request.get("region") or request["country"]) + [
         CONTINENTS[code].replace(" ", "") for code in request["continent"]
     ]
     if len(parts) > 8:
         parts = [*parts[:6], f"and-{len(parts) - 6}-more"]
-    return MAP_FOLDER / f"{'-'.join(parts) or 'world'}.html"
+    return MAP_FOLDER / f"{re.sub(r'[^A-Za-z0-9-]', '_', '-'.join(parts)) or 'world'}.html"
 
 
 @dataclass

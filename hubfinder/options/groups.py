@@ -15,7 +15,7 @@ T = TypeVar("T")
 FilePath: TypeAlias = str | os.PathLike[str]
 Method: TypeAlias = Literal["sadmm", "search", "pairs", "auto"]
 
-PRESETS = ("scheduled", "large", "major", "airports", "all", "airline")
+PRESETS = ("scheduled", "large", "major", "airports", "all", "airline", "busy")
 OBJECTIVES = ("spread", "travel", "cover")
 HUB_PLACES = ("barycenter", "airport")
 COLUMN_ROLES = ("region", "name", "latitude", "longitude", "id")
@@ -85,6 +85,7 @@ class SourceOptions:
     continent: tuple[str, ...] = _option(
         (), values.codes_of("continent", CONTINENTS), "EU", "A continent, by code or name."
     )
+    region: tuple[str, ...] = _names("CODE,...", "Only these states or provinces.")
     world: bool = _switch("Every country.")
     sites: "FilePath | pd.DataFrame | None" = _option(
         None, values.as_given, "FILE", "Your own sites: CSV, xlsx, GeoJSON or GeoPackage."
@@ -111,7 +112,7 @@ class SourceOptions:
 
     def __post_init__(self) -> None:
         given = [bool(self.country or self.continent), self.world, self.sites is not None]
-        if sum(given) != 1:
+        if sum(given) != 1 and (any(given) or not self.region):
             what = "only one" if any(given) else "what to plan with one"
             raise InputError(f"Give {what} of --country (or --continent), --world and --sites.")
         if self.sites is None and self.columns:
@@ -134,7 +135,7 @@ class CandidateOptions:
         "scheduled",
         values.one_of(PRESETS),
         "NAME",
-        "scheduled (default), airline (default with --demand), large, major, airports or all.",
+        "scheduled (default), airline (default with --demand), busy, large, major, airports, all.",
     )
     fill_regions: bool = _switch("Give an empty region the sites of a wider preset.")
     min_runway: float | None = _option(
@@ -144,6 +145,9 @@ class CandidateOptions:
     only: tuple[str, ...] = _names("CODE,...", "The only sites that may be hubs.")
     fix: tuple[str, ...] = _names("CODE", "A site that must be a hub.")
     fix_national: tuple[str, ...] = _names("CODE,...", "Sites that must be national hubs.")
+    national_candidates: tuple[str, ...] = _names(
+        "top:N|NAME|CODE,...", "Where national hubs may be (with --candidates busy, top:10)."
+    )
     exclude: tuple[str, ...] = _names("CODE", "A site that is no candidate.")
     skip_region: tuple[str, ...] = _names("CODE", "A region that gets no hub.")
 

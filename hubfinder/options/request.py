@@ -144,8 +144,12 @@ class Request:
             ("cover", "--within", has("within")),
             ("cover", "the objective cover", is_cover),
         ]
+        flies = has("national_hubs") or bool(self.candidates.fix_national)
+        if options.is_anywhere and self.candidates.national_candidates and not flies:
+            raise InputError(
+                "--national-candidates needs --national-hubs beside --open-hubs or --cover."
+            )
         if options.is_anywhere:
-            flies = has("national_hubs") or bool(self.candidates.fix_national)
             aloft = ("max_leg", "trunk_rate", "national_hub_cost")
             needs += [
                 (name, "--national-hubs beside --open-hubs or --cover", flies) for name in aloft

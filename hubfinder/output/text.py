@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubfinder.options import DEFAULT_GAP
 from hubfinder.options.request import FRAME
 from hubfinder.output.layout import Column, columns, facts, paragraphs, prose
 from hubfinder.output.plain_json import plain
@@ -15,9 +16,10 @@ from hubfinder.planning.figures import COST_LABELS, Figure, utilisation
 from hubfinder.planning.models.travel import linked
 from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import NO_REGION, DataInfo
-from hubfinder.text import counted, file_name, listing
+from hubfinder.text import counted, file_name, listing, percent
 
 _SOURCES = {"download": "downloaded", "cache": "cached", "snapshot": "bundled snapshot"}
+_FEW_REGIONS = 5
 STAGES = {
     "sadmm": "sADMM",
     "search": "box search",
@@ -84,6 +86,42 @@ def cost_parts(result: Result) -> str:
     return ", ".join(parts) or "nothing travels"
 
 
+def restriction(result: Result) -> str:
+    """Say what it costs to use only busy airports, where the plan does."""
+    if result.request["candidates"] != "busy" or result.request["only"]:
+        return ""
+    if (least := result.unrestricted_cost) is None:
+        return "what they cost beside all with scheduled service was not worked out"
+    extra = f"{percent(result.cost / least - 1)} more" if least else "more"
+    extra = extra if result.cost > least * (1 + 2 * DEFAULT_GAP) else "no more"
+    return f"cost {extra} than the best of all with scheduled service"
+
+
+def _open_offer(result: Result) -> str:
+    """Offer hubs anywhere, where a few large regions leave much of the demand far from its hub."""
+    options, near = result.instance.options, result.figures["share_within_100_km"].value
+    count, request = len(result.network.hubs), result.request
+    is_plain = options.model == "travel" and not (
+        options.has_links or options.max_leg or options.national_hub_cost
+    )
+    is_plain = is_plain and not (
+        request["alternatives"] or request["national_candidates"] or request["only"]
+    )
+    if (
+        not is_plain
+        or "town" not in result.sites
+        or count > _FEW_REGIONS
+        or near is None
+        or near > 0.6
+    ):
+        return ""
+    more = min(2 * count + 2, len(result.sites))
+    return (more > count) * (
+        f"{100 * (1 - near):.0f} % of the demand is over 100 km from its hub; --open-hubs {more} "
+        "frees the hubs of the regions"
+    )
+
+
 def links_offer(result: Result) -> str:
     """Return the option that prices the links, if they are free and it would work."""
     instance = result.instance
@@ -142,6 +180,11 @@ def answer(result: Result, width: int | None) -> str:
         figures.append(
             ("Total", f"{amount(result.cost)} {result.objective.unit}: {cost_parts(result)}")
         )
+    figures += [
+        line
+        for line in (("Busy airports", restriction(result)), ("Few regions", _open_offer(result)))
+        if line[1]
+    ]
     if offer := links_offer(result):
         figures.append(("Free links", offer))
     return facts([lead, *figures, ("Proof", result.proof())], width)
@@ -233,6 +276,7 @@ def _background(result: Result) -> list[tuple[str, str]]:
         ("Data", provenance(result.data, result.request)),
         ("Demand", demand_source(result)),
         ("Flows", flow_source(result)),
+        ("Traffic", traffic_source(result)),
         *(("Columns", reading) for reading in result.columns),
     ]
     return [line for line in lines if line[1]]
@@ -240,6 +284,11 @@ def _background(result: Result) -> list[tuple[str, str]]:
 
 def _file(given: str) -> str:
     return "your DataFrame" if given == FRAME else file_name(given)
+
+
+def traffic_source(result: Result) -> str:
+    """Say where the traffic comes from, if the plan rests on it."""
+    return result.traffic_credit * (result.traffic_credit in result.credit)
 
 
 def flow_source(result: Result) -> str:

@@ -81,6 +81,9 @@ class GroundDistances(Protocol):
     def at_least(self, places: Rows, sites: Rows) -> Floats:
         """Return a quick lower bound for each place (a row) and each site (a column)."""
 
+    def among(self, sites: Rows) -> "GroundDistances":
+        """Return the distances to some of the sites."""
+
 
 @dataclass(frozen=True, eq=False)
 class Geodesics:
@@ -97,6 +100,10 @@ class Geodesics:
         """Return the bounds that the chords give."""
         return self.places[places].at_least_km(self.sites[sites])
 
+    def among(self, sites: Rows) -> "Geodesics":
+        """Return the geodesics to some of the sites."""
+        return Geodesics(self.places, self.sites[sites])
+
 
 @dataclass(frozen=True, eq=False)
 class OwnDistances:
@@ -111,6 +118,10 @@ class OwnDistances:
     def at_least(self, places: Rows, sites: Rows) -> Floats:
         """Return the values themselves."""
         return self.values[np.ix_(places, sites)]
+
+    def among(self, sites: Rows) -> "OwnDistances":
+        """Return the values of some of the sites."""
+        return OwnDistances(self.values[:, sites])
 
 
 def blocks(count: int, width: int) -> Iterator[slice]:

@@ -57,7 +57,7 @@ def explain(result: Result, region: str, count: int, reporter: Reporter) -> pd.D
     inside = (sites["region"] == codes[0]).to_numpy()
     is_hub = sites.index.isin(result.network.hubs)
     idents = sites["ident"].to_numpy()
-    allowed = np.where(inside, ~is_hub, model.allowed)
+    allowed = np.where(inside, ~is_hub & result.instance.can_be_hub, model.allowed)
     found: list[tuple[int, list[str], float, float]] = []
     while len(found) < count and allowed[inside].any():
         try:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hubfinder.options import ObjectiveOptions
 from hubfinder.planning.distances import GroundDistances, Rows, Spots
@@ -88,6 +89,18 @@ class Instance:
     def capacities(self) -> Floats | None:
         """The most demand that each candidate serves as a hub."""
         return None if self.options.capacity is None else self._per_site("capacity")
+
+    @cached_property
+    def national_rows(self) -> Rows:
+        """The rows that may be national hubs."""
+        return np.flatnonzero(self.sites.get("is_national_candidate", np.ones(len(self.sites))))
+
+    @cached_property
+    def can_be_hub(self) -> NDArray[np.bool_]:
+        """Marks the candidates that are not only for a national hub."""
+        return ~np.asarray(
+            self.sites.get("is_national_only", np.zeros(len(self.sites))), dtype=bool
+        )
 
     def flows_between(self, hubs: Rows, load: Floats, group: Rows, count: int) -> Floats:
         """Return the flow from each of `count` groups of hubs to each."""

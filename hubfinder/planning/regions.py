@@ -10,8 +10,10 @@ import pandas as pd
 from hubfinder import sources
 from hubfinder.errors import InputError
 from hubfinder.options import CONTINENTS, SourceOptions
+from hubfinder.planning.lookup import RegionFinder
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import Inventory
+from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.text import fold
 
 # OurAirports' own headers for the columns that the inventory renames.
@@ -77,7 +79,7 @@ def load_inventory(
             reporter=reporter,
         )
     inventory = sources.load_airports(
-        options.country or None,
+        options.country or _countries_of(options),
         data=options.data,
         offline=options.offline,
         refresh=options.refresh,
@@ -86,6 +88,17 @@ def load_inventory(
     if _is_iso_region(options.group_by):
         return inventory
     return replace(inventory, sites=_regrouped(inventory, options.group_by))
+
+
+def _countries_of(options: SourceOptions) -> list[str] | None:
+    """Return the countries of regions that were named with nothing else, or None for all."""
+    if options.world or options.continent:
+        return None
+    names = open_snapshot().names.regions
+    finder = RegionFinder(
+        pd.DataFrame({"region": list(names), "region_name": list(names.values())})
+    )
+    return list(dict.fromkeys(code[:2] for code in finder.codes(options.region, "--region")))
 
 
 def scope_of(inventory: Inventory, options: SourceOptions) -> Scope:

@@ -16,6 +16,7 @@ from hubfinder.planning.models import IN_STEPS, MODELS, Objective, SolverReport
 from hubfinder.planning.network import Network
 from hubfinder.reporting import Notice
 from hubfinder.sources.inventory import DataInfo
+from hubfinder.sources.traffic import CREDIT
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Result:
         request: Every keyword of `find_hubs`, with the value that repeats the run.
         left_out: How many of the source's rows are no candidates, by reason.
         columns: For each of the user's tables, which columns were taken for what.
+        unrestricted_cost: With `busy`, the least cost among all airports with scheduled service.
     """
 
     title: str
@@ -63,6 +65,7 @@ class Result:
     left_out: Mapping[str, int]
     notices: tuple[Notice, ...]
     columns: tuple[str, ...] = ()
+    unrestricted_cost: float | None = None
 
     @property
     def sites(self) -> pd.DataFrame:
@@ -112,7 +115,15 @@ class Result:
     @property
     def credit(self) -> str:
         """What must be said wherever the plan is shown, or ""."""
-        return "" if self.demand is None else self.demand.credit
+        named = "".join(self.request["national_candidates"]).lower()
+        is_used = self.request["candidates"] == "busy" or named.startswith(("top:", "busy"))
+        parts = ["" if self.demand is None else self.demand.credit, self.traffic_credit * is_used]
+        return " ".join(filter(None, parts))
+
+    @property
+    def traffic_credit(self) -> str:
+        """What must be said wherever the airports' traffic is handed on, or ""."""
+        return CREDIT * ("traffic" in self.sites and "scheduled_service" in self.sites)
 
     def proof(self, measure: str = "") -> str:
         """Say what is proved, in words that do not vary between runs. `measure` names the cost."""

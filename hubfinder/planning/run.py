@@ -1,5 +1,7 @@
 """A run from end to end: inventory, candidates, instance, model, result."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from hubfinder import sources
-from hubfinder.errors import InputError
+from hubfinder.errors import HubfinderError, InputError
 from hubfinder.options import CONTINENTS, ObjectiveOptions, Request
 from hubfinder.planning.candidates.detours import report_detours
+from hubfinder.planning.candidates.minor import report_minor
+from hubfinder.planning.candidates.national import with_top
 from hubfinder.planning.candidates.outliers import report_outliers
 from hubfinder.planning.candidates.selection import Selection, select
 from hubfinder.planning.demand.flows import build_flows
@@ -19,13 +23,15 @@ from hubfinder.planning.demand.totals import build_demand, report_idle_regions
 from hubfinder.planning.geometry import Floats, Metric, choose_metric
 from hubfinder.planning.instance import COLUMN_OPTIONS, Instance
 from hubfinder.planning.lookup import label
-from hubfinder.planning.models import Model, model_of
+from hubfinder.planning.models import QUICKEST, Model, Solution, model_of
 from hubfinder.planning.regions import Scope, load_inventory, scope_of
 from hubfinder.planning.result import Alternative, Result
 from hubfinder.planning.weighting import region_weights, weights_alone
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import Inventory
 from hubfinder.text import listing
+
+_PRICING_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,7 @@ class Setting:
     model: Model
     request: Request
     resolved: dict[str, Any]
+    read: sources.InputTables
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -59,8 +66,12 @@ def prepare(
     by_region = not request.objective.is_anywhere
     inventory = inventory or load_inventory(request.source, reporter, by_region)
     scope, options = scope_of(inventory, request.source), request.objective
-    selection = select(scope, request.candidates, reporter, fix_option, by_region)
-    countries = inventory.countries if request.source.country else {}
+    selection = select(
+        scope, request.candidates, reporter, fix_option, by_region, request.source.region
+    )
+    source = request.source
+    is_by_country = source.country or not (source.world or source.continent)
+    countries = inventory.countries if is_by_country else {}
     if countries:
         present = set(selection.open_columns("country")["country"].unique())
         if absent := [name for code, name in countries.items() if code not in present]:
@@ -70,7 +81,7 @@ def prepare(
     weights = region_weights(read, scope.sites, reporter)
     instance = _instance(scope, selection, options, weights, read, reporter)
     resolved = {"country": list(countries), "weights": weights, **selection.constraints}
-    return Setting(inventory, selection, model_of(instance), request, resolved)
+    return Setting(inventory, selection, _model(instance, request), request, resolved, read)
 
 
 def _instance(
@@ -134,10 +145,32 @@ def _metric(sites: pd.DataFrame, crs: str | None, reporter: Reporter) -> Metric:
     return metric
 
 
+def _model(instance: Instance, request: Request, like: Model | None = None) -> Model:
+    sites = with_top(instance.sites, instance.pinned, request)
+    return model_of(instance if sites is instance.sites else replace(instance, sites=sites), like)
+
+
+def _unrestricted(setting: Setting, solution: Solution, reporter: Reporter) -> float | None:
+    """Return the least cost with all that `busy` chose from, if that is proved in time."""
+    request, rules = setting.request, setting.request.candidates
+    is_comparable = solution.status == "optimal" and request.objective.cover is None
+    if rules.candidates != "busy" or rules.only or not is_comparable:
+        return None
+    reporter.progress("Pricing the restriction to busy airports")
+    wider = replace(request, candidates=replace(rules, candidates="scheduled"))
+    left = (request.solving.time_limit or math.inf) - solution.report.seconds
+    options = replace(QUICKEST, time_limit=max(min(left, _PRICING_SECONDS), 0))
+    quiet = Reporter(reporter.on_progress, is_silent=True)
+    with suppress(HubfinderError, KeyboardInterrupt):
+        found = prepare(wider, quiet, setting.inventory, setting.read).model.solve(options, quiet)
+        return found.choice.cost if found.status == "optimal" else None
+    return None
+
+
 def reprice(setting: Setting, request: Request) -> Setting:
     """Return the setting of a request that has the same candidates and demand."""
     instance = replace(setting.model.instance, options=request.objective)
-    return replace(setting, model=model_of(instance, setting.model), request=request)
+    return replace(setting, model=_model(instance, request, setting.model), request=request)
 
 
 def answer(setting: Setting, reporter: Reporter) -> Result:
@@ -155,7 +188,15 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
         if instance.demand is not None and instance.options.distances is None:
             spare = selection.all_sites.loc[selection.spare]
             hubs = hubs[~hubs["ident"].isin(report_detours(instance, network, spare, reporter))]
+        if model.describe(instance).centre_is_a_site:
+            others = np.setdiff1d(network.nationals, [*network.hubs, *instance.pinned])
+            hubs = pd.concat([hubs, selection.sites.iloc[others]])
         report_outliers(hubs, selection, network.assignments, reporter)
+    rules = setting.request.candidates
+    is_free = setting.request.source.sites is None and rules.candidates != "busy" and not rules.only
+    if is_free and instance.demand is not None:
+        rivals = selection.all_sites.loc[selection.spare.union(selection.sites.index)]
+        report_minor(instance, network, rivals, reporter)
     idents, in_km2 = instance.sites["ident"].to_numpy(), model.describe(instance).in_km2
     return Result(
         title=_title(setting),
@@ -179,12 +220,16 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
         left_out=selection.left_out,
         notices=tuple(reporter.collected),
         columns=tuple(reporter.readings),
+        unrestricted_cost=_unrestricted(setting, solution, reporter),
     )
 
 
 def _title(setting: Setting) -> str:
     """Return what is being planned, in a few words."""
     keywords = setting.keywords
+    if regions := keywords["region"]:
+        names = setting.selection.all_sites.drop_duplicates("region").set_index("region")
+        return listing(names["region_name"][regions], 4)
     if keywords["world"]:
         return "The world"
     countries = listing((setting.inventory.countries[code] for code in keywords["country"]), 4)

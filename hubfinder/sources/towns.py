@@ -31,6 +31,14 @@ def _stored() -> dict[str, np.ndarray]:
         raise DataError(f"{TOWNS} is missing or damaged. Install hubfinder again.") from error
 
 
+def share_in_towns() -> dict[str, float]:
+    """Return the people of each country's towns, as a share of its total."""
+    stored = _stored()
+    owner = np.arange(len(stored["countries"])).repeat(stored["sizes"])
+    shares = np.bincount(owner, stored["populations"]) / np.maximum(stored["totals"], 1)
+    return dict(zip(stored["countries"].tolist(), shares.tolist(), strict=True))
+
+
 def load_towns(countries: Collection[str] | None = None) -> pd.DataFrame:
     """Return the towns of these countries, or of all.
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hubfinder.output.saved.formats import Tables
+from hubfinder.output.text import restriction
 from hubfinder.planning.figures import means_of
 from hubfinder.planning.result import Result
 
@@ -80,6 +81,8 @@ def _summary(result: Result) -> pd.DataFrame:
             for name, cost in (result.costs or {}).items()
             if objective.is_priced
         ),
+        *([["traffic_credit", result.traffic_credit]] if result.traffic_credit else []),
+        *([["busy_airports", words]] if (words := restriction(result)) else []),
         *([["credit", result.credit]] if result.credit else []),
     ]
     return pd.DataFrame(rows, columns=["field", "value"], dtype=object)

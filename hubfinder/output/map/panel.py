@@ -17,6 +17,8 @@ from hubfinder.output.text import (
     flow_source,
     kilometres,
     links_offer,
+    restriction,
+    traffic_source,
     verdict,
 )
 from hubfinder.planning.figures import Figure
@@ -35,6 +37,7 @@ _IDS = {
 _PRESETS = {
     "scheduled": "airports with scheduled service",
     "airline": "each region’s largest airports with scheduled service",
+    "busy": "each region’s busiest airports",
     "large": "large airports",
     "major": "large and medium airports",
     "airports": "large, medium and small airports",
@@ -112,6 +115,7 @@ def credits_of(result: Result) -> str:
     dated = f"{when if result.data.source == 'file' else 'data of'} {result.data.date}"
     demand = demand and f"Demand: {demand}. "
     demand += f"Flows: {flows}. " if (flows := flow_source(result)) else ""
+    demand += f"{traffic} " if (traffic := traffic_source(result)) else ""
     return f"{source}, {dated}. {demand}Outlines: Natural Earth. Made with hubfinder."
 
 
@@ -161,6 +165,7 @@ def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[s
         },
         "verdict": verdict(result),
         "credits": credits_of(result),
+        "restriction": restriction(result),
         "parts": cost_parts(result),
         "trunk": kilometres(result.network.links.mean_km),
         "offer": links_offer(result),

@@ -69,6 +69,10 @@ def plan_data(result: Result, frame: Frame) -> dict[str, Any]:
         "hubs": hubs.tolist(),
         "nationals": network.nationals.tolist(),
         "nationalColours": national_colours(result),
+        "nationalRows": instance.national_rows.tolist()
+        if len(instance.national_rows) < len(sites)
+        else None,
+        "nationalOnly": np.flatnonzero(~instance.can_be_hub).tolist(),
         "pinned": instance.pinned.tolist(),
         "feeds": np.maximum(network.feeds, 0).tolist(),
         "distances": np.nan_to_num(network.air_km[hubs]).tolist(),

@@ -17,7 +17,7 @@ from hubfinder.output.map.outlines import background
 from hubfinder.output.picture.canvas import INK, MUTED, Canvas
 from hubfinder.output.picture.drawing import ALARM, DEMAND, GOLD, GREY, Drawing
 from hubfinder.output.picture.terrain import Terrain
-from hubfinder.output.text import amount, cost_parts, verdict
+from hubfinder.output.text import amount, cost_parts, restriction, verdict
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, inert, listing
@@ -132,6 +132,8 @@ class _Column:
         self._paragraph(f"{panel.hub_words(result)} {origin}", 9, MUTED)
         self._figures()
         self._paragraph(verdict(result), 9, "#14572f" if result.is_proved else "#7d3200")
+        if words := restriction(result):
+            self._paragraph(f"Busy airports: {words}.", 8, MUTED)
         self._leaders(5 if notices_of(result) or result.objective.is_priced else 10)
         self._notices(foot + 8)
 

@@ -28,7 +28,7 @@ _BROUGHT = {
     3: (
         "flows", "flow_columns", "trunk_rate", "km_cost", "hub_cost", "national_hub_cost",
         "cost_unit", "open_hubs", "capacity", "within", "cover", "distances", "distance_columns",
-        "distance_unit", "demand_columns",
+        "distance_unit", "demand_columns", "region", "national_candidates",
     ),
 }  # fmt: skip
 NEWEST = max(_BROUGHT)
@@ -52,7 +52,8 @@ def format_of(request: Mapping[str, Any]) -> int:
         for version, names in _BROUGHT.items()
         if any(request[name] not in (None, usual[name]) for name in names)
     ]
-    return max(used, default=2 if request["candidates"] == "airline" else 1)
+    used += [{"airline": 2, "busy": 3}.get(request["candidates"], 1)]
+    return max(used)
 
 
 def stored_request(request: Mapping[str, Any]) -> dict[str, Any]:

@@ -276,6 +276,9 @@ def _from_dict(document: Mapping[str, Any]) -> Result:
         left_out=dict(document["left_out"]),
         notices=_notices(document, idents),
         columns=tuple(map(str, document.get("columns", ()))),
+        unrestricted_cost=None
+        if (wider := document.get("unrestricted_cost")) is None
+        else float(wider),
     )
 
 

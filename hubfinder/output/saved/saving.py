@@ -56,6 +56,12 @@ def to_dict(result: Result) -> dict[str, Any]:
         "notices": [notice.text for notice in result.notices],
         "notice_details": [plain(vars(notice)) for notice in result.notices],
         **({"columns": list(result.columns)} if result.columns else {}),
+        **({"traffic_credit": result.traffic_credit} if result.traffic_credit else {}),
+        **(
+            {"unrestricted_cost": result.unrestricted_cost}
+            if result.request["candidates"] == "busy"
+            else {}
+        ),
         "candidate_columns": _by_column(tables.candidates),
     }
     if (demand := result.demand) is not None:

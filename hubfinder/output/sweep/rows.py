@@ -16,6 +16,7 @@ from hubfinder.output.text import (
     kilometres,
     links_offer,
     provenance,
+    traffic_source,
 )
 from hubfinder.planning.figures import FIGURE_NAMES, Figure
 from hubfinder.planning.result import Result
@@ -203,6 +204,7 @@ def origins(series: Series) -> list[tuple[str, str]]:
             ("Data", provenance(first.data, first.request)),
             ("Demand", demand_source(first)),
             ("Flows", flow_source(first)),
+            ("Traffic", traffic_source(first)),
             *(("Columns", reading) for reading in first.columns),
         )
         if line[1]

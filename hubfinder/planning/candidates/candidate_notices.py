@@ -63,20 +63,49 @@ def report_runways(
 
 
 def report_unserved(
-    screening: Screening, options: CandidateOptions, unserved: dict[str, str], reporter: Reporter
+    screening: Screening,
+    options: CandidateOptions,
+    unserved: dict[str, str],
+    usable: pd.Series,
+    reporter: Reporter,
 ) -> None:
     """Name the regions with no candidate, and offer to fill them where that would work."""
     if not unserved:
         return
-    regions = screening.sites["region"]
-    could_fill = regions[screening.is_open & screening.can_be_flown].isin(list(unserved))
-    advice = " --fill-regions adds some." if could_fill.any() and not options.only else ""
+    advice = "" if options.only else _advice_to_fill(screening, unserved, usable)
     names = map(region_label, unserved, unserved.values())
     reporter.notice(
         f"No hub for {counted(len(unserved), 'region')} with no candidate under "
         f"{_rules(options)}: {listing(names)}.{advice}",
         "candidates",
     )
+
+
+def _advice_to_fill(screening: Screening, unserved: dict[str, str], usable: pd.Series) -> str:
+    """Say what --fill-regions would let in, and how to keep out what is no airport."""
+    sites = screening.sites
+    at_sea = [
+        code for code, name in unserved.items() if code.endswith("-XX") and _is_at_sea(code, name)
+    ]
+    usable = usable & sites["region"].isin(list(unserved))
+    filled = sites[screening.fill(usable, screening.marks([]))]
+    skipping = [code for code in at_sea if code in set(filled["region"])]
+    filled = filled[~filled["region"].isin(at_sea)]
+    if filled.empty:
+        return ""
+    option = "--fill-regions" + f" --skip-region {shlex.quote(','.join(skipping))}" * bool(skipping)
+    others = filled[presets.size(filled) == 0]
+    if others.empty:
+        return f" {option} adds some."
+    kinds = listing(sorted(others["type"].str.replace("_", " ").replace("", "site").unique() + "s"))
+    risk = f"{kinds} in {listing(others['region'].unique())}"
+    rule = ""
+    if screening.scope.inventory.runways is not None:
+        longest = screening.scope.inventory.runways["longest_m"][others.index].fillna(0).max()
+        rule = f", which --min-runway {100 * max(longest // 100 + 1, 5):.0f} keeps out"
+    if len(others) == len(filled):
+        return f" {option} would let in only {risk}{rule}."
+    return f" {option} adds some, but also {risk}{rule}."
 
 
 def report_filled(filled: pd.DataFrame, reporter: Reporter) -> None:

@@ -32,10 +32,10 @@ def unusable(airports: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def admitted(airports: pd.DataFrame, preset: str) -> pd.Series:
-    """Mark the rows that `preset` admits. Of those, "airline" then keeps the `largest`."""
+    """Mark the rows that `preset` admits, before "airline" and "busy" narrow them."""
     if preset == "all":
         return pd.Series(True, index=airports.index)
-    if preset in ("scheduled", "airline"):
+    if preset in ("scheduled", "airline", "busy"):
         return admitted(airports, "airports") & airports["scheduled_service"]
     return airports["type"].isin(_TYPES[preset])
 
@@ -50,6 +50,21 @@ def largest(airports: pd.DataFrame, among: pd.Series) -> pd.Series:
     sizes = size(airports[among])
     kept = sizes == sizes.groupby(airports["region"][among]).transform("max")
     return kept.reindex(airports.index, fill_value=False)
+
+
+def traffic(airports: pd.DataFrame) -> pd.Series:
+    """Return how busy each is, or NaN. The column may be the user's own, or missing."""
+    column = next((name for name in airports if name.casefold() == "traffic"), None)
+    if column is None:
+        return pd.Series(np.nan, airports.index)
+    return pd.to_numeric(airports[column], errors="coerce").astype(float)
+
+
+def busiest(airports: pd.DataFrame, among: pd.Series) -> pd.Series:
+    """Mark those with half their region's most traffic; where none is known, the largest."""
+    own = traffic(airports).where(among)
+    most = own.groupby(airports["region"]).transform("max")
+    return (own >= most / 2) | (most.isna() & largest(airports, among))
 
 
 def unassigned(airports: pd.DataFrame) -> pd.Series:

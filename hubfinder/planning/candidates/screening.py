@@ -82,8 +82,8 @@ class Screening:
 
     def narrow(self, preset: str, admitted: pd.Series) -> pd.Series:
         """Apply the last step of a preset, which comes after every other rule."""
-        by_size = preset == "airline" and self.listed is None
-        return presets.largest(self.sites, admitted) if by_size else admitted
+        rule = {"airline": presets.largest, "busy": presets.busiest}.get(preset)
+        return rule(self.sites, admitted) if rule and self.listed is None else admitted
 
     def fill(self, usable: pd.Series, chosen: pd.Series) -> pd.Series:
         """Mark the rows of the first wider preset that has some, in each empty region."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.options import PRESETS, CandidateOptions
-from hubfinder.planning.candidates import candidate_notices, presets
+from hubfinder.planning.candidates import candidate_notices, national, presets
 from hubfinder.planning.candidates.screening import Screening
 from hubfinder.planning.geometry import Metric
 from hubfinder.planning.lookup import RegionFinder, SiteFinder, label
@@ -42,6 +42,7 @@ class Selection:
         unserved: The regions that have open sites and no candidate.
         left_out: How many rows are no candidates, each under the first reason that applies.
         constraints: The options that name sites and regions, as idents and codes.
+        skipped: The regions that are skipped, or that `--region` does not name.
     """
 
     sites: pd.DataFrame
@@ -52,6 +53,13 @@ class Selection:
     unserved: tuple[UnservedRegion, ...]
     left_out: dict[str, int]
     constraints: dict[str, list[str]]
+    skipped: list[str]
+
+    @property
+    def hub_sites(self) -> pd.DataFrame:
+        """The candidates that may be regional hubs."""
+        is_national_only = self.sites.get("is_national_only")
+        return self.sites if is_national_only is None else self.sites[~is_national_only]
 
     @cached_property
     def open_sites(self) -> pd.DataFrame:
@@ -69,10 +77,12 @@ def select(
     reporter: Reporter,
     fix_option: str = "--fix",
     by_region: bool = True,
+    regions: tuple[str, ...] = (),
 ) -> Selection:
     """Choose the candidates in a scope. Errors about fixed sites name `fix_option`.
 
-    Unless the plan is `by_region`, a region may have any number of hubs.
+    Unless the plan is `by_region`, a region may have any number of hubs. If some `regions` are
+    named, the others are skipped.
     """
     sites, preset = scope.sites, options.candidates
     screening, finder = _screen(scope, options)
@@ -82,7 +92,9 @@ def select(
     pinned = finder.rows(options.fix_national, "--fix-national")
     is_excluded = screening.marks(finder.rows(options.exclude, "--exclude"))
 
-    screening.reasons["skipped_region"] = sites["region"].isin(skipped)
+    kept = RegionFinder(sites).codes(regions, "--region")
+    is_skipped = sites["region"].isin(skipped) | (~sites["region"].isin(kept) & bool(kept))
+    screening.reasons["skipped_region"] = is_skipped
     usable, admitted = screening.admit(preset)
     screening.reasons["excluded"] = is_excluded
     _check_usable(screening, fixed, fix_option)
@@ -96,6 +108,13 @@ def select(
         admitted = admitted | screening.fill(usable, admitted)
     is_fixed, is_pinned = screening.marks(fixed), screening.marks(pinned)
     chosen = chosen | is_filled | is_fixed | is_pinned
+    for_nation, coded = national.named_sites(
+        options.national_candidates, screening, finder, usable & ~is_excluded, chosen
+    )
+    _check_usable(screening, coded, national.FLAG)
+    # As with --fix-national, a region in which a code names a site gets a hub.
+    chosen |= screening.marks(coded) & ~screening.sharing("region", chosen) & by_region
+    for_regions, chosen = chosen, chosen if for_nation is None else chosen | for_nation
     is_served = screening.sharing("region", chosen) | (not by_region)
     _check_excluded(sites[is_excluded & admitted & ~is_served])
     if not chosen.any():
@@ -105,10 +124,13 @@ def select(
     unserved = _unserved(sites[usable & ~is_served])
     candidate_notices.report_runways(screening, options, left_out, is_fixed | is_pinned, reporter)
     names = {each.region: each.region_name for each in unserved}
-    candidate_notices.report_unserved(screening, options, names, reporter)
+    candidate_notices.report_unserved(screening, options, names, usable & ~is_excluded, reporter)
     order = _sorted_rows(sites, np.flatnonzero(chosen))
     candidates = sites.take(order)
     candidates["is_fixed"], candidates["is_filled"] = is_fixed.iloc[order], is_filled.iloc[order]
+    if for_nation is not None:
+        candidates["is_national_candidate"] = (for_nation | is_pinned).iloc[order]
+        candidates["is_national_only"] = ~for_regions.iloc[order]
     if scope.by_iso_region and by_region:
         candidate_notices.report_offshore(candidates, reporter)
     candidate_notices.report_filled(candidates[candidates["is_filled"]], reporter)
@@ -125,7 +147,8 @@ def select(
         unserved=unserved,
         left_out={reason: int(rows.sum()) for reason, rows in left_out.items()},
         constraints={name: sites["ident"][rows].tolist() for name, rows in named.items()}
-        | {"skip_region": skipped},
+        | {"skip_region": skipped, "region": kept},
+        skipped=sites["region"][is_skipped].unique().tolist(),
     )
 
 

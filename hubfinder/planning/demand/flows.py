@@ -45,7 +45,7 @@ def build_flows(read: Journeys, scope: Scope, selection: Selection, reporter: Re
     planned, codes = pd.Index(selection.sites["region"].unique()), sites["region"].to_numpy()
     homes = np.array(["" if end is None else codes[end.rows[0]] for end in ends], dtype=object)
     region = planned.get_indexer(homes)
-    is_skipped = np.isin(homes, selection.constraints["skip_region"])
+    is_skipped = np.isin(homes, selection.skipped)
     joins = (region == _OUTSIDE) & (homes != "") & ~is_skipped
     if joins.any():
         places = sites[["latitude", "longitude"]].to_numpy(dtype=float)
@@ -54,8 +54,8 @@ def build_flows(read: Journeys, scope: Scope, selection: Selection, reporter: Re
             for end, does in zip(ends, joins, strict=True)
             if end and does
         ]
-        rows, _ = nearest(Spots.at(*np.transpose(middles)), Spots.of(selection.sites))
-        region[joins] = planned.get_indexer(selection.sites["region"].iloc[rows])
+        rows, _ = nearest(Spots.at(*np.transpose(middles)), Spots.of(selection.hub_sites))
+        region[joins] = planned.get_indexer(selection.hub_sites["region"].iloc[rows])
 
     names = list(map(shown, read.ends))
     kept = (region[read.pairs] != _OUTSIDE).all(axis=1)
@@ -140,8 +140,10 @@ def _ways(sites: pd.DataFrame, are_airports: bool) -> dict[str, _Way]:
     served = sites
     if are_airports:
         flown = sites["scheduled_service"].to_numpy(dtype=bool)
-        runway = pd.to_numeric(sites.get("runway_m", rank * 0), errors="coerce")
-        rank = rank + 10 * flown + presets.size(sites).to_numpy() + np.nan_to_num(runway) / 1e5
+        traffic = presets.traffic(sites).fillna(0).to_numpy()
+        rank = (
+            rank + 10 * flown + presets.size(sites).to_numpy() + 5 * traffic / (traffic.max() or 1)
+        )
         served = sites[flown | (sites["iata_code"] != "")]
 
     def way(pairs: Iterable[tuple[int, str]], key: Callable[[str], str]) -> _Way:

@@ -15,7 +15,7 @@ from hubfinder.planning.demand.landmarks import Landmarks, rows_by
 from hubfinder.planning.distances import Rows, Spots, nearest_points
 from hubfinder.planning.regions import Scope
 from hubfinder.reporting import Reporter
-from hubfinder.sources.towns import load_towns
+from hubfinder.sources.towns import load_towns, share_in_towns
 from hubfinder.text import listing
 
 # So many of a region's sites show well enough in which states it lies.
@@ -51,6 +51,20 @@ def place_towns(
         else:
             region[rows] = landmarks.region_of(spots[rows])
     return towns, region
+
+
+def report_weak_towns(towns: pd.DataFrame, reporter: Reporter) -> None:
+    """Name the plan's main countries whose towns hold far less or far more than their people."""
+    people, shares = towns.groupby("country")["amount"].sum(), share_in_towns()
+    main = people.index[people >= people.sum() / 5]
+    if weak := [
+        f"{100 * shares[code]:.0f} % of {code}'s" for code in main if not 0.5 <= shares[code] <= 1.5
+    ]:
+        reporter.notice(
+            f"The bundled towns hold {' and '.join(weak)} people, so the regions' shares can be "
+            "far off. --weights puts official totals in.",
+            "demand",
+        )
 
 
 def _towns_around(landmarks: Landmarks, reporter: Reporter) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from hubfinder.options import ObjectiveOptions
 from hubfinder.planning.candidates.selection import Selection
 from hubfinder.planning.demand.landmarks import landmarks_of
 from hubfinder.planning.demand.own import ABROAD, place_own
-from hubfinder.planning.demand.population import place_towns
+from hubfinder.planning.demand.population import place_towns, report_weak_towns
 from hubfinder.planning.distances import Geodesics, Spots, nearest
 from hubfinder.planning.instance import Demand
 from hubfinder.planning.regions import Scope
@@ -40,6 +40,8 @@ def build_demand(
     if read is None:
         places, numbers = place_towns(scope, landmarks, reporter)
         unit, credit = "people", CREDIT
+        if not weights and scope.by_iso_region and selection.sites["region"].nunique() > 1:
+            report_weak_towns(places, reporter)
     else:
         if set(landmarks.sites["region"].unique()) == {NO_REGION}:
             read = replace(read, rows=read.rows.drop(columns="region", errors="ignore"))
@@ -48,13 +50,14 @@ def build_demand(
     places = places.assign(region=text_column(landmarks.codes[numbers]))
     reasons = {"abroad": numbers == ABROAD}
     reasons["other_continent"] = (places["region"] == "").to_numpy() & ~reasons["abroad"]
-    skipped = selection.constraints["skip_region"]
+    skipped = selection.skipped
     reasons["skipped_region"] = places["region"].isin(skipped).to_numpy() & ~reasons["abroad"]
     for reason, where in (
         ("other_continent", "on other continents"),
         ("skipped_region", "in skipped regions"),
     ):
-        if count := int(reasons[reason].sum()):
+        is_meant = reason == "skipped_region" and selection.constraints["region"]
+        if (count := int(reasons[reason].sum())) and not is_meant:
             reporter.notice(f"Left out of the demand: {counted(count, 'place')} {where}.", "demand")
     columns = [name for name in ("id", "name") if name in places]
     columns += ["latitude", "longitude", "region", "amount"]
@@ -65,7 +68,7 @@ def build_demand(
     planned = selection.sites["region"].unique()
     placeless: dict[str, float] = {}
     if options.flows is not None:
-        places["region"] = _served_by(places, selection.sites, reporter)
+        places["region"] = _served_by(places, selection.hub_sites, reporter)
     if weights:
         places["amount"] = _scaled(places, weights)
         have_some = set(places["region"].unique())
@@ -75,7 +78,7 @@ def build_demand(
         unit = "weight"
     totals = pd.Series(0.0, planned)
     if not options.is_anywhere:
-        places["region"] = _served_by(places, selection.sites, reporter)
+        places["region"] = _served_by(places, selection.hub_sites, reporter)
         totals = places.groupby("region")["amount"].sum().reindex(planned, fill_value=0.0)
         totals += [placeless.get(code, 0.0) for code in planned]
     _report_gaps(totals[: 0 if options.is_anywhere else None], placeless, reporter)

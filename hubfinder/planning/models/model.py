@@ -118,7 +118,9 @@ class Model(ABC):
         self.weight: Floats = sites["weight"].to_numpy(dtype=float)
         self.site_cost: Floats = sites["site_cost"].to_numpy(dtype=float)
         fixed = sites["is_fixed"].to_numpy(dtype=bool)
-        self.allowed: Mask = fixed | ~np.isin(self.region, self.region[fixed])
+        self.allowed: Mask = fixed | (
+            ~np.isin(self.region, self.region[fixed]) & instance.can_be_hub
+        )
         self.points = instance.metric.project(sites["latitude"], sites["longitude"])
         pinned = len(instance.pinned)
         asked = instance.options.national_hubs
@@ -128,10 +130,11 @@ class Model(ABC):
                 f"--fix-national names {pinned} sites, but --national-hubs is {self.count}. "
                 "Name fewer, or leave --national-hubs out."
             )
-        if self.count and self.count > len(sites):
+        if self.count and self.count > len(instance.national_rows):
             raise InputError(
                 f"--national-hubs is {self.count}, but the plan has only "
-                f"{counted(len(sites), 'candidate')}."
+                f"{counted(len(instance.national_rows), 'candidate')}"
+                f"{' for those' * (len(instance.national_rows) < len(sites))}."
             )
 
     @staticmethod
@@ -161,7 +164,7 @@ class Model(ABC):
             options: How.
             reporter: Gets the progress.
             allowed: The rows that may be regional hubs; by default those that fixed sites leave.
-                A region with none gets no hub. Every candidate may be a national hub.
+                A region with none gets no hub.
             pinned: The rows that must be national hubs; by default the instance's.
         """
         allowed = self.allowed if allowed is None else allowed

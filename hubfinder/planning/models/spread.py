@@ -101,6 +101,7 @@ class Spread(Model):
         if len(pinned):
             return pinned
         squares = np.square(self.points - self.mean(hubs)).sum(axis=1)
+        squares[np.setdiff1d(np.arange(len(squares)), self.instance.national_rows, True)] = np.inf
         nearest_hub = hubs[squares[hubs].argmin()]
         return np.array(
             [nearest_hub if squares[nearest_hub] == squares.min() else squares.argmin()]
@@ -163,7 +164,9 @@ class Spread(Model):
 
         try:
             if self.at_airport:
-                problem["centres"] = self.points[pinned] if len(pinned) else self.points
+                problem["centres"] = self.points[
+                    pinned if len(pinned) else self.instance.national_rows
+                ]
                 found = hubsolver.solve_at(
                     sets, sweep=sweep, gap=options.gap, **problem, **state.limits()
                 )

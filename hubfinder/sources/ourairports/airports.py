@@ -35,6 +35,7 @@ from hubfinder.sources.ourairports.files import (
 )
 from hubfinder.sources.ourairports.runways import Runways, summarise
 from hubfinder.sources.ourairports.store import choose_data
+from hubfinder.sources.traffic import traffic_of
 from hubfinder.tables.cells import clean, shown
 from hubfinder.tables.columns import Cleaned, clean_all, converted, text_column
 from hubfinder.tables.coordinates import explain_fault
@@ -118,7 +119,11 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
 
 def _report_unlisted(sites: pd.DataFrame, listed: Names, reporter: Reporter) -> None:
     """A region that the file of regions lacks may be a mistyped code, and would still get a hub."""
-    codes = sites["region"][sites["type"] != "closed"].unique() if listed.regions else ()
+    codes = (
+        sites["region"][~sites["type"].isin(("closed", "closed_airport"))].unique()
+        if listed.regions
+        else ()
+    )
     assigned = (code for code in codes if not code.endswith(UNASSIGNED_SUFFIX))
     if lacking := sorted(code for code in assigned if code not in listed.regions):
         reporter.notice(
@@ -140,7 +145,11 @@ def _with_runways(inventory: Inventory, runways: Runways | None) -> Inventory:
 
 def _asked(countries: Sequence[str] | None, present: list[str], names: Names) -> dict[str, str]:
     known = {code: code for code in present} | dict(names.countries)
-    codes = present if countries is None else resolve_countries(countries, known, names.aliases)
+    codes = (
+        present
+        if countries is None
+        else resolve_countries(countries, known, names.aliases, names.regions)
+    )
     return {code: known[code] for code in codes}
 
 
@@ -192,9 +201,13 @@ def _inventory(
     }
     others = {header: cells[header] for header in cells if header not in AIRPORT_HEADERS}
     sites |= {header: typed_column(column, table.origin) for header, column in others.items()}
+    frame = pd.DataFrame(sites, copy=False)
+    # A user's own figures take the place of the bundled ones.
+    if "traffic" not in map(str.casefold, sites):
+        frame["traffic"] = traffic_of(frame)
     texts = {header: others[header] for header in others if sites[header].dtype.kind != "i"}
     origin = replace(table.origin, renamed={**table.origin.renamed, **_RENAMED}, cells=texts)
-    return Inventory(pd.DataFrame(sites, copy=False), info, asked, origin)
+    return Inventory(frame, info, asked, origin)
 
 
 def _or_else(texts: pd.Series, others: pd.Series, make: Callable[[str], str]) -> pd.Series:

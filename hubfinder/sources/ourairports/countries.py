@@ -72,7 +72,10 @@ def country_spellings(
 
 
 def resolve_countries(
-    typed: Sequence[str], names: Mapping[str, str], aliases: Mapping[str, Iterable[str]]
+    typed: Sequence[str],
+    names: Mapping[str, str],
+    aliases: Mapping[str, Iterable[str]],
+    regions: Mapping[str, str] | None = None,
 ) -> list[str]:
     """Return the codes of the countries in `typed`, each once and in that order.
 
@@ -80,6 +83,7 @@ def resolve_countries(
         typed: Codes and names, or lists of them with commas between.
         names: The name of each known code.
         aliases: Further names by code.
+        regions: The name of each region by its code, for advice.
     """
     if isinstance(typed, str):
         typed = [typed]
@@ -99,6 +103,7 @@ def resolve_countries(
             counts = range(min(len(parts), _MOST_COMMAS_IN_A_NAME + 1), 0, -1)
             count = next((n for n in counts if _key(" ".join(parts[:n])) in index), 0)
             if not count:
+                _refuse_region(parts[0], regions or {})
                 raise _unknown(parts[0], names, spelled)
             codes.append(index[_key(" ".join(parts[:count]))])
             del parts[:count]
@@ -107,6 +112,13 @@ def resolve_countries(
             "No country was given. Name one by its code or name, such as CA or Canada."
         )
     return list(dict.fromkeys(codes))
+
+
+def _refuse_region(typed: str, regions: Mapping[str, str]) -> None:
+    key = _key(typed)
+    if codes := sorted(code for code, name in regions.items() if key in (_key(code), _key(name))):
+        options = " or ".join(f"--region {code}" for code in codes[:4])
+        raise InputError(f"{shown(typed)} is a region, and no country. In its place, use {options}")
 
 
 def _unknown(typed: str, names: Mapping[str, str], spelled: Mapping[str, str]) -> InputError:

@@ -22,6 +22,8 @@ class Plan {
     Object.assign(this, data);
     this.size = this.sites.ident.length;
     this.fixed = new Set(this.sites.fixed);
+    this.nationalOnly = new Set(this.nationalOnly);
+    this.nationalRows &&= new Set(this.nationalRows);
     this.filled = new Set(this.sites.filled);
     this.ends = [...this.regions.start.slice(1), this.size];
     this.regionOf = new Int32Array(this.size);
@@ -80,6 +82,10 @@ class Plan {
     return this.regionOf[row];
   }
 
+  canBeNational(row) {
+    return this.nationalRows?.has(row) ?? true;
+  }
+
   isForced(row, wish) {
     return this.forcedBy(wish).get(this.regionOf[row]) === row;
   }
@@ -129,7 +135,7 @@ class Plan {
     const [forced, banned] = [this.forcedBy(wish), new Set(wish.banned)];
     this.everyChoice ??= this.hubs.map((hub, region) => {
       const rows = Array.from({ length: this.ends[region] - this.regions.start[region] }, (_, at) => this.regions.start[region] + at);
-      return [hub, ...rows.filter((row) => row !== hub)];
+      return [hub, ...rows.filter((row) => row !== hub && !this.nationalOnly.has(row))];
     });
     const choices = this.everyChoice.slice();
     for (const row of banned) choices[this.regionOf[row]] = choices[this.regionOf[row]].filter((other) => other !== row);
@@ -141,8 +147,9 @@ class Plan {
   canBan(row, { banned }) {
     const region = this.regionOf[row];
     let left = 0;
-    for (let other = this.regions.start[region]; other < this.ends[region]; other++) left += other !== row && !banned.includes(other) && !(this.ground?.[other] >= NO_WAY);
-    return left > 0 && this.size - banned.length > this.nationals.length;
+    for (let other = this.regions.start[region]; other < this.ends[region]; other++) left += other !== row && !banned.includes(other) && !this.nationalOnly.has(other) && !(this.ground?.[other] >= NO_WAY);
+    const spare = (this.nationalRows?.size ?? this.size) - [row, ...banned].filter((other) => this.canBeNational(other)).length;
+    return left > 0 && spare >= this.nationals.length;
   }
 
   /** The site with the least `measure` that a wish leaves. `holder` keeps a tie. */

@@ -50,7 +50,7 @@ class SpreadPlan extends Plan {
   }
 
   nearestSite(point, wish) {
-    return this.leastSite(this.nationals[0], wish, (row) => this.square(row, point));
+    return this.leastSite(this.nationals[0], wish, (row) => (this.canBeNational(row) ? this.square(row, point) : Infinity));
   }
 
   /** The point of a place. At a site it needs no interpolation. */

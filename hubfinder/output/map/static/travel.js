@@ -118,7 +118,7 @@ class TravelPlan extends Plan {
     const most = Math.max(Math.floor(SEARCH_BUDGET / this.size), network.nationals.length + 4);
     const isHub = new Set(network.picks.map(({ row }) => row));
     const away = (row) => free.reduce((least, slot) => Math.min(least, this.roughKm(row, network.nationals[slot])), Infinity);
-    const rows = this.sites.ident.map((_, row) => row).filter((row) => !wish.banned.includes(row));
+    const rows = this.sites.ident.map((_, row) => row).filter((row) => this.canBeNational(row) && !wish.banned.includes(row));
     if (rows.length <= most) return rows;
     const keys = Float64Array.from(this.sites.ident, (_, row) => away(row) / (isHub.has(row) ? 10 : 1));
     return rows.sort((a, b) => keys[a] - keys[b]).slice(0, most);

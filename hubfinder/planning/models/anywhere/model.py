@@ -234,7 +234,23 @@ class Anywhere(Model):
         self, options: SolvingOptions, reporter: Reporter, allowed: Mask, pinned: Rows
     ) -> Solution:
         state = SolveState(options, reporter)
-        return self._completed(self._open(state), state)
+        instance, rows = self.instance, np.flatnonzero(self.instance.can_be_hub)
+        if len(rows) == len(self.region):
+            return self._completed(self._open(state), state)
+        # Some sites are there only for the second step.
+        among = replace(
+            instance,
+            sites=instance.sites.iloc[rows]
+            .drop(columns="is_national_candidate")
+            .reset_index(drop=True),
+            demand=replace(self._demand, ground=self._demand.ground.among(rows)),
+            pinned=rows[:0],
+            options=replace(instance.options, national_hubs=None),
+            by_column={name: values[rows] for name, values in instance.by_column.items()},
+        )
+        hubs, bound, status, prover, parts = Anywhere(among)._open(state)
+        parts = parts and (parts[0], rows[parts[1]], parts[2])
+        return self._completed(search.Opened(rows[hubs], bound, status, prover, parts), state)
 
     def _completed(self, opened: search.Opened, state: SolveState) -> Solution:
         """Price the hubs, and give them national hubs if those are asked for."""

@@ -73,6 +73,8 @@ def _details(
     excess = max(len(terms.rows) / _MOST_TERMS, len(terms.starts) / MAX_ENTRIES) * len(sites)
     some = np.arange(0, len(sites), math.ceil(excess))
     nationals = np.union1d(some, np.union1d(pinned, terms.rows[terms.starts]))
+    is_restricted = len(instance.national_rows) < len(sites)
+    nationals = instance.national_rows if is_restricted else nationals
     matrix = Matrix(flights, nationals)
     km = matrix.values
     matrix.refine(flights, (km <= limit) & (MOST_STRETCH * km + SHORTFALL_KM > limit))
@@ -86,7 +88,7 @@ def _details(
         if found.status == "interrupted":
             raise KeyboardInterrupt
         legs = flights.by_region(flights.contenders(nationals[found.columns])[0].min(axis=0))
-        return legs, found.status == "optimal" and len(nationals) == len(sites)
+        return legs, found.status == "optimal" and len(nationals) == len(instance.national_rows)
 
     reached, is_proved = best(count, limit)
     beyond = instance.sites["region"].to_numpy()[terms.rows[terms.starts]][reached > limit]
@@ -99,6 +101,7 @@ def _details(
     # A national hub in every region always works.
     too_few, enough = count, min(count + len(beyond), len(sites))
     can_add = not state.options.alternatives and len(terms.starts) * len(sites) <= MAX_ENTRIES
+    can_add &= not is_restricted
     while True:
         more = f", and so would --national-hubs {enough}" * can_add
         yield f"{cause} --max-leg {long_enough} would work{more}."

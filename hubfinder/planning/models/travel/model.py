@@ -7,7 +7,7 @@
     trunk  = trunk_rate sum_i sum_j f_ij d(h_i, h_j)
 
 Place t has the amount q_t, region j the total W_j and the national hub h_j, and f_ij flows from
-region i to region j. A national hub is any candidate. With no trunk rate, h_j is the nearest.
+region i to region j. With no trunk rate, h_j is the nearest.
 Flights are geodesics; distances on the ground are the instance's, and need be no metric.
 """
 
@@ -192,11 +192,13 @@ class Travel(Model):
 
     def _choosable(self, pinned: Rows) -> Rows:
         """Return the rows that may be national hubs."""
-        return pinned if self.count == len(pinned) else self._terms.rows
+        return pinned if self.count == len(pinned) else self.instance.national_rows
 
     def _is_linked(self, pinned: Rows) -> bool:
         """Say whether a region's best national hub depends on more than its own cost."""
-        is_uneven = self.count != len(pinned) and np.ptp(self._terms.opening) > 0
+        is_uneven = (
+            self.count != len(pinned) and np.ptp(self._terms.opening[self._choosable(pinned)]) > 0
+        )
         return self.count != 1 and bool(
             self.instance.options.trunk_rate or is_uneven or not self.count
         )
@@ -289,7 +291,9 @@ class Travel(Model):
         hubs = rows[np.lexsort((-facing, self.region[rows]))[terms.starts]]
         by_weight = hubs[np.argsort(-self.weight[hubs], kind="stable")]
         count = self.count or len(pinned) or 1
-        nationals = list(dict.fromkeys([*pinned, *by_weight, *self._terms.rows[:count]]))
+        choosable = self._choosable(pinned)
+        by_weight = by_weight[np.isin(by_weight, choosable)]
+        nationals = list(dict.fromkeys([*pinned, *by_weight, *choosable[:count]]))
         quick = replace(terms, rows=hubs, tick=lambda: None)
         choice = quick.choice(np.array(nationals[:count], dtype=np.intp))
         return choice._replace(cost=self.price(choice)) if choice.cost < math.inf else choice

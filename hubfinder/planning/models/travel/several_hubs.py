@@ -65,20 +65,19 @@ def search(terms: RegionCosts, matrix: Matrix, count: int, pinned: Rows, state: 
     """Find the best `count` national hubs of one cost. If none meet the longest leg, find none."""
     if matrix.values.size <= _FEW_ENTRIES:
         matrix.refine(terms, ~matrix.is_exact)
+    fixed, opening = matrix.nationals.searchsorted(pinned), terms.opening[matrix.nationals[0]]
     is_rough = not matrix.is_exact.all()
     while True:
         gap = max(state.options.gap, _ROUGH_GAP) if is_rough else 0.99 * state.options.gap
         try:
-            found = hubsolver.medians(matrix.values.T, count, pinned, gap, **state.limits())
+            found = hubsolver.medians(matrix.values.T, count, fixed, gap, **state.limits())
         except ValueError:
             if np.isinf(matrix.values).any():
                 return
             raise
         # Whatever stopped the solver, its plan is worth the little time that pricing takes.
-        state.offer(replace(terms, tick=lambda: None).choice(found.columns))
-        state.bound = max(
-            state.bound, min(found.lower_bound + count * terms.opening[0], state.cost)
-        )
+        state.offer(replace(terms, tick=lambda: None).choice(matrix.nationals[found.columns]))
+        state.bound = max(state.bound, min(found.lower_bound + count * opening, state.cost))
         state.stop_unless_optimal(found.status)
         used = matrix.is_exact[found.assignment, np.arange(len(found.assignment))]
         if state.gap <= state.options.gap or (used.all() and not is_rough):
