@@ -80,6 +80,7 @@ def find_hubs(
     demand_columns: Mapping[str, str] | str | None = None,
     region: Names = None,
     national_candidates: Names = None,
+    title: str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Plan:
     """Choose one hub in each region, and the national hub, at the least cost.
@@ -157,6 +158,7 @@ def find_hubs(
             "latitude" and "longitude".
         region: Only these regions, by code or name. With no country, each must fit only one.
         national_candidates: Where national hubs may be: "top:N" by traffic, a preset, or codes.
+        title: What pages, pictures and exports call the plan.
         progress: Called with what is being done and the fraction done, or None if unknown.
 
     Returns:

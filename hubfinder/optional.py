@@ -1,10 +1,10 @@
 """Libraries that only some jobs need."""
 
 import importlib
-import shlex
 import sys
 
 from hubfinder.errors import InputError
+from hubfinder.text import quoted
 
 
 def require_library(module: str, need: str) -> None:
@@ -15,7 +15,7 @@ def require_library(module: str, need: str) -> None:
         importlib.import_module(module)
     except ImportError as error:
         if isinstance(error, ModuleNotFoundError) and error.name == package:
-            install = f"{shlex.quote(sys.executable)} -m pip install {package}"
+            install = f"{quoted(sys.executable)} -m pip install {package}"
             raise InputError(f"{need} Install it with: {install}") from None
         cause = " ".join(str(error).split())
         raise InputError(f"{need} It is installed, but does not load: {cause}") from error

@@ -13,11 +13,11 @@ import pandas as pd
 from hubfinder.output import export, plain_json, text
 from hubfinder.output.saved import loading, saving
 from hubfinder.output.saved.formats import LINK_COLUMNS, Tables, stored_request
-from hubfinder.planning import explanation
+from hubfinder.planning import explanation, run
 from hubfinder.planning.geometry import Place
 from hubfinder.planning.models import SolverReport
 from hubfinder.planning.result import Alternative, Result
-from hubfinder.reporting import Reporter
+from hubfinder.reporting import ProgressCallback, Reporter, reporter_for
 from hubfinder.sources.inventory import SITE_COLUMNS, DataInfo
 from hubfinder.text import counted, listing
 
@@ -214,6 +214,17 @@ class Plan:
             aside, so there `extra` can be negative.
         """
         return explanation.explain(self._result, region, count, Reporter())
+
+    def replan(self, *, progress: ProgressCallback | None = None, **changes: Any) -> "Plan":
+        """Return the plan of this request with some changes, on the same data and frames.
+
+        Args:
+            progress: As for `find_hubs`.
+            **changes: Keywords of `find_hubs`; None takes one back. What was left to its default
+                follows them.
+        """
+        with reporter_for(progress) as reporter:
+            return Plan(run.replan(self._result, changes, reporter))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""

@@ -2,6 +2,8 @@
 
 import difflib
 import re
+import shlex
+import sys
 import unicodedata
 from collections.abc import Iterable
 
@@ -21,6 +23,21 @@ def pathless(notice: str) -> str:
 def file_name(path: str) -> str:
     """Return the last part of a path, which a saved plan may bring from another system."""
     return re.split(r"[\\/]", path)[-1]
+
+
+def quoted(word: str) -> str:
+    """Return a word as this system's shell needs it.
+
+    On Windows that is in double quotes, which cmd and PowerShell both read. PowerShell would
+    expand a $ or a ` there, so a word with one gets its single quotes.
+    """
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w.:/\\=+-]+", word):
+        return word
+    if re.search("[$`“”„]", word):
+        return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
+    return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'
 
 
 def inert(text: str) -> str:

@@ -26,7 +26,7 @@ SIGNATURES = {
         "flows=None, flow_columns=None, trunk_rate=None, km_cost=None, hub_cost=None, "
         "national_hub_cost=None, cost_unit=None, open_hubs=None, capacity=None, within=None, "
         "cover=None, distances=None, distance_columns=None, distance_unit=None, "
-        "demand_columns=None, region=None, national_candidates=None, progress=None"
+        "demand_columns=None, region=None, national_candidates=None, title=None, progress=None"
     ),
     hubfinder.list_regions: f"country, *, {RULES}, {DATA}, progress=None",
     hubfinder.sweep: "country=None, *, progress=None, **options",
@@ -51,6 +51,7 @@ SIGNATURES = {
         "refresh=False, progress=None"
     ),
     hubfinder.Plan.explain: "self, region, count=5",
+    hubfinder.Plan.replan: "self, *, progress=None, **changes",
     hubfinder.Plan.save: "self, path, *, spokes=False",
     hubfinder.Plan.to_map: "self, *, tiles=None",
     hubsolver.solve: (
@@ -84,7 +85,7 @@ PROBLEM_FLAGS = (
     "demand demand-column objective air-rate national-hubs max-leg sites-crs demand-crs "
     "weight-column flows flow-columns trunk-rate km-cost hub-cost national-hub-cost cost-unit "
     "open-hubs capacity within cover distances distance-columns distance-unit demand-columns "
-    "region national-candidates"
+    "region national-candidates title"
 )
 FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
@@ -98,7 +99,8 @@ FLAGS = {
 }
 FORMAT_3 = (
     "flows flow_columns trunk_rate km_cost hub_cost national_hub_cost cost_unit open_hubs capacity "
-    "within cover distances distance_columns distance_unit demand_columns region national_candidates"
+    "within cover distances distance_columns distance_unit demand_columns region "
+    "national_candidates"
 )
 SITE = "region region_name ident name latitude longitude"
 

@@ -19,15 +19,19 @@ Command = TypeVar("Command", bound=Callable[..., None])
 _OUTPUT = "Output"
 _SWEPT = "What to vary: one of these, as 1,2,5 or 1..8 or 1000..3000:500"
 _READING = "How the data is read"
-_HEADINGS = {
-    name: inspect.cleandoc(group.__doc__ or "").rstrip(".")
-    for group in GROUPS
-    for name in group.__dataclass_fields__
-} | {
-    name: _READING
-    for name in OPTIONS
-    if re.fullmatch("data|offline|refresh|(?!cost).+_(columns?|crs)", name)
-}
+_HEADINGS = (
+    {
+        name: inspect.cleandoc(group.__doc__ or "").rstrip(".")
+        for group in GROUPS
+        for name in group.__dataclass_fields__
+    }
+    | {
+        name: _READING
+        for name in OPTIONS
+        if re.fullmatch("data|offline|refresh|(?!cost).+_(columns?|crs)", name)
+    }
+    | {"title": _OUTPUT}
+)
 _ORDER = [
     _SWEPT, *(_HEADINGS[name] for name in ("country", "demand", "candidates")), _OUTPUT, _READING,
     _HEADINGS["method"],

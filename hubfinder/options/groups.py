@@ -96,6 +96,9 @@ class SourceOptions:
         "NAME",
         "region (default), country, continent or a column.",
     )
+    title: str | None = _option(
+        None, values.one_line(200), "TEXT", "The title of every page, picture and export."
+    )
     data: FilePath | None = _option(
         None, values.as_given, "PATH", "An OurAirports airports file, or its folder."
     )
@@ -235,7 +238,7 @@ class ObjectiveOptions:
         0.0, values.or_word(values.price, float), "MONEY|COLUMN", "What each national hub costs."
     )
     cost_unit: str | None = _option(
-        None, values.unit, "TEXT", "The name of that money, such as USD."
+        None, values.one_line(40), "TEXT", "The name of that money, such as USD."
     )
     open_hubs: int | str | None = _option(
         None,
@@ -264,7 +267,9 @@ class ObjectiveOptions:
         "ROLE=HEADER,...",
         "The columns of --distances that hold the place, the site and the value.",
     )
-    distance_unit: str | None = _option(None, values.unit, "TEXT", "Their unit, such as min.")
+    distance_unit: str | None = _option(
+        None, values.one_line(40), "TEXT", "Their unit, such as min."
+    )
     demand_columns: Mapping[str, str] | None = _option(
         None,
         values.headers_for(*DEMAND_ROLES),

@@ -1,7 +1,9 @@
 """Keywords to typed groups of options, and back."""
 
+import copy
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -47,7 +49,11 @@ def parse_group(group: type[Group], keywords: Mapping[str, object]) -> Group:
 
 @dataclass(frozen=True)
 class Request:
-    """The keywords of `find_hubs`, each in one canonical form, and which were `given`."""
+    """The keywords of `find_hubs`, each in one canonical form.
+
+    Attributes:
+        given: Those that the caller set.
+    """
 
     source: SourceOptions
     candidates: CandidateOptions
@@ -78,7 +84,7 @@ class Request:
             parse_group(CandidateOptions, given),
             parse_group(ObjectiveOptions, given),
             parse_group(SolvingOptions, given),
-            frozenset(given),
+            frozenset(name for name, value in keywords.items() if value is not None),
         )
         request._check_source()
         request._check_demand()
@@ -169,22 +175,33 @@ class Request:
                 "never worse."
             )
 
+    def _values(self) -> dict[str, Any]:
+        groups = (self.source, self.candidates, self.objective, self.solving)
+        return {name: value for group in groups for name, value in vars(group).items()}
+
+    def as_typed(self) -> dict[str, Any]:
+        """Return the keywords that the caller set: paths as absolute ones, and frames as copies."""
+        return {
+            name: _located(name, value) or copy.copy(value)
+            for name, value in self._values().items()
+            if name in self.given
+        }
+
     def keywords(self, resolved: Mapping[str, Any]) -> dict[str, Any]:
         """Return plain values that repeat the run from any folder.
 
         Args:
             resolved: Values that replace what was typed, such as idents for codes.
         """
-        keywords: dict[str, Any] = {
+        keywords = {
             name: list(value) if isinstance(value, tuple) else value
-            for group in (self.source, self.candidates, self.objective, self.solving)
-            for name, value in vars(group).items()
+            for name, value in self._values().items()
         }
-        keywords |= {name: _absolute(keywords[name]) for name in ("sites", "data")}
-        for name in TABLES:
-            if (table := keywords[name]) is not None:
-                is_bundled = name == "demand" and is_population(table)
-                keywords[name] = POPULATION if is_bundled else _absolute(table) or FRAME
+        for name in ("sites", "data", *TABLES):
+            if keywords[name] is not None:
+                keywords[name] = _located(name, keywords[name]) or (
+                    FRAME if name in TABLES else None
+                )
         # The weights are resolved, so they have no column.
         return keywords | {"weight_column": None, **resolved}
 
@@ -194,7 +211,25 @@ def is_population(demand: object) -> bool:
     return isinstance(demand, str) and demand.strip().lower() == POPULATION
 
 
-def _absolute(value: object) -> str | None:
-    if not isinstance(value, str | os.PathLike):
-        return None
-    return str(Path(value).expanduser().absolute())
+def without_defaults(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those keywords of a saved request that differ from the defaults beside the others."""
+    keywords = {name: value for name, value in stored.items() if name in OPTIONS}
+    # Only whether there is a table bears on the defaults, so a name can stand for a frame.
+    frames = {name: name for name in TABLES if keywords[name] == FRAME}
+    if not any(keywords[name] for name in ("country", "continent", "world", "region", "sites")):
+        frames["sites"] = "sites"
+    whole = Request.parse(**keywords | frames)
+    for name in sorted(keywords.keys() - frames.keys()):
+        with suppress(InputError):
+            if Request.parse(**keywords | frames | {name: None}) == whole:
+                del keywords[name]
+    return keywords
+
+
+def _located(name: str, value: object) -> str | None:
+    """Return the absolute path that an option names, or the word for the bundled towns."""
+    if name == "demand" and is_population(value):
+        return POPULATION
+    if name in ("sites", "data", "weights", *TABLES) and isinstance(value, str | os.PathLike):
+        return str(Path(value).expanduser().absolute())
+    return None

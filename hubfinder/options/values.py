@@ -145,11 +145,15 @@ def or_word(parse: Parser[T], kind: type, word: str | None = None) -> Parser[T |
     return either
 
 
-def unit(flag: str, value: object) -> str:
-    """Parse the name of a unit."""
-    if not 0 < len(name := " ".join(str(value).split())) <= 40:
-        raise InputError(f"{flag} takes a name of up to 40 characters, such as USD.")
-    return name
+def one_line(most: int) -> Parser[str]:
+    """Return the parser of a unit's name or a title."""
+
+    def parse(flag: str, value: object) -> str:
+        if not 0 < len(words := " ".join(str(value).split())) <= most:
+            raise InputError(f"{flag} takes a text of 1 to {most} characters.")
+        return words
+
+    return parse
 
 
 def headers_for(*roles: str) -> Parser[dict[str, str]]:

@@ -47,6 +47,7 @@ class Result:
         left_out: How many of the source's rows are no candidates, by reason.
         columns: For each of the user's tables, which columns were taken for what.
         unrestricted_cost: With `busy`, the least cost among all airports with scheduled service.
+        typed: The keywords that the caller set, with their frames. A saved plan lacks them.
     """
 
     title: str
@@ -66,6 +67,7 @@ class Result:
     notices: tuple[Notice, ...]
     columns: tuple[str, ...] = ()
     unrestricted_cost: float | None = None
+    typed: Mapping[str, Any] | None = None
 
     @property
     def sites(self) -> pd.DataFrame:

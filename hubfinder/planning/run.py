@@ -1,6 +1,7 @@
 """A run from end to end: inventory, candidates, instance, model, result."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 from hubfinder import sources
 from hubfinder.errors import HubfinderError, InputError
 from hubfinder.options import CONTINENTS, ObjectiveOptions, Request
+from hubfinder.options.request import without_defaults
 from hubfinder.planning.candidates.detours import report_detours
 from hubfinder.planning.candidates.minor import report_minor
 from hubfinder.planning.candidates.national import with_top
@@ -23,7 +25,7 @@ from hubfinder.planning.demand.totals import build_demand, report_idle_regions
 from hubfinder.planning.geometry import Floats, Metric, choose_metric
 from hubfinder.planning.instance import COLUMN_OPTIONS, Instance
 from hubfinder.planning.lookup import label
-from hubfinder.planning.models import QUICKEST, Model, Solution, model_of
+from hubfinder.planning.models import QUICKEST, Model, Solution, model_of, parse_request
 from hubfinder.planning.regions import Scope, load_inventory, scope_of
 from hubfinder.planning.result import Alternative, Result
 from hubfinder.planning.weighting import region_weights, weights_alone
@@ -220,13 +222,29 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
         left_out=selection.left_out,
         notices=tuple(reporter.collected),
         columns=tuple(reporter.readings),
+        typed=setting.request.as_typed(),
         unrestricted_cost=_unrestricted(setting, solution, reporter),
     )
+
+
+def replan(result: Result, changes: Mapping[str, Any], reporter: Reporter) -> Result:
+    """Answer a result's request with some changes. No newer data is fetched unless they say so."""
+    typed = result.typed or without_defaults(result.request)
+    request = parse_request(**{**typed, "refresh": False, **changes})
+    source = request.source
+    keeps_data = not (source.refresh or {"data", "sites"} & changes.keys())
+    at_hand = replace(source, offline=source.offline or keeps_data)
+    inventory = load_inventory(at_hand, reporter, not request.objective.is_anywhere)
+    if keeps_data and inventory.data.sha256 != result.data.sha256:
+        reporter.notice("The data on the sites has changed since the first plan was made.")
+    return answer(prepare(request, reporter, inventory), reporter)
 
 
 def _title(setting: Setting) -> str:
     """Return what is being planned, in a few words."""
     keywords = setting.keywords
+    if keywords["title"]:
+        return str(keywords["title"])
     if regions := keywords["region"]:
         names = setting.selection.all_sites.drop_duplicates("region").set_index("region")
         return listing(names["region_name"][regions], 4)

@@ -182,7 +182,7 @@ def test_the_plan_is_printed_even_if_a_file_then_fails(cli, monkeypatch):
 
 def test_regions_counts_each_preset(cli, cases):
     words = ["regions", "--country", "NA", "--data", cases / "dirty-airports.csv"]
-    assert cli(*words).out.splitlines()[-1].split() == ["Total", *"411564"]
+    assert cli(*words).out.splitlines()[-1].split() == ["Total", *"4115644"]
     assert json.loads(cli(*words, "--json").out)["regions"][0]["all"] == 2
 
 

@@ -25,7 +25,8 @@ def test_the_snapshot_is_small_and_holds_the_whole_world():
     table = load_airports(None, reporter=reporter)
     sites = table.sites
     assert len(SNAPSHOT.read_bytes()) <= 4_000_000
-    assert tuple(sites.columns) == (*AIRPORT_COLUMNS, "elevation_ft", "wikipedia_link", "runway_m")
+    others = ("elevation_ft", "wikipedia_link", "traffic", "runway_m")
+    assert tuple(sites.columns) == (*AIRPORT_COLUMNS, *others)
     assert (sites["type"] != "closed").sum() > 70_000
     assert sites["ident"].is_unique
     assert sites["latitude"].notna().all()

@@ -1,4 +1,4 @@
-"""Traffic, the busy airports, candidates for national hubs, parts of a country, and their notices."""
+"""Traffic, busy airports, candidates for national hubs, parts of a country, and their notices."""
 
 import itertools
 import json

@@ -33,7 +33,7 @@ _BROUGHT = {
 }  # fmt: skip
 NEWEST = max(_BROUGHT)
 # Options that a request names only where they are set.
-_RARE = ("weight_column", "sites_crs", "demand_crs")
+_RARE = ("weight_column", "sites_crs", "demand_crs", "title")
 _DEFAULTS: dict[str, Any] = {
     name: [] if each.default == () else each.default for name, each in OPTIONS.items()
 }

@@ -1,7 +1,5 @@
 """Telling the planner what the choice of candidates left out or let in, and what to do about it."""
 
-import shlex
-
 import pandas as pd
 
 from hubfinder.options import CandidateOptions
@@ -9,7 +7,7 @@ from hubfinder.planning.candidates import presets
 from hubfinder.planning.candidates.screening import Screening, runway_rule
 from hubfinder.planning.lookup import label, region_label
 from hubfinder.reporting import Reporter
-from hubfinder.text import counted, listing
+from hubfinder.text import counted, listing, quoted
 
 _RUNWAY_FAULTS = {
     "short_runway": "whose runway is too short",
@@ -93,7 +91,7 @@ def _advice_to_fill(screening: Screening, unserved: dict[str, str], usable: pd.S
     filled = filled[~filled["region"].isin(at_sea)]
     if filled.empty:
         return ""
-    option = "--fill-regions" + f" --skip-region {shlex.quote(','.join(skipping))}" * bool(skipping)
+    option = "--fill-regions" + f" --skip-region {quoted(','.join(skipping))}" * bool(skipping)
     others = filled[presets.size(filled) == 0]
     if others.empty:
         return f" {option} adds some."
@@ -165,7 +163,7 @@ def report_offshore(candidates: pd.DataFrame, reporter: Reporter) -> None:
     if found := [code for code, name in named if code.endswith("-XX") and _is_at_sea(code, name)]:
         reporter.notice(
             f"{listing(found)} holds sites at sea, such as platforms, and is no province, but "
-            f"gets a hub. To plan without it, add --skip-region {shlex.quote(','.join(found))}",
+            f"gets a hub. To plan without it, add --skip-region {quoted(','.join(found))}",
             "candidates",
             candidates["ident"][candidates["region"].isin(found)],
         )

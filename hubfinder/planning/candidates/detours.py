@@ -1,7 +1,5 @@
 """Warning of regions whose only candidates lie far from their demand, as on a distant island."""
 
-import shlex
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +9,7 @@ from hubfinder.planning.instance import Instance
 from hubfinder.planning.lookup import label
 from hubfinder.planning.network import Network
 from hubfinder.reporting import Reporter
-from hubfinder.text import counted
+from hubfinder.text import counted, quoted
 
 # A mean drive above LONG_KM is a detour if another airport of the region is NEARER times nearer.
 LONG_KM = 200
@@ -41,14 +39,13 @@ def report_detours(
         reporter.notice(
             f"The demand in {hub['region']} is a mean of {hub['mean_ground_km']:,.0f} km from its "
             f"hub {hub['ident']}, but {km:,.0f} km from {label(spare, row)}, which is no "
-            f"candidate. To make that the hub, add --fix {shlex.quote(spare.at[row, 'ident'])}",
+            f"candidate. To make that the hub, add --fix {quoted(spare.at[row, 'ident'])}",
             "plan",
             [hub["ident"]],
         )
     if rest := [spare.at[row, "ident"] for *_, row, _ in found[MOST_NOTICES:]]:
         reporter.notice(
-            f"Likewise in {counted(len(rest), 'other region')}: "
-            f"--fix {shlex.quote(','.join(rest))}",
+            f"Likewise in {counted(len(rest), 'other region')}: --fix {quoted(','.join(rest))}",
             "plan",
         )
     return [hub["ident"] for _, hub, _, _ in found]

@@ -1,7 +1,5 @@
 """Warning of hubs that may be misplaced: toward the centre, such a row wins its region."""
 
-import shlex
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +9,7 @@ from hubfinder.planning.lookup import label
 from hubfinder.planning.network import Assignments
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import UNASSIGNED_SUFFIX
-from hubfinder.text import counted
+from hubfinder.text import counted, quoted
 
 SHORTEST_GAP_KM = 100
 MOST_NOTICES = 5
@@ -94,5 +92,5 @@ def _removing(hubs: pd.DataFrame, sole: pd.Index) -> str:
     is_sole = hubs.index.isin(sole)
     named = {"--exclude": hubs["ident"][~is_sole], "--skip-region": hubs["region"][is_sole]}
     return " ".join(
-        f"{flag} {shlex.quote(','.join(codes))}" for flag, codes in named.items() if len(codes)
+        f"{flag} {quoted(','.join(codes))}" for flag, codes in named.items() if len(codes)
     )

@@ -1,6 +1,5 @@
 """What every model does: it turns an instance into a network, and prices one."""
 
-import shlex
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, TypeVar
@@ -16,7 +15,7 @@ from hubfinder.planning.geometry import Floats, Place, mean_place
 from hubfinder.planning.instance import Instance
 from hubfinder.planning.network import Assignments, Network, assignments_of, links_of
 from hubfinder.reporting import Reporter
-from hubfinder.text import counted, listing
+from hubfinder.text import counted, listing, quoted
 
 Mask = NDArray[np.bool_]
 T = TypeVar("T")
@@ -258,7 +257,7 @@ class Model(ABC):
             reporter.notice(
                 f"Only regional hubs pay their site cost, so the plan leaves out that of the "
                 f"national hub{'s' * (len(rows) > 1)} {unpaid}. To charge national hubs, use "
-                f"{travel}--national-hub-cost {shlex.quote(options.cost_column)}",
+                f"{travel}--national-hub-cost {quoted(options.cost_column)}",
                 "plan",
             )
 

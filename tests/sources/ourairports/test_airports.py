@@ -30,7 +30,7 @@ def load(write, reporter):
 
 def test_na_is_namibia_and_north_america_and_1e2_is_a_code(load, dirty):
     sites = load(dirty, ["NA"]).sites
-    assert tuple(sites.columns) == (*AIRPORT_COLUMNS, "id")
+    assert tuple(sites.columns) == (*AIRPORT_COLUMNS, "id", "traffic")
     assert (sites.loc[0, "ident"], set(sites["country"])) == ("1E2", {"NA"})
     assert (
         load(HEADER[:-1] + ",continent\n" + GOOD[:-1] + ",NA\n").sites.loc[0, "continent"] == "NA"
