@@ -1,24 +1,26 @@
-"""Covering: the p-median problem in which a row costs its weight unless a column reaches it."""
+"""Covering, by HiGHS, after merging the rows that the same columns cover."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
-from hubsolver.common.threads import one_thread
-from hubsolver.location.plans import Incumbent, improve
-from hubsolver.location.problem import TIE, Problem, check_shape, check_vector
-from hubsolver.location.tree import Tree
+from hubsolver.location.problem import TIE, check_shape, check_vector
 from hubsolver.pmedian.solving import Medians, check_choice, relative_gap
 from hubsolver.problem import Floats, Indices, Mask, check_number
 from hubsolver.results import Callback, Progress
 
 _MOST_ENTRIES, _MOST_COLUMNS = 120_000_000, 5_000
+_COST = 1e8  # what a known plan costs in the units that HiGHS is given
+_FIRST_SECONDS, _POLL_SECONDS = 10.0, 0.1
 
 
 def cover(
@@ -74,25 +76,18 @@ def cover(
         if spare < 0:
             raise ValueError(f"no plan covers a share of {share:g}: all columns leave {lost:g}")
 
-    def report(cost: float, bound: float) -> None:
-        if callback is not None:
-            cost, bound = cost + lost, bound + lost
-            callback(Progress("search", cost, bound, relative_gap(cost, bound), clock.seconds))
-
-    patterns, sums = merge(matrix, amounts * is_reached)
-    search = _Search(patterns, sums, pinned, count, spare, clock, report)
-    with clock.running(), one_thread():
-        search.run(gap)
+    search = _Search(*merge(matrix, amounts * is_reached), pinned, lost, spare, clock, callback)
+    search.start(count or 1)
+    with clock.running():
+        search.run(count is None, gap)
     columns, excess = search.best
     chosen = matrix[:, columns]
     assignment = np.where(chosen.any(axis=1), columns[chosen.argmax(axis=1)], -1)
     cost = math.fsum(amounts[assignment < 0])
     bound = cost if lost + excess >= cost * (1 - TIE) else lost + excess
-    is_proved = search.is_fewest and relative_gap(cost, bound) <= gap
-    status = "optimal" if is_proved else clock.stopped or "precision_limit"
-    return Medians(
-        columns, assignment, cost, bound, relative_gap(cost, bound), status, clock.seconds
-    )
+    reached = relative_gap(cost, bound)
+    status = clock.stopped or ("optimal" if reached <= gap else "precision_limit")
+    return Medians(columns, assignment, cost, bound, reached, status, clock.seconds)
 
 
 def merge(matrix: Mask, weights: Floats) -> tuple[Mask, Floats]:
@@ -104,29 +99,55 @@ def merge(matrix: Mask, weights: Floats) -> tuple[Mask, Floats]:
     return np.ascontiguousarray(matrix[first[sums > 0]].T), sums[sums > 0]
 
 
+def _in_background(work: Callable[[], Any], poll: Callable[[], None]) -> Any:
+    """Like `run_aside`, but Python does not wait for abandoned work before it exits."""
+    outcome: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:  # noqa: BLE001
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="hubsolver", daemon=True).start()
+    while not wait([outcome], _POLL_SECONDS).done:
+        poll()
+    return outcome.result()
+
+
 class _Search:
-    """Holds columns that leave at most `spare`, and a bound for as many, from its creation on."""
+    """The textbook's programs, with a switch for each column and the part of each row left over.
+
+    Attributes:
+        best: Columns that leave at most `spare`, and the least that as many can leave.
+    """
 
     def __init__(
         self,
         patterns: Mask,
         weights: Floats,
         fixed: Indices,
-        count: int | None,
+        lost: float,
         spare: float,
         clock: Clock,
-        report: Callable[[float, float], None],
+        callback: Callback | None,
     ) -> None:
         self._patterns, self._weights, self._fixed = patterns, weights, fixed
-        self._spare, self._clock, self._report = spare, clock, report
-        self.is_fewest = count is not None
-        self.best = (self._greedy(count or 1), 0.0)
+        self._lost, self._spare, self._clock, self._callback = lost, spare, clock, callback
+        self._fewest = 0
 
-    def _greedy(self, count: int) -> Indices:
-        patterns, picks = self._patterns, self._fixed.tolist()
+    def start(self, count: int) -> None:
+        """Begin with the greedy choice."""
+        self.best = (self._greedy(self._fixed, count, self._spare), 0.0)
+
+    def _left(self, picks: Indices) -> float:
+        return float(self._weights[~self._patterns[picks].any(axis=0)].sum())
+
+    def _greedy(self, start: Indices, count: int, spare: float = math.inf) -> Indices:
+        patterns, picks = self._patterns, start.tolist()
         left = self._weights * ~patterns[picks].any(axis=0)
-        gains = np.array([left[pattern].sum() for pattern in patterns])
-        while len(picks) < count or left.sum() > self._spare:
+        gains = np.full(len(patterns), np.inf)
+        while len(picks) < count or left.sum() > spare:
             gains[picks] = -1
             # A gain only ever falls, so only the leader's need be worked out again.
             while gains[at := int(gains.argmax())] > (gain := left[patterns[at]].sum()):
@@ -135,48 +156,93 @@ class _Search:
             left[patterns[at]] = 0
         return np.sort(picks)
 
-    def run(self, gap: float) -> None:
-        self._clock.check()
-        if not len(self._weights):
-            self.is_fewest = True
-            return
-        weights, nothing = self._weights, np.zeros(len(self._patterns))
-        if self._spare < weights.min():
-            weights, self._spare = np.ones(len(weights)), 0.0
-        is_whole = weights.sum() < 2**52 and bool((weights == weights.round()).all())
-        offers = ~self._patterns * weights
-        base = Problem(offers, nothing, self._fixed, 0, 0, weights, is_whole=is_whole)
-        while not self.is_fewest:
-            self._drop_one(base)
-        picks = self.best[0]
-        problem = replace(base, least=len(picks), most=len(picks))
-        best = self._start(problem, picks)
-        tree = Tree(problem, best, gap, self._clock)
-        try:
-            for _ in tree.steps():
-                self._report(best.plan.cost, tree.bound)
-        finally:
-            self.best = (best.plan.picks, tree.bound)
+    def run(self, is_count_free: bool, gap: float) -> None:
+        """Find the least number of columns, if that is asked for, and then their best cover."""
+        count = len(self.best[0])
+        self._poll()
+        if is_count_free and count > max(len(self._fixed), 1):
+            count = self._least_count()
+        while self._cover_most(count, gap) > self._spare:
+            self._fewest = count = count + 1
 
-    def _start(self, problem: Problem, picks: Indices) -> Incumbent:
-        best = Incumbent(problem, self._clock)
-        best.offer(improve(problem, picks, np.arange(len(problem.offers)), self._clock))
-        return best
+    def _least_count(self) -> int:
+        """A count that no choice goes below. With a share to spare it is the linear relaxation's.
 
-    def _drop_one(self, base: Problem) -> None:
-        """Find a choice with one column less that covers enough, or prove that there is none."""
-        picks = self.best[0]
-        if len(picks) > max(len(self._fixed), 1):
-            problem = replace(base, least=len(picks) - 1, most=len(picks) - 1)
-            server, first, second = problem.two_lowest(picks)
-            losses = np.bincount(server, second - first, len(picks))
-            losses[np.isin(picks, self._fixed)] = np.inf
-            best = self._start(problem, np.delete(picks, losses.argmin()))
-            tree = Tree(problem, best, 0.0, self._clock, ceiling=self._spare)
-            steps = tree.steps()
-            while best.plan.cost > self._spare and next(steps, False) is None:
-                self._report(float(self._weights @ (first > 0)), 0.0)
-            if best.plan.cost <= self._spare:
-                self.best = (best.plan.picks, 0.0)
+        HiGHS is much quicker to cover most with each count from there than to minimise the count.
+        """
+        weights, columns = self._weights, len(self._patterns)
+        self._fewest, is_optional = max(len(self._fixed), 1), weights <= self._spare
+        parts = np.append(np.zeros(columns), is_optional * weights / (self._spare or 1))
+        switches = np.append(np.ones(columns), np.zeros(len(weights)))
+        is_whole = not is_optional.any()
+        for picks, bound in self._solve(switches, is_optional, parts, 1 + 1e-6, 0.0, is_whole):
+            self._fewest = math.ceil(max(bound - 1e-3, self._fewest))
+            if picks is not None:
+                enough = self._greedy(picks, 1, self._spare)
+                self.best = (min(self.best[0], enough, key=len), 0.0)
+        return self._fewest
+
+    def _cover_most(self, count: int, gap: float) -> float:
+        """Make `best` the best choice of `count` columns, if that covers enough. What it leaves."""
+        weights, columns = self._weights, len(self._patterns)
+        picks = self.best[0] if len(self.best[0]) == count else self._greedy(self._fixed, count)
+        switches = np.append(np.ones(columns), np.zeros(len(weights)))
+        left, size = self._left(picks), math.inf
+        if left <= self._spare:
+            self.best = (picks, 0.0)
+        # HiGHS's tolerances are absolute, so a far better plan calls for a finer scale.
+        while 0 < left < size / 100:
+            size, is_optional = left, weights <= left
+            prices = np.append(np.zeros(columns), is_optional * weights / size * _COST)
+            for found, bound in self._solve(prices, is_optional, switches, count, gap / 2):
+                filled = picks if found is None else self._greedy(found, count)
+                picks = min(filled, picks, key=self._left)
+                if (left := self._left(picks)) <= self._spare:
+                    proved = min(max(bound, 0) / _COST * size, left)
+                    self.best = (picks, proved if left >= size / 100 else 0.0)
+        return left
+
+    def _solve(
+        self, prices: Floats, is_optional: Mask, limited: Floats, most: float, gap: float, is_whole: bool = True
+    ) -> Iterator[tuple[Indices | None, float]]:
+        """Yield HiGHS's columns and bound after ever longer runs, the last of which is complete.
+
+        SciPy can neither interrupt HiGHS nor look at its work, so a long run is begun anew.
+        """
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import csr_matrix, hstack, identity
+
+        columns, rows = self._patterns.shape
+        position, seconds = np.arange(columns + rows), _FIRST_SECONDS
+        covers = hstack([csr_matrix(self._patterns.T).astype(float), identity(rows)])
+        program = partial(
+            milp,
+            prices,
+            integrality=(position < columns) & is_whole,
+            bounds=Bounds(np.isin(position, self._fixed), np.append(np.ones(columns), is_optional)),
+            constraints=[LinearConstraint(covers, lb=1), LinearConstraint(limited, ub=most)],
+        )
+        while True:
+            self._poll()
+            left = self._clock.seconds_left
+            options = {"mip_rel_gap": gap, "time_limit": min(seconds, 0.9 * (left or math.inf))}
+            found = _in_background(partial(program, options=options), self._poll)
+            picks = None if found.x is None else np.flatnonzero(found.x[:columns] > 0.5)
+            yield picks, (found.fun if found.status == 0 and not is_whole else found.mip_dual_bound) or 0.0
+            if found.status == 0:
                 return
-        self.is_fewest = True
+            if found.status != 1 or options["time_limit"] < seconds:
+                self._clock.stop_unless_optimal(
+                    "time_limit" if found.status == 1 else "precision_limit"
+                )
+            seconds *= 4
+
+    def _poll(self) -> None:
+        """Look at the clock, and report. While the count is sought, the gap is that of the count."""
+        self._clock.check()
+        if self._callback is not None:
+            picks, excess = self.best
+            cost, bound = self._lost + self._left(picks), self._lost + excess
+            is_counting = 0 < self._fewest < len(picks)
+            gap = 1 - self._fewest / len(picks) if is_counting else relative_gap(cost, bound)
+            self._callback(Progress("search", cost, bound, gap, self._clock.seconds))

@@ -21,6 +21,7 @@ _STEPS = 30  # of the ascent, between two looks at the bound
 _ROOT_GAIN, _NODE_GAIN = 0.03, 0.2
 _ROOM = 0.25  # by how much of its scale a price can rise in a round
 _START = 0.3  # where a price starts, between its customer's two cheapest open facilities
+_STRIDE = 0.3  # at the start of a node
 _SWAPS = 5  # swaps are tried in one of so many nodes
 _STORED_PRICES = 30_000_000
 
@@ -156,7 +157,7 @@ class Tree:
         at = int(np.abs(node.start.shares[node.free] - 0.5).argmin())
         # A long queue shares its prices, so that memory stays bounded.
         is_full = len(self._queue) * len(inherited.prices) > _STORED_PRICES
-        start = inherited if is_full else Ascent(*node.start[:3])
+        start = inherited if is_full else Ascent(*node.start[:3], None, _STRIDE)
         shut = node._replace(free=np.delete(node.free, at), start=start)
         self._push(shut)
         self._push(shut._replace(opened=np.append(node.opened, node.free[at])))

@@ -12,7 +12,7 @@ import numpy as np
 
 import hubsolver
 from hubfinder.errors import HubfinderError, InputError
-from hubfinder.planning.distances import GroundDistances, Rows, blocks
+from hubfinder.planning.distances import MOST_STRETCH, SHORTFALL_KM, Geodesics, GroundDistances, Rows, blocks
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.models.model import Mask
 from hubfinder.planning.models.solve_state import SolveState
@@ -87,7 +87,9 @@ def least_travel(
     if found is None:
         return None
     rows, hubs, served = (each[: None if len(places) else 0] for each in found.parts)
-    return _opened(found, found.columns, None if capacities is None else (places[rows], hubs, served))
+    parts = None if capacities is None else (places[rows], hubs, served)
+    prover = "medians" if found.status == "optimal" else "none"
+    return Opened(found.columns, found.lower_bound, found.status, prover, parts)
 
 
 def best_cover(
@@ -111,10 +113,7 @@ def best_cover(
     with state.running():
         for block in blocks(len(places), sites):
             state.check()
-            least = ground.at_least(places[block], np.arange(sites))
-            rows, columns = np.divmod(np.flatnonzero(_is_within(least, within)), sites)
-            exact = ground.between(places[block][rows], columns)
-            reach[block][rows, columns] = _is_within(exact, within)
+            reach[block] = _in_reach(ground, places[block], sites, within)
     if state.stopped:
         raise _too_soon(state.stopped)
     wanted = share if count is None else None
@@ -131,7 +130,8 @@ def best_cover(
         clock = hubsolver.Clock(state.seconds_left)
         with clock.running():
             _shorten_journeys(ground, places, weights, reach, hubs, fixed, clock)
-    return _opened(found, np.sort(hubs), None)
+    prover = "highs" if found.status == "optimal" else "none"
+    return Opened(np.sort(hubs), found.lower_bound, found.status, prover, None)
 
 
 def nearest_hubs(ground: GroundDistances, places: int, hubs: Rows) -> tuple[Rows, Floats]:
@@ -155,6 +155,16 @@ def nearest_hubs(ground: GroundDistances, places: int, hubs: Rows) -> tuple[Rows
 def reachable(ground: GroundDistances, places: int, sites: int, within: float) -> Mask:
     """Mark the places that have a site within that distance, which may be inf for any at all."""
     return _is_within(nearest_hubs(ground, places, np.arange(sites))[1], within)
+
+
+def _in_reach(ground: GroundDistances, places: Rows, sites: int, within: float) -> Mask:
+    least = ground.at_least(places, np.arange(sites))
+    reach = doubtful = _is_within(least, within)
+    if isinstance(ground, Geodesics):
+        doubtful = reach & (least > (within - SHORTFALL_KM) / MOST_STRETCH)
+    rows, columns = np.divmod(np.flatnonzero(doubtful), sites)
+    reach[rows, columns] = _is_within(ground.between(places[rows], columns), within)
+    return reach
 
 
 def _is_within(distances: Floats, within: float) -> Mask:
@@ -196,13 +206,6 @@ def _solved(solve: Callable[[], _Found]) -> _Found | None:
     if found.cost == math.inf:
         raise _too_soon(found.status)
     return found
-
-
-def _opened(
-    found: hubsolver.Medians, hubs: Rows, parts: tuple[Rows, Rows, Floats] | None
-) -> Opened:
-    prover = "medians" if found.status == "optimal" else "none"
-    return Opened(hubs, found.lower_bound, found.status, prover, parts)
 
 
 def _shorten_journeys(
