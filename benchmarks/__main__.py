@@ -16,7 +16,18 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from benchmarks import medians, network, planning, plans, quality, shapes, speed, travel, winners
+from benchmarks import (
+    anywhere,
+    medians,
+    network,
+    planning,
+    plans,
+    quality,
+    shapes,
+    speed,
+    travel,
+    winners,
+)
 from benchmarks.measuring import Report
 
 _PARTS = {
@@ -37,6 +48,9 @@ _PARTS = {
     "network": network.with_population,
     "flow-model": network.against_highs,
     "hubs": network.published,
+    "anywhere": anywhere.against_peers,
+    "warehouses": anywhere.warehouses,
+    "anywhere-large": anywhere.large,
     "dimension": speed.high_dimension,
     "shapes": speed.hard_shapes,
     "tightness": quality.tightness,

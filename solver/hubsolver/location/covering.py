@@ -197,9 +197,12 @@ class _Search:
             for found, bound in self._solve(prices, is_optional, switches, count, gap / 2):
                 filled = picks if found is None else self._greedy(found, count)
                 picks = min(filled, picks, key=self._left)
-                if (left := self._left(picks)) <= self._spare:
-                    proved = min(max(bound, 0) / _COST * size, left)
-                    self.best = (picks, proved if left >= size / 100 else 0.0)
+                left = self._left(picks)
+                proved = min(max(bound, 0) / _COST * size, left) if left >= size / 100 else 0.0
+                if left <= self._spare:
+                    self.best = (picks, proved)
+                elif proved > self._spare:
+                    return left
         return left
 
     def _solve(
@@ -225,13 +228,16 @@ class _Search:
         while True:
             self._poll()
             left = self._clock.seconds_left
-            options = {"mip_rel_gap": gap, "time_limit": min(seconds, 0.9 * (left or math.inf))}
+            # The last run ends a little early, so that its plan comes in before the limit.
+            is_last = left is not None and left < 5 * seconds
+            limit = 0.9 * (left or 0) if is_last else seconds
+            options = {"mip_rel_gap": gap, "time_limit": limit}
             found = _in_background(partial(program, options=options), self._poll)
             picks = None if found.x is None else np.flatnonzero(found.x[:columns] > 0.5)
             yield picks, (found.fun if found.status == 0 and not is_whole else found.mip_dual_bound) or 0.0
             if found.status == 0:
                 return
-            if found.status != 1 or options["time_limit"] < seconds:
+            if found.status != 1 or is_last:
                 self._clock.stop_unless_optimal(
                     "time_limit" if found.status == 1 else "precision_limit"
                 )

@@ -86,6 +86,21 @@ class Incumbent:
                 self._keep(Plan(opening + travel, picks, amounts))
                 return bound
 
+    def twins(self, facility: int, among: Indices) -> Indices:
+        """Those of some facilities that differ from this one in nothing."""
+        problem, offers = self._problem, self._problem.offers
+        for values in (problem.opening, problem.capacities):
+            among = among if values is None else among[values[among] == values[facility]]
+        # A few customers rule most out, before all entries of the rest are made exact.
+        for step in (1 + offers.shape[1] // 8, 1 + offers.shape[1] // 200, 1):
+            customers = np.arange(0, offers.shape[1], step)
+            if len(among):
+                pairs = np.meshgrid(np.append(facility, among), customers, indexing="ij")
+                self._make_exact(pairs[0].ravel(), pairs[1].ravel())
+                entries = offers[pairs[0], pairs[1]]
+                among = among[(entries[1:] == entries[0]).all(axis=1)]
+        return among
+
     def relocate(self) -> None:
         """With capacities, move each facility to where its customers are served most cheaply."""
         problem, before = self._problem, math.inf

@@ -19,6 +19,8 @@ from hubsolver.problem import EPS, Floats, Indices
 _SUM_MARGIN = 2 * EPS
 # The newest subgradient's share of the direction.
 _FRESH = 0.1
+# Of the subgradient's length. It keeps a step short where the average has all but cancelled.
+_DAMPING = 0.02
 # The stride grows after a good step along the direction, and shrinks after so many bad ones.
 _GROW, _SHRINK, _PATIENCE = 1.1, 0.66, 5
 
@@ -204,6 +206,7 @@ class Relaxation:
                 stride *= _SHRINK
             if best >= target or not (length := move @ direction) > 1e-12 * (target - best):
                 break
+            length += _DAMPING * (slope * scale) @ slope
             trial = prices + (stride * (target - best) / length) * move
             np.minimum(np.maximum(trial, low, out=trial), high, out=trial)
         proof = self._certify(prices, tolls)
@@ -220,7 +223,7 @@ class Relaxation:
         picks, losses = ranking[:count], self._opening - refunds
         paid, sizes = self._spent + prices.sum(), self._opening + refunds
         rounding = _SUM_MARGIN * (len(prices) + len(tolls) + 40)
-        bound = paid + losses[picks].sum() - rounding * (paid + sizes[picks].sum())
+        bound = paid * (1 - rounding) + losses[picks].sum() - rounding * sizes[picks].sum()
         # Who comes in if a facility is shut, and who leaves if one is opened.
         chosen = count - self._forced
         incoming = losses[ranking[count]] if count < len(ranking) else np.inf

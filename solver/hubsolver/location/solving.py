@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
 from hubsolver.common.threads import one_thread
-from hubsolver.location.covering import merge
-from hubsolver.location.plans import Incumbent, first_plan, improve, with_room
+from hubsolver.location.covering import cover, merge
+from hubsolver.location.plans import Incumbent, first_plan, with_room
 from hubsolver.location.problem import TIE, Exact, Problem, blocks, check_shape, check_vector
 from hubsolver.location.tree import Tree
 from hubsolver.pmedian.solving import Medians, check_choice, relative_gap
@@ -85,12 +85,10 @@ def facilities(
 
     with clock.running(), one_thread():
         clock.check()
-        picks = first_plan(problem, clock)
-        if best.offer(picks) == math.inf:
-            for picks in _towards_any_plan(problem, picks, clock):  # noqa: B020
-                report()
-            if best.offer(picks) == math.inf:
-                raise ValueError("no plan serves every row within the capacities and allowed entries")
+        if best.offer(first_plan(problem, clock)) == math.inf:
+            best.offer(_any_plan(problem, clock, report))
+        if best.plan.cost == math.inf:
+            raise ValueError("no plan serves every row within the allowed entries and capacities")
         report()
         best.relocate()
         for _ in tree.steps():
@@ -142,29 +140,26 @@ def _checked(
     return replace(problem, least=max(least, len(roomiest)))
 
 
-def _towards_any_plan(problem: Problem, picks: Indices, clock: Clock) -> Iterable[Indices]:
-    """Yield choices, the last of which avoids the forbidden entries if any does.
-
-    That is the same problem again, where only a forbidden entry costs anything.
-    """
-    everything = np.arange(len(problem.offers))
+def _any_plan(problem: Problem, clock: Clock, report: Callable[[], None]) -> Indices:
+    """A choice that avoids the forbidden entries within the capacities, if any does."""
+    everything, allowed = np.arange(len(problem.offers)), np.isfinite(problem.offers).T
     if problem.most == len(everything):
-        yield everything
-        return
-    allowed, demands = merge(np.isfinite(problem.offers).T, problem.demands)
-    is_plain = problem.capacities is None
-    misses = replace(
-        problem,
-        offers=~allowed * (1.0 if is_plain else demands),
-        opening=np.zeros(len(everything)),
-        demands=demands,
-        exact=None,
-        is_whole=is_plain,
-    )
+        return everything
+    # Any gap below 1 tells a cost of 0 from others.
+    limits = (0.5, clock.seconds_left, lambda _: report())
+    found = cover(allowed, None, problem.most, None, problem.fixed, *limits)
+    clock.stop_unless_optimal(found.status)
+    if found.cost or problem.capacities is None:
+        return found.columns
+    # The same problem again, in which only a forbidden entry costs anything.
+    patterns, demands = merge(allowed, problem.demands)
+    free = np.zeros(len(everything))
+    misses = replace(problem, offers=~patterns * demands, opening=free, demands=demands, exact=None)
     best = Incumbent(misses, clock)
-    best.offer(with_room(misses, improve(misses, picks, everything, clock)))
+    best.offer(with_room(misses, found.columns))
     for _ in Tree(misses, best, 0.0, clock, ceiling=0.0).steps():
-        yield best.plan.picks
+        report()
+    return best.plan.picks
 
 
 def _result(

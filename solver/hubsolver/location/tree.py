@@ -18,10 +18,9 @@ from hubsolver.problem import Floats, Indices
 
 _STEPS = 30  # of the ascent, between two looks at the bound
 # A round of steps pays if it gains this share of the gap that is left.
-_ROOT_GAIN, _NODE_GAIN = 0.03, 0.2
+_ROOT_GAIN, _NODE_GAIN = 0.1, 0.2
 _ROOM = 0.25  # by how much of its scale a price can rise in a round
-_START = 0.3  # where a price starts, between its customer's two cheapest open facilities
-_STRIDE = 0.3  # at the start of a node
+_START = 0.6  # where a price starts, between its customer's two cheapest open facilities
 _SWAPS = 5  # swaps are tried in one of so many nodes
 _STORED_PRICES = 30_000_000
 
@@ -120,8 +119,7 @@ class Tree:
         if problem.capacities is None:
             return False
         largest = free[np.argsort(-problem.capacities[free])[: problem.most - len(opened)]]
-        is_cut_off = np.isinf(problem.lowest(everything)).any()
-        return bool(is_cut_off) or not problem.can_hold(np.append(opened, largest))
+        return not problem.can_hold(np.append(opened, largest))
 
     def _visit(self, node: _Node, number: int) -> Iterator[float]:
         """Raise a node's bound and shrink it for as long as that pays, then close or split it."""
@@ -157,10 +155,12 @@ class Tree:
         at = int(np.abs(node.start.shares[node.free] - 0.5).argmin())
         # A long queue shares its prices, so that memory stays bounded.
         is_full = len(self._queue) * len(inherited.prices) > _STORED_PRICES
-        start = inherited if is_full else Ascent(*node.start[:3], None, _STRIDE)
-        shut = node._replace(free=np.delete(node.free, at), start=start)
-        self._push(shut)
-        self._push(shut._replace(opened=np.append(node.opened, node.free[at])))
+        start = inherited if is_full else Ascent(*node.start[:3])
+        chosen, node = node.free[at], node._replace(free=np.delete(node.free, at), start=start)
+        # A plan that opens a twin in its place is as good as one that opens this facility.
+        twins = self._best.twins(chosen, node.free)
+        self._push(node._replace(free=np.setdiff1d(node.free, twins)))
+        self._push(node._replace(opened=np.append(node.opened, chosen)))
 
     def _try_plans(self, node: _Node, proof: Proof, with_swaps: bool) -> None:
         """Try the facilities that were lately open most often, and swaps among the favoured."""
