@@ -38,7 +38,9 @@ class Case(NamedTuple):
 
     def __str__(self) -> str:
         rules = zip(self._fields[3:], self[3:], strict=True)
-        return ", ".join(f"{name.replace('_', ' ')} {value:,.10g}" for name, value in rules if value)
+        return ", ".join(
+            f"{name.replace('_', ' ')} {value:,.10g}" for name, value in rules if value
+        )
 
     def matrix(self) -> Floats:
         """All the exact distances."""
@@ -131,7 +133,7 @@ def _highs(case: Case) -> Outcome:
             rules.append((hstack([room * each, -kron(weights, each)]), 0, np.inf))
     is_switch = 1.0 * (np.arange(len(prices)) < sites)
 
-    def solve(objective: Floats, *more: tuple[Floats, float, float]) -> Any:
+    def solve(objective: Any, *more: tuple[Any, float, float]) -> Any:
         constraints = [LinearConstraint(*rule) for rule in (*rules, *more)]
         return milp(
             objective,

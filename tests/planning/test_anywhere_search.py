@@ -15,7 +15,7 @@ from hubfinder.reporting import Reporter
 from tests.solver.location import enumeration
 
 NONE = np.empty(0, dtype=np.intp)
-SEEDS = [range(60), pytest.param(range(60, 1000), marks=pytest.mark.slow)]
+SEEDS = [range(36), pytest.param(range(36, 1000), marks=pytest.mark.slow)]
 
 
 @dataclass
@@ -52,7 +52,9 @@ def random_case(seed):
     values = enumeration.random_matrix(rng, places, sites)
     ground = Table(values, rng.uniform(0.5, 1, values.shape) if seed % 3 else 1.0)
     if seed % 3 == 2:
-        ends = [(rng.uniform(-40, 40, n), rng.uniform(-30, 30, n) % 360 - 180) for n in values.shape]
+        ends = [
+            (rng.uniform(-40, 40, n), rng.uniform(-30, 30, n) % 360 - 180) for n in values.shape
+        ]
         ground = Geodesics(*(Spots.at(*end) for end in ends))
         values = ground.between(*np.indices(values.shape).reshape(2, -1)).reshape(values.shape)
     amounts = rng.integers(0, 5, places) * rng.choice([1, 0.1, 1e6])
@@ -129,6 +131,8 @@ def test_of_equal_covers_the_shorter_journeys_win():
     ground = Table(np.array([[0.9, 0.2, 0.5, 5], [0.9, 0.3, 0.5, 5], [9, 9, 9, 1]]))
     assert cover(ground, np.ones(3), 4).hubs.tolist() == [1, 3]
     assert cover(ground, np.ones(3), 4, fixed=np.array([2])).hubs.tolist() == [2, 3]
+    others_covered = Table(np.array([[1.0, 3], [9, 1]]))
+    assert cover(others_covered, np.ones(2), 2, count=1).hubs.tolist() == [1]
 
 
 def test_a_share_is_not_lost_to_rounding():

@@ -47,8 +47,8 @@ def cover(
         callback: Called with a `Progress` after every step of the work.
 
     Returns:
-        The best choice, also at the time limit and after Ctrl-C. Its cost is the weight that is not
-        covered, the bound holds for choices of as many columns, and an uncovered row is assigned -1.
+        The best choice, also at the time limit and after Ctrl-C. Its cost is the weight of the rows
+        that are not covered, which are assigned -1. The bound holds for as many columns.
 
     Raises:
         ValueError: If the input is bad or too large, or all columns together cover too little.
@@ -95,7 +95,7 @@ def merge(matrix: Mask, weights: Floats) -> tuple[Mask, Floats]:
     packed = np.ascontiguousarray(np.packbits(matrix, axis=1))
     keys = packed.view(f"V{packed.shape[1]}").ravel()
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    sums = np.bincount(group, weights)
+    sums = np.bincount(group, weights).astype(float)
     return np.ascontiguousarray(matrix[first[sums > 0]].T), sums[sums > 0]
 
 
@@ -206,7 +206,13 @@ class _Search:
         return left
 
     def _solve(
-        self, prices: Floats, is_optional: Mask, limited: Floats, most: float, gap: float, is_whole: bool = True
+        self,
+        prices: Floats,
+        is_optional: Mask,
+        limited: Floats,
+        most: float,
+        gap: float,
+        is_whole: bool = True,
     ) -> Iterator[tuple[Indices | None, float]]:
         """Yield HiGHS's columns and bound after ever longer runs, the last of which is complete.
 
@@ -234,7 +240,10 @@ class _Search:
             options = {"mip_rel_gap": gap, "time_limit": limit}
             found = _in_background(partial(program, options=options), self._poll)
             picks = None if found.x is None else np.flatnonzero(found.x[:columns] > 0.5)
-            yield picks, (found.fun if found.status == 0 and not is_whole else found.mip_dual_bound) or 0.0
+            yield (
+                picks,
+                (found.fun if found.status == 0 and not is_whole else found.mip_dual_bound) or 0.0,
+            )
             if found.status == 0:
                 return
             if found.status != 1 or is_last:
@@ -244,7 +253,7 @@ class _Search:
             seconds *= 4
 
     def _poll(self) -> None:
-        """Look at the clock, and report. While the count is sought, the gap is that of the count."""
+        """Look at the clock, and report. While the count is sought, the gap is the count's."""
         self._clock.check()
         if self._callback is not None:
             picks, excess = self.best

@@ -24,7 +24,7 @@ class Plan(NamedTuple):
 
 
 class Incumbent:
-    """Prices plans, and keeps the best in one tuple, so that Ctrl-C cannot come between its parts."""
+    """Prices plans, and keeps the best in one tuple, so that Ctrl-C cannot split it."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self._problem, self._clock = problem, clock
@@ -57,8 +57,9 @@ class Incumbent:
         if exact is None:
             return False
         rough = ~self._is_exact[facilities, customers] & np.isfinite(offers[facilities, customers])
-        if rough.any():
-            at = facilities[rough], customers[rough]
+        facilities, customers = facilities[rough], customers[rough]
+        for block in blocks(len(customers), 1):
+            at = facilities[block], customers[block]
             offers[at] = exact(at[1], at[0])
             self._is_exact[at] = True
         return bool(rough.any())
@@ -121,7 +122,7 @@ def first_plan(problem: Problem, clock: Clock) -> Indices:
     """A good plan for the small problem in which customers that share a favourite are merged."""
     offers, everything = problem.offers, np.arange(len(problem.offers))
     favourite = np.unique(problem.two_lowest(everything)[0], return_inverse=True)[1]
-    merged = np.array([np.bincount(favourite, offer) for offer in offers])
+    merged = np.array([np.bincount(favourite, offer) for offer in offers], dtype=float)
     np.minimum(merged, penalty(merged, problem.opening), out=merged)
     small, picks = replace(problem, offers=merged), problem.fixed
     if (wanted := problem.least - len(picks)) > 0:

@@ -13,7 +13,7 @@ import numpy as np
 
 from hubsolver.common.clock import Clock
 from hubsolver.location.problem import Problem, blocks
-from hubsolver.problem import EPS, Floats, Indices
+from hubsolver.problem import EPS, Floats, Indices, Mask
 
 # Times the number of terms, relative to the sum of their sizes.
 _SUM_MARGIN = 2 * EPS
@@ -53,7 +53,7 @@ class Proof(NamedTuple):
     """
 
     bound: float
-    is_open: np.ndarray
+    is_open: Mask
     contrary: Floats
 
 
@@ -123,8 +123,8 @@ class Relaxation:
         """The listed facilities with the best first, and how many of them to open."""
         losses = self._opening - refunds
         losses[: self._forced] = -np.inf
-        count = min(max(np.count_nonzero(losses < 0) - self._forced, self._least), self._most)
-        return losses.argsort(kind="stable"), self._forced + int(count)
+        count = min(max(int(np.count_nonzero(losses < 0)) - self._forced, self._least), self._most)
+        return losses.argsort(kind="stable"), self._forced + count
 
     def _takers(self, facilities: Indices, prices: Floats) -> tuple[Indices, Indices, Floats]:
         """The entries of some facilities that are below the price: which, whose and by how much."""
@@ -165,7 +165,8 @@ class Relaxation:
             served += np.bincount(self._takers(ranking[:count], prices)[1], minlength=len(prices))
         else:
             # An old toll overstates a refund, so only the leaders need a new one.
-            is_stale, filled = np.ones(len(tolls), dtype=bool), []
+            is_stale = np.ones(len(tolls), dtype=bool)
+            filled: list[tuple[Indices, Indices, Floats]] = []
             while not filled or is_stale[ranking[:count]].any():
                 leaders = ranking[: count + 4 * 2 ** len(filled)]
                 filled.append(self._fill(leaders[is_stale[leaders]], prices, tolls, refunds))
@@ -210,9 +211,10 @@ class Relaxation:
             trial = prices + (stride * (target - best) / length) * move
             np.minimum(np.maximum(trial, low, out=trial), high, out=trial)
         proof = self._certify(prices, tolls)
-        end = Ascent(*(each.copy() for each in start[:3]), np.zeros(len(start.prices)), stride)
+        heading = np.zeros(len(start.prices))
+        end = Ascent(start.prices.copy(), start.tolls.copy(), start.shares.copy(), heading, stride)
         end.prices[live], end.tolls[listed], end.shares[listed] = prices, tolls, shares
-        end.direction[live] = direction
+        heading[live] = direction
         return end, proof
 
     def _certify(self, prices: Floats, tolls: Floats) -> Proof:

@@ -121,14 +121,16 @@ def _checked(
     if capacities is not None:
         room = check_vector(capacities, "capacities", columns, 0.0, math.inf)
         room = None if room.min() >= amounts.sum() else np.minimum(room, 2 * amounts.sum())
-    offers = np.require(matrix.T, requirements="CW" if exact else "C")
+    offers = np.require(matrix.T, requirements=["C", "W"] if exact else ["C"])
     is_whole = exact is None and room is None and bool((prices == prices.round()).all())
     for block in blocks(columns, rows):
         part = offers[block]
         if not part.min() >= 0:
             raise ValueError("costs has an entry that is negative or NaN")
         if (largest := part.max(where=part < np.inf, initial=0)) > 1e300 / matrix.size:
-            raise ValueError("the cost would overflow: rescale costs, and use inf to forbid entries")
+            raise ValueError(
+                "the cost would overflow: rescale costs, and use inf to forbid entries"
+            )
         is_small = largest * rows + prices.sum() < 2**52
         is_whole = is_whole and is_small and bool((part == part.round()).all())
     problem = Problem(offers, prices, pinned, least, most, amounts, room, exact, is_whole)
@@ -166,6 +168,7 @@ def _result(
     problem: Problem, best: Incumbent, bound: float, gap: float, clock: Clock
 ) -> Facilities:
     cost, picks, amounts = best.plan
+    parts: tuple[Indices, Indices, Floats]
     if cost == math.inf:
         assignment, parts = picks, (picks, picks, np.empty(0))
     elif amounts is None:

@@ -33,7 +33,7 @@ class Split(NamedTuple):
 def split(
     offers: Floats, demands: Floats, capacities: Floats, tolls: Floats, cutoff: float, clock: Clock
 ) -> Split:
-    """Solve the transportation problem from a guess at the tolls, or show that it costs `cutoff`."""
+    """Solve the transportation problem from a guess at the tolls, or stop at a bound `cutoff`."""
     units, everyone = offers / demands, np.arange(len(demands))
     if np.isinf(units.min(axis=0)).any():
         return Split(math.inf, tolls)

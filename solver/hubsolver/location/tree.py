@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsolver.common.clock import Clock
+from hubsolver.location.chains import chained, is_worth_trying
 from hubsolver.location.plans import Incumbent, improve, with_room
 from hubsolver.location.problem import TIE, Problem, blocks
 from hubsolver.location.relaxation import Ascent, Proof, Relaxation
@@ -21,8 +22,21 @@ _STEPS = 30  # of the ascent, between two looks at the bound
 _ROOT_GAIN, _NODE_GAIN = 0.1, 0.2
 _ROOM = 0.25  # by how much of its scale a price can rise in a round
 _START = 0.6  # where a price starts, between its customer's two cheapest open facilities
+_FAR = 0.2  # of all its spread, the scale of a customer whose near entries tie or are forbidden
 _SWAPS = 5  # swaps are tried in one of so many nodes
 _STORED_PRICES = 30_000_000
+
+
+class _Form(NamedTuple):
+    """The problem or its short form, and each customer's scale, least entry and highest price.
+
+    The scale is how far its entries spread over the ground of about two open facilities.
+    """
+
+    problem: Problem
+    scale: Floats
+    low: Floats
+    tops: Floats
 
 
 class _Node(NamedTuple):
@@ -32,6 +46,7 @@ class _Node(NamedTuple):
     opened: Indices
     free: Indices
     start: Ascent
+    form: _Form
 
 
 class Tree:
@@ -50,6 +65,7 @@ class Tree:
         self._numbers = itertools.count()
         self._queue: list[tuple[float, int, _Node]] = []
         self._closed_at = math.inf  # the least bound of all that was ruled out
+        self._has_chained = False
         self.bound = 0.0
 
     @property
@@ -58,41 +74,48 @@ class Tree:
 
     def steps(self) -> Iterator[None]:
         """Work until the gap is closed, and yield now and then."""
-        self._push(self._root())
+        problem = self._problem
+        root = (0.0, problem.fixed, np.setdiff1d(np.arange(len(problem.offers)), problem.fixed))
+        self._push(self._shortened(*root) or self._fresh(problem, *root))
+        self._note(math.inf)
         for number in itertools.count():
             if not self._queue or self._queue[0][0] >= self._cutoff:
                 break
             for bound in self._visit(heapq.heappop(self._queue)[2], number):
                 self._note(bound)
                 yield
-        self.nodes = number
         self._note(math.inf)
         yield
 
-    def _root(self) -> _Node:
-        """Set each customer's scale: how far its entries spread over about two hubs' ground."""
-        problem, picks = self._problem, self._best.plan.picks
-        count, customers = problem.offers.shape
-        rank = min(2 * count // len(picks), count - 1)
-        low, scale, self._tops = np.empty((3, customers))
-        for block in blocks(customers, count):
+    def _fresh(self, problem: Problem, bound: float, opened: Indices, free: Indices) -> _Node:
+        """A node in this form of the problem, with prices that suit the best plan."""
+        cost, picks, _ = self._best.plan
+        listed, (count, customers) = np.append(opened, free), problem.offers.shape
+        rank = min(max(2 * len(listed) // len(picks), 1), len(listed) - 1)
+        low, scale, tops = np.empty((3, customers))
+        for block in blocks(customers, len(listed)):
             self._clock.check()
-            entries = np.sort(problem.offers[:, block].T)
-            low[block], self._tops[block] = entries[:, 0], entries[:, -1]
+            entries = np.sort(np.ascontiguousarray(problem.offers[listed, block].T))
+            low[block], tops[block] = entries[:, 0], entries[:, -1]
             near = entries[:, rank] - entries[:, 0]
             far = entries.max(axis=1, where=np.isfinite(entries), initial=0) - entries[:, 0]
-            scale[block] = np.where((near > 0) & (near < np.inf), near, far)
-        cost = self._best.plan.cost
-        self._scale = np.where(scale > 0, np.minimum(scale, cost), cost / customers)
+            scale[block] = np.where((near > 0) & (near < np.inf), near, _FAR * far)
+        scale = np.where(scale > 0, np.minimum(scale, cost), cost / customers)
         if problem.capacities is not None:
-            self._tops[:] = np.inf
-        _, first, second = problem.two_lowest(picks)
-        prices = first + _START * np.minimum(second - first, self._scale)
-        self._floor = low
-        free = np.setdiff1d(np.arange(count), problem.fixed)
-        bound = float(low.sum() + problem.opening[problem.fixed].sum()) * (1 - TIE / 4)
-        self.bound = min(bound, cost)
-        return _Node(bound, problem.fixed, free, Ascent(prices, np.zeros(count), np.zeros(count)))
+            tops[:] = np.inf
+        first, second = (np.minimum(each, cost) for each in problem.two_lowest(picks)[1:])
+        prices = first + _START * np.minimum(second - first, scale)
+        least = float(low.sum() + problem.opening[opened].sum()) * (1 - TIE / 4)
+        start = Ascent(prices, np.zeros(count), np.zeros(count))
+        return _Node(max(bound, least), opened, free, start, _Form(problem, scale, low, tops))
+
+    def _shortened(self, bound: float, opened: Indices, free: Indices) -> _Node | None:
+        """The node on chains in place of customers, if that pays. It is tried only once."""
+        if self._has_chained or not is_worth_trying(self._problem, free):
+            return None
+        self._has_chained = True
+        short = chained(self._problem, opened, free, 2 * self._best.plan.cost, self._clock)
+        return None if short is None else self._fresh(short, bound, opened, free)
 
     def _note(self, bound_in_hand: float) -> None:
         waiting = self._queue[0][0] if self._queue else math.inf
@@ -108,7 +131,7 @@ class Tree:
 
     def _is_settled(self, node: _Node) -> bool:
         """Close a node that holds one plan or none."""
-        problem, (_, opened, free, start) = self._problem, node
+        problem, (_, opened, free, start, _) = self._problem, node
         everything = np.append(opened, free)
         if len(opened) > problem.most or len(everything) < problem.least:
             return True
@@ -128,11 +151,13 @@ class Tree:
             if idle > (0 if number else 2):
                 self._branch(node, inherited)
                 return
-            _, opened, free, ascent = node
-            room = _ROOM * np.maximum(self._scale, ascent.prices - self._floor)
-            ascent, proof = Relaxation(
-                self._problem, opened, free, ascent.prices, room, self._tops
-            ).climb(ascent, self._scale, self._best.plan.cost, _STEPS, self._clock)
+            if not number and (short := self._shortened(*node[:3])):
+                node, inherited, reached = short, short.start, -math.inf
+            _, opened, free, ascent, (problem, scale, low, tops) = node
+            room = _ROOM * np.maximum(scale, ascent.prices - low)
+            ascent, proof = Relaxation(problem, opened, free, ascent.prices, room, tops).climb(
+                ascent, scale, self._best.plan.cost, _STEPS, self._clock
+            )
             bound = max(node.bound, float(self._rounded(proof.bound)))
             node = node._replace(bound=bound, start=ascent)
             if bound < self._cutoff:
@@ -149,9 +174,15 @@ class Tree:
             wanted = (_NODE_GAIN if number else _ROOT_GAIN) * (self._best.plan.cost - proof.bound)
             pays = proof.bound - reached > wanted or decided.mean() > 0.1
             reached, idle = proof.bound, 0 if pays else idle + 1
-            if DEBUG: print(number, f"{self._clock.seconds:.2f} {self._best.plan.cost:.10g} {1-proof.bound/self._best.plan.cost:.2e} {1-self.bound/self._best.plan.cost:.2e}", len(opened), len(node.free), f"{ascent.stride:.3g}")
 
     def _branch(self, node: _Node, inherited: Ascent) -> None:
+        (cost, picks, _), problem = self._best.plan, node.form.problem
+        if problem is not self._problem:
+            # The short form misses the entries made exact since. That must not keep ties open.
+            missed = cost - problem.lowest(picks).sum() - problem.opening[picks].sum()
+            if node.bound >= cost - 2 * missed:
+                self._push(self._fresh(self._problem, *node[:3]))
+                return
         at = int(np.abs(node.start.shares[node.free] - 0.5).argmin())
         # A long queue shares its prices, so that memory stays bounded.
         is_full = len(self._queue) * len(inherited.prices) > _STORED_PRICES
@@ -164,7 +195,7 @@ class Tree:
 
     def _try_plans(self, node: _Node, proof: Proof, with_swaps: bool) -> None:
         """Try the facilities that were lately open most often, and swaps among the favoured."""
-        problem, best, (_, opened, free, ascent) = self._problem, self._best, node
+        best, (_, opened, free, ascent, (problem, *_)) = self._best, node
         shares, before = ascent.shares[free], best.plan.cost
         count = min(max(len(opened) + round(shares.sum()), problem.least), problem.most)
         picks = np.append(opened, free[np.argsort(-shares, kind="stable")])[:count]
@@ -179,4 +210,3 @@ class Tree:
         if with_swaps:
             favoured = np.append(opened, free[(shares > 0.02) | proof.is_open])
             best.offer(improve(problem, picks, favoured, self._clock, 2 * best.plan.cost))
-DEBUG = False

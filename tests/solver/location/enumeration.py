@@ -46,12 +46,13 @@ def serving_cost(costs, demands=None, capacities=None):
     allowed = np.isfinite(costs).ravel()
     found = linprog(
         1e4 * np.where(allowed, costs.ravel(), 0),
-        A_ub=np.kron(demands, np.eye(columns)),
-        b_ub=capacities,
+        A_ub=np.kron(demands / demands.max(), np.eye(columns)),
+        b_ub=capacities / demands.max(),
         A_eq=np.kron(np.eye(rows), np.ones(columns)),
         b_eq=np.ones(rows),
         bounds=[(0, int(each)) for each in allowed],
     )
+    assert found.status in (0, 2)
     return found.fun / 1e4 if found.success else math.inf
 
 

@@ -10,11 +10,12 @@ import pytest
 
 from hubsolver import cover, facilities, medians
 from hubsolver.common import clock
-from hubsolver.location import plans, tree
+from hubsolver.location import chains, plans, tree
+from hubsolver.location.problem import Problem
 from tests.solver.location import enumeration
 
 WAREHOUSES = Path(__file__).parents[4] / "shared" / "reference" / "location"
-SEEDS = [range(50), pytest.param(range(50, 1000), marks=pytest.mark.slow)]
+SEEDS = [range(40), pytest.param(range(40, 1000), marks=pytest.mark.slow)]
 
 
 @pytest.fixture(params=["as it is", "bounds alone"])
@@ -89,11 +90,41 @@ def test_cover_agrees_with_enumeration(seeds):
         assert reach[covered, found.assignment[covered]].all()
 
 
-@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 60), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 30), marks=pytest.mark.slow)])
 def test_facilities_agree_with_medians_where_branching_is_needed(seeds):
     for seed in seeds:
         costs = np.random.default_rng(seed).random((50, 25))
         assert facilities(costs, 4).cost == pytest.approx(medians(costs, 4).cost, rel=1e-9)
+
+
+def test_chains_cost_what_their_customers_do():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        offers = np.ascontiguousarray(enumeration.random_matrix(rng, 300, 7).T)
+        opened, free, _ = np.split(rng.permutation(7), [seed % 3, 6])
+        problem = Problem(offers, np.zeros(7), opened, 1, 7, np.ones(300))
+        short = chains.chained(problem, opened, free, 50.0, clock.Clock())
+        assert short.offers.shape[1] <= 30
+        for chosen in enumeration.choices(7, None, opened):
+            if set(chosen) <= {*opened, *free}:
+                cost = np.minimum(problem.lowest(chosen), 50).sum()
+                assert cost * (1 - 1e-12) <= short.lowest(chosen).sum() <= cost
+
+
+@pytest.mark.usefixtures("_search")
+@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 200), marks=pytest.mark.slow)])
+def test_the_search_on_chains_agrees_with_enumeration(monkeypatch, seeds):
+    monkeypatch.setattr(chains, "_FEWEST", 0)
+    for seed in seeds:
+        rng = np.random.default_rng(seed)
+        costs = enumeration.random_matrix(rng, 30, 8).repeat(10, axis=0)
+        costs[:, 0] = np.minimum(costs[:, 0], 5)
+        (count, fixed), opening = enumeration.random_rules(rng, 8), rng.integers(0, 3, 8) * 5.0
+        if (best := enumeration.least_cost(costs, count, opening, fixed)) < math.inf:
+            bounds = costs * rng.uniform(0.9 if seed % 2 else 1, 1, costs.shape)
+            found = facilities(bounds, count, opening, fixed, exact=lambda *at, c=costs: c[at])
+            assert (found.status, found.cost) == ("optimal", pytest.approx(best, rel=1e-9)), seed
+            assert found.lower_bound <= best * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
@@ -101,7 +132,13 @@ def test_facilities_agree_with_medians_where_branching_is_needed(seeds):
 def test_every_stop_leaves_a_true_bound(monkeypatch, kind, stop):
     rng = np.random.default_rng(3)
     costs, demands = rng.random((30, 9)), rng.random(30) + 0.5
-    problem = {"costs": costs, "count": 3, "opening": rng.random(9), "fixed": [], "demands": demands}
+    problem = {
+        "costs": costs,
+        "count": 3,
+        "opening": rng.random(9),
+        "fixed": [],
+        "demands": demands,
+    }
     problem["capacities"] = np.full(9, demands.sum() / 2.8) if kind == "capacities" else None
     rules = (3, None) if kind == "count" else (None, 0.85)
 

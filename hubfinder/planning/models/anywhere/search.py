@@ -12,7 +12,14 @@ import numpy as np
 
 import hubsolver
 from hubfinder.errors import HubfinderError, InputError
-from hubfinder.planning.distances import MOST_STRETCH, SHORTFALL_KM, Geodesics, GroundDistances, Rows, blocks
+from hubfinder.planning.distances import (
+    MOST_STRETCH,
+    SHORTFALL_KM,
+    Geodesics,
+    GroundDistances,
+    Rows,
+    blocks,
+)
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.models.model import Mask
 from hubfinder.planning.models.solve_state import SolveState
@@ -78,16 +85,24 @@ def least_travel(
     def exact(rows: Rows, columns: Rows) -> Floats:
         return weights[rows] * ground.between(places[rows], columns)
 
-    rules = (amounts[places], capacities, exact) if len(places) else (None, None, None)
     found = _solved(
         lambda: hubsolver.facilities(
-            costs, count, opening, fixed, *rules, state.options.gap, **state.limits()
+            costs,
+            count,
+            opening,
+            fixed,
+            demands=amounts[places] if len(places) else None,
+            capacities=capacities if len(places) else None,
+            exact=exact if len(places) else None,
+            gap=state.options.gap,
+            **state.limits(),
         )
     )
     if found is None:
         return None
-    rows, hubs, served = (each[: None if len(places) else 0] for each in found.parts)
-    parts = None if capacities is None else (places[rows], hubs, served)
+    rows, hubs, served = found.parts
+    real = rows < len(places)
+    parts = None if capacities is None else (places[rows[real]], hubs[real], served[real])
     prover = "medians" if found.status == "optimal" else "none"
     return Opened(found.columns, found.lower_bound, found.status, prover, parts)
 
@@ -192,7 +207,9 @@ def _too_soon(status: str) -> BaseException:
         return KeyboardInterrupt()
     if status == "time_limit":
         return HubfinderError("The time limit came before any plan was found. Raise --time-limit.")
-    return HubfinderError("No plan was found: the distances or the amounts differ too much in size.")
+    return HubfinderError(
+        "No plan was found: the distances or the amounts differ too much in size."
+    )
 
 
 def _solved(solve: Callable[[], _Found]) -> _Found | None:
@@ -225,11 +242,12 @@ def _shorten_journeys(
         for at in np.flatnonzero(~np.isin(hubs, fixed)):
             clock.check()
             rest = covers - reach[:, hubs[at]]
-            own = np.flatnonzero(reach[:, hubs[at]] & (rest == 0))
-            # The hub itself comes first, and so stays among equals.
-            rivals = np.setdiff1d(np.flatnonzero(reach[own].all(axis=0)), hubs)
+            rivals = np.setdiff1d(
+                _as_good(reach, weights, np.flatnonzero(rest == 0), hubs[at]), hubs
+            )
             if not len(rivals):
                 continue
+            # The hub itself comes first, and so stays among equals.
             sites = np.concatenate([hubs[at : at + 1], rivals, np.delete(hubs, at)])
             if (pairs := pairs + len(places) * len(sites)) > _JOURNEY_PAIRS + reach.size:
                 return
@@ -244,3 +262,14 @@ def _shorten_journeys(
             if best := np.lexsort((travel, cut_off))[0]:
                 hubs[at], has_moved = sites[best], True
                 covers = rest + reach[:, sites[best]]
+
+
+def _as_good(reach: Mask, weights: Floats, places: Rows, hub: int) -> Rows:
+    """Return the sites that cover as much of some places' demand as this hub does."""
+    covered, near = np.zeros(reach.shape[1]), reach[places]
+    for block in blocks(*near.shape):
+        covered += weights[places[block]] @ near[block]
+    close = np.flatnonzero(covered >= covered[hub] * (1 - 1e-9))
+    # The verdict comes from exact sums, so that no cover is lost to rounding.
+    changes = (1 * near[:, site] - near[:, hub] for site in close)
+    return close[[math.fsum((weights[places] * each)[each != 0]) >= 0 for each in changes]]
