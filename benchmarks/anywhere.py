@@ -103,7 +103,7 @@ def _spopt(case: Case) -> Outcome:
         model = MCLP.from_cost_matrix(km, weights, case.within, case.hubs)
     else:
         model = LSCP.from_cost_matrix(km, case.within)
-    model.solve(pulp.PULP_CBC_CMD(msg=False), results=False)
+    model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=300), results=False)
     seconds = time.perf_counter() - began
     chosen = np.array([(variable.value() or 0) > 0.5 for variable in model.fac_vars])
     least = km[:, chosen].min(axis=1)

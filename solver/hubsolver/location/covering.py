@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -194,15 +195,19 @@ class _Search:
         while 0 < left < size / 100:
             size, is_optional = left, weights <= left
             prices = np.append(np.zeros(columns), is_optional * weights / size * _COST)
-            for found, bound in self._solve(prices, is_optional, switches, count, gap / 2):
-                filled = picks if found is None else self._greedy(found, count)
-                picks = min(filled, picks, key=self._left)
+            solve, proved = partial(self._solve, prices, is_optional, switches, count, gap / 2), 0.0
+            # The linear relaxation is quick, and often has a whole solution.
+            for found, bound in itertools.chain(solve(is_whole=False), solve(is_whole=True)):
+                if found is not None and len(found) <= count:
+                    picks = min(self._greedy(found, count), picks, key=self._left)
                 left = self._left(picks)
-                proved = min(max(bound, 0) / _COST * size, left) if left >= size / 100 else 0.0
+                proved = min(max(bound / _COST * size, proved), left) if left >= size / 100 else 0.0
                 if left <= self._spare:
                     self.best = (picks, proved)
                 elif proved > self._spare:
                     return left
+                if proved >= left * (1 - gap / 2) and left <= self._spare:
+                    break
         return left
 
     def _solve(
@@ -212,7 +217,7 @@ class _Search:
         limited: Floats,
         most: float,
         gap: float,
-        is_whole: bool = True,
+        is_whole: bool,
     ) -> Iterator[tuple[Indices | None, float]]:
         """Yield HiGHS's columns and bound after ever longer runs, the last of which is complete.
 
@@ -240,10 +245,8 @@ class _Search:
             options = {"mip_rel_gap": gap, "time_limit": limit}
             found = _in_background(partial(program, options=options), self._poll)
             picks = None if found.x is None else np.flatnonzero(found.x[:columns] > 0.5)
-            yield (
-                picks,
-                (found.fun if found.status == 0 and not is_whole else found.mip_dual_bound) or 0.0,
-            )
+            bound = found.fun if found.status == 0 and not is_whole else found.mip_dual_bound
+            yield picks, bound or 0.0
             if found.status == 0:
                 return
             if found.status != 1 or is_last:

@@ -44,8 +44,9 @@ def serving_cost(costs, demands=None, capacities=None):
     if capacities.sum() < demands.sum() * (1 - 1e-13):
         return math.inf
     allowed = np.isfinite(costs).ravel()
+    scale = 1e4 / (costs.ravel()[allowed].max() or 1)
     found = linprog(
-        1e4 * np.where(allowed, costs.ravel(), 0),
+        scale * np.where(allowed, costs.ravel(), 0),
         A_ub=np.kron(demands / demands.max(), np.eye(columns)),
         b_ub=capacities / demands.max(),
         A_eq=np.kron(np.eye(rows), np.ones(columns)),
@@ -53,7 +54,7 @@ def serving_cost(costs, demands=None, capacities=None):
         bounds=[(0, int(each)) for each in allowed],
     )
     assert found.status in (0, 2)
-    return found.fun / 1e4 if found.success else math.inf
+    return found.fun / scale if found.success else math.inf
 
 
 def least_cost(costs, count, opening, fixed, demands=None, capacities=None):

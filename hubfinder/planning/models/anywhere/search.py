@@ -102,7 +102,9 @@ def least_travel(
         return None
     rows, hubs, served = found.parts
     real = rows < len(places)
-    parts = None if capacities is None else (places[rows[real]], hubs[real], served[real])
+    parts = (
+        None if capacities is None else (places[rows[real]], hubs[real], served[real].astype(float))
+    )
     prover = "medians" if found.status == "optimal" else "none"
     return Opened(found.columns, found.lower_bound, found.status, prover, parts)
 
