@@ -21,6 +21,7 @@ _STEPS = 30  # of the ascent, between two looks at the bound
 # A round of steps pays if it gains this share of the gap that is left.
 _ROOT_GAIN, _NODE_GAIN = 0.1, 0.2
 _ROOM = 0.25  # by how much of its scale a price can rise in a round
+_UNSERVED = 0.9
 _START = 0.6  # where a price starts, between its customer's two cheapest open facilities
 _FAR = 0.2  # of all its spread, the scale of a customer whose near entries tie or are forbidden
 _SWAPS = 5  # swaps are tried in one of so many nodes
@@ -99,6 +100,9 @@ class Tree:
             low[block], tops[block] = entries[:, 0], entries[:, -1]
             near = entries[:, rank] - entries[:, 0]
             far = entries.max(axis=1, where=np.isfinite(entries), initial=0) - entries[:, 0]
+            if problem is not self._problem:
+                # A chain's steps are of any size, so its first ones say little.
+                near = np.maximum(near, _FAR * far)
             scale[block] = np.where((near > 0) & (near < np.inf), near, _FAR * far)
         scale = np.where(scale > 0, np.minimum(scale, cost), cost / customers)
         if problem.capacities is not None:
@@ -155,6 +159,9 @@ class Tree:
                 node, inherited, reached = short, short.start, -math.inf
             _, opened, free, ascent, (problem, scale, low, tops) = node
             room = _ROOM * np.maximum(scale, ascent.prices - low)
+            if ascent.direction is not None:
+                # A customer that nobody serves may be far from its next entry.
+                room[ascent.direction > _UNSERVED] = self._best.plan.cost
             ascent, proof = Relaxation(problem, opened, free, ascent.prices, room, tops).climb(
                 ascent, scale, self._best.plan.cost, _STEPS, self._clock
             )
