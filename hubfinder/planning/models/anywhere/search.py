@@ -12,7 +12,14 @@ import numpy as np
 
 import hubsolver
 from hubfinder.errors import HubfinderError, InputError
-from hubfinder.planning.distances import GroundDistances, Rows, blocks
+from hubfinder.planning.distances import (
+    MOST_STRETCH,
+    SHORTFALL_KM,
+    Geodesics,
+    GroundDistances,
+    Rows,
+    blocks,
+)
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.models.model import Mask
 from hubfinder.planning.models.solve_state import SolveState
@@ -78,18 +85,28 @@ def least_travel(
     def exact(rows: Rows, columns: Rows) -> Floats:
         return weights[rows] * ground.between(places[rows], columns)
 
-    rules = (amounts[places], capacities, exact) if len(places) else (None, None, None)
     found = _solved(
         lambda: hubsolver.facilities(
-            costs, count, opening, fixed, *rules, state.options.gap, **state.limits()
+            costs,
+            count,
+            opening,
+            fixed,
+            demands=amounts[places] if len(places) else None,
+            capacities=capacities if len(places) else None,
+            exact=exact if len(places) else None,
+            gap=state.options.gap,
+            **state.limits(),
         )
     )
     if found is None:
         return None
-    rows, hubs, served = (each[: None if len(places) else 0] for each in found.parts)
-    return _opened(
-        found, found.columns, None if capacities is None else (places[rows], hubs, served)
+    rows, hubs, served = found.parts
+    real = rows < len(places)
+    parts = (
+        None if capacities is None else (places[rows[real]], hubs[real], served[real].astype(float))
     )
+    prover = "medians" if found.status == "optimal" else "none"
+    return Opened(found.columns, found.lower_bound, found.status, prover, parts)
 
 
 def best_cover(
@@ -113,10 +130,7 @@ def best_cover(
     with state.running():
         for block in blocks(len(places), sites):
             state.check()
-            least = ground.at_least(places[block], np.arange(sites))
-            rows, columns = np.divmod(np.flatnonzero(_is_within(least, within)), sites)
-            exact = ground.between(places[block][rows], columns)
-            reach[block][rows, columns] = _is_within(exact, within)
+            reach[block] = _in_reach(ground, places[block], sites, within)
     if state.stopped:
         raise _too_soon(state.stopped)
     wanted = share if count is None else None
@@ -133,7 +147,8 @@ def best_cover(
         clock = hubsolver.Clock(state.seconds_left)
         with clock.running():
             _shorten_journeys(ground, places, weights, reach, hubs, fixed, clock)
-    return _opened(found, np.sort(hubs), None)
+    prover = "highs" if found.status == "optimal" else "none"
+    return Opened(np.sort(hubs), found.lower_bound, found.status, prover, None)
 
 
 def nearest_hubs(ground: GroundDistances, places: int, hubs: Rows) -> tuple[Rows, Floats]:
@@ -157,6 +172,16 @@ def nearest_hubs(ground: GroundDistances, places: int, hubs: Rows) -> tuple[Rows
 def reachable(ground: GroundDistances, places: int, sites: int, within: float) -> Mask:
     """Mark the places that have a site within that distance, which may be inf for any at all."""
     return _is_within(nearest_hubs(ground, places, np.arange(sites))[1], within)
+
+
+def _in_reach(ground: GroundDistances, places: Rows, sites: int, within: float) -> Mask:
+    least = ground.at_least(places, np.arange(sites))
+    reach = doubtful = _is_within(least, within)
+    if isinstance(ground, Geodesics):
+        doubtful = reach & (least > (within - SHORTFALL_KM) / MOST_STRETCH)
+    rows, columns = np.divmod(np.flatnonzero(doubtful), sites)
+    reach[rows, columns] = _is_within(ground.between(places[rows], columns), within)
+    return reach
 
 
 def _is_within(distances: Floats, within: float) -> Mask:
@@ -202,13 +227,6 @@ def _solved(solve: Callable[[], _Found]) -> _Found | None:
     return found
 
 
-def _opened(
-    found: hubsolver.Medians, hubs: Rows, parts: tuple[Rows, Rows, Floats] | None
-) -> Opened:
-    prover = "medians" if found.status == "optimal" else "none"
-    return Opened(hubs, found.lower_bound, found.status, prover, parts)
-
-
 def _shorten_journeys(
     ground: GroundDistances,
     places: Rows,
@@ -226,11 +244,12 @@ def _shorten_journeys(
         for at in np.flatnonzero(~np.isin(hubs, fixed)):
             clock.check()
             rest = covers - reach[:, hubs[at]]
-            own = np.flatnonzero(reach[:, hubs[at]] & (rest == 0))
-            # The hub itself comes first, and so stays among equals.
-            rivals = np.setdiff1d(np.flatnonzero(reach[own].all(axis=0)), hubs)
+            rivals = np.setdiff1d(
+                _as_good(reach, weights, np.flatnonzero(rest == 0), hubs[at]), hubs
+            )
             if not len(rivals):
                 continue
+            # The hub itself comes first, and so stays among equals.
             sites = np.concatenate([hubs[at : at + 1], rivals, np.delete(hubs, at)])
             if (pairs := pairs + len(places) * len(sites)) > _JOURNEY_PAIRS + reach.size:
                 return
@@ -245,3 +264,14 @@ def _shorten_journeys(
             if best := np.lexsort((travel, cut_off))[0]:
                 hubs[at], has_moved = sites[best], True
                 covers = rest + reach[:, sites[best]]
+
+
+def _as_good(reach: Mask, weights: Floats, places: Rows, hub: int) -> Rows:
+    """Return the sites that cover as much of some places' demand as this hub does."""
+    covered, near = np.zeros(reach.shape[1]), reach[places]
+    for block in blocks(*near.shape):
+        covered += weights[places[block]] @ near[block]
+    close = np.flatnonzero(covered >= covered[hub] * (1 - 1e-9))
+    # The verdict comes from exact sums, so that no cover is lost to rounding.
+    changes = (1 * near[:, site] - near[:, hub] for site in close)
+    return close[[math.fsum((weights[places] * each)[each != 0]) >= 0 for each in changes]]
