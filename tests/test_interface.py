@@ -122,7 +122,7 @@ def test_names():
     assert issubclass(hubfinder.DataError, hubfinder.HubfinderError)
     assert public(hubfinder.Plan) == names(
         "hubs candidates national_hub barycenter cost_km2 lower_bound_km2 gap status alternatives "
-        "unserved_regions notices solver data request explain to_dict to_map to_text save "
+        "unserved_regions notices solver data request explain replan to_dict to_map to_text save "
         "objective cost lower_bound cost_unit national_hubs demand mean_air_km mean_ground_km "
         "coverage costs links mean_trunk_km mean_journey_km mean_distance"
     )
@@ -241,7 +241,7 @@ def test_json_fields(cli, cases):
     keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
     assert set(plan["request"]) == keywords - names(
         "progress min_runway paved only fix_national demand demand_column objective air_rate "
-        f"national_hubs max_leg sites_crs demand_crs weight_column {FORMAT_3}"
+        f"national_hubs max_leg sites_crs demand_crs weight_column title {FORMAT_3}"
     )
 
 
@@ -285,7 +285,7 @@ def test_json_fields_with_demand(cli):
     assert (plain["format_version"], plan["format_version"]) == (1, 2)
     keywords = set(inspect.signature(hubfinder.find_hubs).parameters)
     assert set(plan["request"]) == keywords - names(
-        f"progress sites_crs demand_crs weight_column {FORMAT_3}"
+        f"progress sites_crs demand_crs weight_column title {FORMAT_3}"
     )
 
 
