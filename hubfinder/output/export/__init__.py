@@ -16,7 +16,7 @@ __all__ = ["WRITERS", "check_target", "geoframe", "save", "shapes_of"]
 
 WRITERS: dict[str, Callable[[Result, Path], None]] = {
     ".csv": lambda result, path: spreadsheets.write_csv(Tables(result).exported_hubs, path),
-    ".xlsx": lambda result, path: spreadsheets.write_xlsx(contents.sheets(result), path),
+    ".xlsx": contents.write_workbook,
     ".geojson": gis.write_geojson,
     ".gpkg": gis.write_gpkg,
     ".kml": kml.write_kml,

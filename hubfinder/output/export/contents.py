@@ -1,11 +1,14 @@
 """What the exports hold, as tables."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from hubfinder.output.export.assumptions import assumptions
+from hubfinder.output.export.workbook import write_xlsx
 from hubfinder.output.saved.formats import Tables
-from hubfinder.output.text import restriction
+from hubfinder.output.text import by_town, restriction
 from hubfinder.planning.figures import means_of
 from hubfinder.planning.result import Result
 
@@ -36,6 +39,16 @@ def lines(result: Result) -> dict[str, pd.DataFrame]:
     return tables
 
 
+def write_workbook(result: Result, path: Path) -> None:
+    """Write every table. The summary's rows that mean nothing are hidden, and stay for programs."""
+    tables = sheets(result)
+    fields, values = tables["summary"]["field"], tables["summary"]["value"]
+    moot = values.isna() | (fields.str.startswith("cost_") & (values == 0))
+    moot |= fields.str.startswith("barycenter_") & (not result.objective.has_barycenter)
+    moot |= (fields == "crs") & (result.instance.options.objective != "spread")
+    write_xlsx(tables, path, result.title, {"summary": set(fields.index[moot])})
+
+
 def sheets(result: Result) -> dict[str, pd.DataFrame]:
     """Return the sheets of the workbook, by name."""
     own = Tables(result)
@@ -45,16 +58,20 @@ def sheets(result: Result) -> dict[str, pd.DataFrame]:
     tables["candidates"] = own.candidates
     if len(result.network.nationals):
         tables["national_hubs"] = own.national_hubs()
-    return tables | lines(result) | ({} if own.demand is None else {"demand": own.demand})
+    tables |= lines(result) | ({} if own.demand is None else {"demand": own.demand})
+    return tables | {"assumptions": assumptions(result)}
 
 
 def _summary(result: Result) -> pd.DataFrame:
     nationals, objective, figures = result.national_sites[:1], result.objective, result.figures
     shown = {"mean_ground_km", *(name for name, each in figures.items() if each.line)}
+    several = by_town(result.national_sites)
     rows: list[list[Any]] = [
         ["title", result.title],
         *(["national_hub", ident] for ident in nationals["ident"]),
         *(["national_hub_name", name] for name in nationals["name"]),
+        *([["national_hubs", ", ".join(several)]] if len(several) > 1 else []),
+        ["hubs", len(result.network.hubs)],
         ["barycenter_latitude", result.barycenter.latitude],
         ["barycenter_longitude", result.barycenter.longitude],
         ["status", result.status],

@@ -1,5 +1,7 @@
 """GeoJSON and GeoPackage."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,7 +49,9 @@ def write_geojson(result: Result, path: Path, *, with_spokes: bool = False) -> N
         if with_spokes or name != "spokes":
             lines = zip(lines_of(table), plain_json.records(table), strict=True)
             features += [feature("MultiLineString", *each) for each in lines]
-    plain_json.write({"type": "FeatureCollection", "features": features}, path)
+    plain_json.write(
+        {"type": "FeatureCollection", "title": result.title, "features": features}, path
+    )
 
 
 def write_gpkg(result: Result, path: Path) -> None:
@@ -77,6 +81,23 @@ def write_gpkg(result: Result, path: Path) -> None:
                 engine="pyogrio",
                 geometry_type="Point" if lines is None else "MultiLineString",
                 layer_options={"DESCRIPTION": result.credit},
+                dataset_metadata={"TITLE": result.title},
             )
         except (DataLayerError, DataSourceError) as error:
             raise OSError(str(error)) from error
+    _check_whole(path, {layer: len(table) for layer, table in layers.items()})
+
+
+def _check_whole(path: Path, counts: dict[str, int]) -> None:
+    """GDAL builds a spatial index as it closes the file, and reports no failure there."""
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            is_whole = all(
+                database.execute(f"SELECT count(*) FROM {table}").fetchone() == (count,)
+                for layer, count in counts.items()
+                for table in (layer, f"rtree_{layer}_geom_rowid")
+            )
+    except sqlite3.Error:
+        is_whole = False
+    if not is_whole:
+        raise OSError("GDAL left it unfinished, as it does when the disk is full")

@@ -1,6 +1,7 @@
 """A sheet to draw on, measured in points from its lower left corner."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -78,6 +79,8 @@ def _font_with(letter: str) -> str | None:
     installed = font_manager.fontManager.ttflist
     for font in sorted(installed, key=lambda f: (f.name != _FONT, f.name, f.fname)):
         is_plain = font.style == "normal" and not font.name.startswith(_PLACEHOLDER_FONT)
-        if is_plain and font_manager.get_font(font.fname).get_char_index(ord(letter)):
-            return str(font.name)
+        # Matplotlib's list of fonts is a cache, which outlives a font's file.
+        with suppress(OSError, RuntimeError):
+            if is_plain and font_manager.get_font(font.fname).get_char_index(ord(letter)):
+                return str(font.name)
     return None

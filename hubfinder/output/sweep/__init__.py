@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hubfinder.output import plain_json
 from hubfinder.output.atomic import replacing
-from hubfinder.output.export import check_target, spreadsheets
+from hubfinder.output.export import check_target, spreadsheets, workbook
 from hubfinder.output.sweep.page import to_html
 from hubfinder.output.sweep.rows import table, to_dict, to_text
 from hubfinder.planning.series import Series
@@ -28,7 +28,7 @@ def save(series: Series, path: Path) -> None:
             case ".csv":
                 spreadsheets.write_csv(rows, scratch)
             case ".xlsx":
-                spreadsheets.write_xlsx({"sweep": rows}, scratch)
+                workbook.write_xlsx({"sweep": rows}, scratch, values["title"] or "")
             case ".json":
                 plain_json.write(values, scratch)
             case _:
