@@ -16,7 +16,8 @@ from hubsolver.common.clock import Clock
 from hubsolver.location.problem import Problem, blocks
 from hubsolver.problem import EPS, Indices
 
-_FEWEST = 10_000  # customers
+# With fewer customers a step is cheap, and the ascent needs fewer of them than it does on chains.
+_FEWEST = 40_000
 
 
 def is_worth_trying(problem: Problem, free: Indices) -> bool:
