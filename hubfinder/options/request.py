@@ -217,7 +217,7 @@ def without_defaults(stored: Mapping[str, Any]) -> dict[str, Any]:
     # Only whether there is a table bears on the defaults, so a name can stand for a frame.
     frames = {name: name for name in TABLES if keywords[name] == FRAME}
     if not any(keywords[name] for name in ("country", "continent", "world", "region", "sites")):
-        frames["sites"] = "sites"
+        keywords["sites"], frames["sites"] = FRAME, "sites"
     whole = Request.parse(**keywords | frames)
     for name in sorted(keywords.keys() - frames.keys()):
         with suppress(InputError):

@@ -13,7 +13,7 @@ import pandas as pd
 from hubfinder import sources
 from hubfinder.errors import HubfinderError, InputError
 from hubfinder.options import CONTINENTS, ObjectiveOptions, Request
-from hubfinder.options.request import without_defaults
+from hubfinder.options.request import FRAME, without_defaults
 from hubfinder.planning.candidates.detours import report_detours
 from hubfinder.planning.candidates.minor import report_minor
 from hubfinder.planning.candidates.national import with_top
@@ -230,6 +230,8 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
 def replan(result: Result, changes: Mapping[str, Any], reporter: Reporter) -> Result:
     """Answer a result's request with some changes. No newer data is fetched unless they say so."""
     typed = result.typed or without_defaults(result.request)
+    if isinstance(sites := changes.get("sites", typed.get("sites")), str) and sites == FRAME:
+        raise InputError("The plan's sites came from a DataFrame; give them again as sites.")
     request = parse_request(**{**typed, "refresh": False, **changes})
     source = request.source
     keeps_data = not (source.refresh or {"data", "sites"} & changes.keys())

@@ -80,8 +80,9 @@ def write_gpkg(result: Result, path: Path) -> None:
                 driver="GPKG",
                 engine="pyogrio",
                 geometry_type="Point" if lines is None else "MultiLineString",
-                layer_options={"DESCRIPTION": result.credit},
-                dataset_metadata={"TITLE": result.title},
+                layer_options={
+                    "DESCRIPTION": f"{result.title}. {result.credit}".removesuffix(". ")
+                },
             )
         except (DataLayerError, DataSourceError) as error:
             raise OSError(str(error)) from error
