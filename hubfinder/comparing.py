@@ -33,7 +33,7 @@ class Comparison:
         hubs: The regions whose hub differs: `region`, `region_name`, `a`, `a_name`, `b`,
             `b_name` and `moved_km`. A plan that lacks the region has no ident there.
         figures: Each `figure` in `a` and `b`, and the `change`. That is missing for costs that
-            measure different things.
+            measure different things. Its `caution` is the one that bears on it alone, or "".
         cost_units: The unit of each plan's cost.
         cautions: Why some figures cannot be compared, or only with care.
         credit: What must be said of the demand wherever the figures are shown, or "".
@@ -62,8 +62,7 @@ class Comparison:
 
     def to_text(self, *, width: int | None = None, rows: int | None = None) -> str:
         """Return what the command prints: in lines of `width`, with at most `rows` rows a list."""
-        figures = comparison_text.figures_in(*self._plans)
-        return comparison_text.to_text(self.to_dict(), figures, width, rows)
+        return comparison_text.to_text(self.to_dict(), self._plans, width, rows)
 
     def to_html(self) -> str:
         """Return a page that shows each plan on the map, against the other. It needs no network."""
@@ -82,7 +81,6 @@ def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) 
     first, second = (
         (each if isinstance(each, Plan) else load_plan(each))._result for each in (a, b)
     )
-    names = [each._result.title if isinstance(each, Plan) else Path(each).name for each in (a, b)]
     obstacles = _obstacles(first, second)
     figures = pd.DataFrame({"a": _figures(first), "b": _figures(second)}, dtype=float)
     figures["change"] = figures["b"] - figures["a"]
@@ -91,8 +89,16 @@ def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) 
     for name in FIGURE_NAMES:
         if first.figures[name].unit != second.figures[name].unit:
             figures.loc[name, "change"] = np.nan
+    figures["caution"] = ""
+    if obstacles:
+        figures.loc["cost", "caution"] = (
+            f"The costs are not subtracted, as they differ in: {listing(obstacles)}."
+        )
+    if not _has_same_demand(first, second):
+        averaged = figures.index.str.startswith(("mean_", "share_"))
+        figures.loc[averaged, "caution"] = "Each plan's means are over its own demand or weights."
     return Comparison(
-        names=(names[0], names[1]),
+        names=_names(a, b),
         options=_options(first, second),
         national_hubs={
             side: each.national_sites["ident"].tolist()
@@ -101,10 +107,21 @@ def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) 
         hubs=_moves(first, second),
         figures=figures.rename_axis("figure").reset_index(),
         cost_units=(first.objective.unit, second.objective.unit),
-        cautions=tuple(_cautions(first, second, obstacles)),
+        cautions=(*filter(None, figures["caution"].unique()), *_cautions(first, second)),
         credit=first.credit or second.credit,
         _plans=(first, second),
     )
+
+
+def _names(*plans: Plan | str | os.PathLike[str]) -> tuple[str, str]:
+    """Name plans by title, and files by name: if that is one, with the folder that parts them."""
+    a, b = (each._result.title if isinstance(each, Plan) else Path(each).name for each in plans)
+    paths = [Path(each).expanduser().resolve() for each in plans if not isinstance(each, Plan)]
+    if a == b and len(paths) == 2:
+        for one, other in zip(*(path.parents for path in paths), strict=False):
+            if one.name != other.name:
+                return f"{a} in {one.name or one}", f"{b} in {other.name or other}"
+    return a, b
 
 
 def _options(first: Result, second: Result) -> pd.DataFrame:
@@ -189,12 +206,8 @@ def _obstacles(first: Result, second: Result) -> list[str]:
     return [what for what, does in differs.items() if does]
 
 
-def _cautions(first: Result, second: Result, obstacles: list[str]) -> list[str]:
+def _cautions(first: Result, second: Result) -> list[str]:
     cautions = []
-    if obstacles:
-        cautions.append(f"The costs are not subtracted, as they differ in: {listing(obstacles)}.")
-    if not _has_same_demand(first, second):
-        cautions.append("Each plan's means are over its own demand or weights.")
     if first.data.sha256 != second.data.sha256:
         cautions.append("The plans were made from different data on the sites.")
     for side, result in zip("AB", (first, second), strict=True):

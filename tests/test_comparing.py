@@ -54,3 +54,27 @@ def test_a_plan_of_format_1_compares(cases):
     same = compare(cases / "plan-format-1.json", cases / "plan-format-1.json")
     assert (len(same.options), len(same.hubs), same.cautions) == (0, 0, ())
     assert compare(cases / "plan-format-1.json", plan()).to_text()
+
+
+def test_plans_that_differ_only_in_their_national_hub_are_not_called_the_same():
+    hubs = plan().hubs["ident"].tolist()
+    found = compare(*(plan(fix=hubs, fix_national=ident) for ident in hubs[:2]))
+    assert found.hubs.empty
+    for output in (found.to_text(), found.to_html()):
+        assert "The national hub differs: " in output
+
+
+def test_a_caution_stands_with_the_figures_that_it_bears_on():
+    cautions = compare(plan(), plan(skip_region="A")).figures.set_index("figure")["caution"]
+    assert "not subtracted" in cautions["cost"]
+    assert "its own demand" in cautions["mean_ground_km"]
+    assert cautions["hubs"] == ""
+
+
+def test_files_of_one_name_are_told_apart_by_one_folder(tmp_path):
+    paths = [tmp_path / year / "out" / "plan.json" for year in ("2025", "2026")]
+    for path in paths:
+        path.parent.mkdir(parents=True)
+        plan().save(path)
+    assert compare(*paths).names == ("plan.json in 2025", "plan.json in 2026")
+    assert compare(paths[0], paths[0]).names == ("plan.json", "plan.json")

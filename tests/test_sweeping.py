@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from hubfinder import InputError, find_hubs, sweep
+from hubfinder.output.sweep import summary
 from hubfinder.planning import series
 from tests.oracle import all_networks, random_country
 
@@ -27,7 +28,8 @@ def test_each_row_is_the_optimum_for_its_value(option, oracle, values):
     assert table[option].tolist() == values
     assert table["cost"].tolist() == pytest.approx(least.tolist(), nan_ok=True)
     assert table["status"].tolist() == ["optimal" if c > 0 else "impossible" for c in least]
-    assert table["saving"].dropna().tolist() == pytest.approx([*-least.dropna().diff()[1:]])
+    savings = [] if option == "air_rate" else [*-least.dropna().diff()[1:]]
+    assert table["saving"].dropna().tolist() == pytest.approx(savings)
     assert [plan is None for plan in found.plans] == least.isna().tolist()
     assert all("would work" in note for note in table["note"][least.isna()])
 
@@ -77,3 +79,26 @@ def test_exactly_one_option_varies(options):
 def test_values_that_make_no_sense_are_refused(cli, values):
     ran = cli("sweep", "IS", "--demand", "population", "--national-hubs", values)
     assert (ran.status, "--national-hubs" in ran.err) == (2, True)
+
+
+def test_a_cost_that_falls_as_regions_drop_out_is_no_saving():
+    found = sweep("CA", min_runway=[1000, 1200, 3000, 9000])
+    rows, (cost, _) = summary.table(found._series), summary.charts(found._series)
+    assert found.table["cost"][2] < found.table["cost"][1]
+    assert found.table["saving"].notna().tolist() == [False, True, False, False]
+    dropped = len(found.plans[1].hubs) - len(found.plans[2].hubs)
+    assert rows.cautions[2][0].startswith(f"This plan drops {dropped} regions")
+    assert [any("No hub for" in text for text in own) for own in rows.cautions] == [0, 0, 1, 0]
+    assert not any("No hub for" in text for text in summary.notices(found._series))
+    assert [[point.value for point in line] for line in cost.curves["Cost"]] == [
+        [1000, 1200],
+        [3000],
+    ]
+    assert cost.gaps == {9000: "impossible"}
+    assert "same regions" in cost.caution
+
+
+def test_the_costs_at_several_prices_carry_their_caution():
+    found = sweep("IS", demand="population", air_rate=[0.1, 0.5])
+    assert "its own air rate" in summary.charts(found._series)[0].caution
+    assert "Saving" not in found.to_text() + found.to_html()

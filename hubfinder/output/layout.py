@@ -29,6 +29,19 @@ class Column:
     numeric: bool = False
     spare: bool = False
 
+    @property
+    def is_shown(self) -> bool:
+        """Whether any cell has content."""
+        return any(cell != "" for cell in self.cells)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns of a page or a picture, and for each row what must be read with it."""
+
+    columns: Sequence[Column]
+    cautions: Sequence[Sequence[str]] = ()
+
 
 def _printable(value: Any) -> str:
     """Return text that steers nothing, in the characters that will be written."""
@@ -38,7 +51,7 @@ def _printable(value: Any) -> str:
 
 def columns(given: Iterable[Column], width: int | None = None) -> str:
     """Lay out one line a row. In a `width`, spare columns go, and then the longest text is cut."""
-    shown = [column for column in given if any(cell != "" for cell in column.cells)]
+    shown = [column for column in given if column.is_shown]
     texts = [[column.head, *map(_printable, column.cells)] for column in shown]
     sizes = [max(map(cell_len, cells)) for cells in texts]
 

@@ -1,28 +1,23 @@
 """The page of several plans: curves, a map that steps through the plans, tables and notes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
-from hubfinder.output.layout import Column
-from hubfinder.output.map.panel import environment
+from hubfinder.output.map import panel
+from hubfinder.output.map.assets import own
+from hubfinder.output.map.notices import with_flags
 from hubfinder.output.map.steps import Step, viewer
 
 
-class Table(NamedTuple):
-    """Columns; for each row the plan that it leads to, and a line below its last cell, or ""."""
+def render(steps: Sequence[Step], messages: Iterable[str] = (), **parts: Any) -> str:
+    """Return the page. All text enters it through one escaping template, with the `parts`.
 
-    columns: list[Column]
-    steps: Sequence[str] = ()
-    remarks: Sequence[str] = ()
-
-
-def render(steps: Sequence[Step], tables: Sequence[Table], **parts: Any) -> str:
-    """Return the page. All text enters it through one escaping template, with the `parts`."""
+    Of the `messages`, those with a flag go into the details.
+    """
     source = (files(__package__) / "report.html").read_text(encoding="utf-8")
-    shown = [table._replace(columns=[c for c in table.columns if any(c.cells)]) for table in tables]
-    return (
-        environment()
-        .from_string(source)
-        .render(viewer=steps and viewer(steps), tables=[t for t in shown if t.columns], **parts)
+    details = panel.details([step.result for step in steps], with_flags(messages))
+    template = panel.environment().from_string(source)
+    return template.render(
+        viewer=steps and viewer(steps), style=own("report.css"), details=details, **parts
     )

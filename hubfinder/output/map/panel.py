@@ -1,6 +1,6 @@
 """The page's HTML. All of a plan's text enters the page here, through one escaping template."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from hubfinder.output.map.assets import own
 from hubfinder.output.map.colours import hub_colours
 from hubfinder.output.map.names import are_airports
+from hubfinder.output.map.notices import shareable, with_flags
 from hubfinder.output.plain_json import plain
 from hubfinder.output.text import (
     cost_parts,
@@ -21,6 +22,7 @@ from hubfinder.output.text import (
     traffic_source,
     verdict,
 )
+from hubfinder.output.wording import PRESETS
 from hubfinder.planning.figures import Figure
 from hubfinder.planning.result import Result
 from hubfinder.text import counted, fold
@@ -34,15 +36,6 @@ _IDS = {
     "mean_trunk_km": "trunk",
     "mean_journey_km": "journey",
 }
-_PRESETS = {
-    "scheduled": "airports with scheduled service",
-    "airline": "each region’s largest airports with scheduled service",
-    "busy": "each region’s busiest airports",
-    "large": "large airports",
-    "major": "large and medium airports",
-    "airports": "large, medium and small airports",
-    "all": "sites of every type",
-}
 
 
 @cache
@@ -52,7 +45,7 @@ def environment() -> jinja2.Environment:
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    made.filters.update(figure=figure, counted=counted, compact=compact)
+    made.filters.update(figure=figure, counted=counted, compact=compact, tick=tick)
     return made
 
 
@@ -81,12 +74,20 @@ def compact(number: float) -> str:
     return figure(number) if number >= 1000 else f"{number:.4g}"
 
 
+def tick(number: float) -> str:
+    """Return a round number on an axis, in as few characters as keep it exact."""
+    for limit, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if number >= max(limit, 1e4):
+            return f"{number / limit:,.6g} {suffix}"
+    return f"{number:,.6g}"
+
+
 def preset_words(result: Result) -> str:
     """Say which sites were candidates; "" for all of one's own."""
     if result.request.get("only"):
         return "the sites that were named"
     preset = result.request.get("candidates", "") if are_airports(result.sites) else ""
-    return _PRESETS.get(preset, "")
+    return PRESETS.get(preset, "")
 
 
 def hub_words(result: Result) -> str:
@@ -119,6 +120,16 @@ def credits_of(result: Result) -> str:
     return f"{source}, {dated}. {demand}Outlines: Natural Earth. Made with hubfinder."
 
 
+def details(results: Sequence[Result], messages: Sequence[str]) -> str:
+    """Return the end of a page: some messages in full, the credits, and the data's licences."""
+    uses = {
+        # An airport's label is the name of one of the towns.
+        "towns": any(are_airports(r.sites) or (r.demand and r.demand.credit) for r in results),
+        "traffic": any(result.traffic_credit for result in results),
+    }
+    return str(_template().details(messages, dict.fromkeys(map(credits_of, results)), uses))
+
+
 def headline(result: Result) -> dict[str, Figure]:
     """Return the figures at the top of a page or a picture."""
     return {
@@ -128,10 +139,13 @@ def headline(result: Result) -> dict[str, Figure]:
     }
 
 
-def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[str] = ()) -> str:
+def body(
+    result: Result, data: dict[str, Any], map_id: str, shared: Collection[str] = (), step: str = ""
+) -> str:
     """Return the heading, the map's place, the legend, the side panel and the script's data.
 
-    The parts of `data` that are `shared` with other plans are left out.
+    The parts of `data` that are `shared` with other plans are left out. One of several plans has
+    the heading `step`, and leaves the credits to the page around it.
     """
     sites, regions = data["sites"], data["regions"]
     marks = dict.fromkeys(sites["filled"], "filled") | dict.fromkeys(sites["fixed"], "fixed")
@@ -164,7 +178,8 @@ def body(result: Result, data: dict[str, Any], map_id: str, shared: Collection[s
             for name, each in headline(result).items()
         },
         "verdict": verdict(result),
-        "credits": credits_of(result),
+        "step": step,
+        "details": details([] if step else [result], with_flags(shareable(result.notices))),
         "restriction": restriction(result),
         "parts": cost_parts(result),
         "trunk": kilometres(result.network.links.mean_km),

@@ -5,13 +5,19 @@ from pathlib import Path
 from hubfinder.output import plain_json
 from hubfinder.output.atomic import replacing
 from hubfinder.output.export import check_target, spreadsheets
-from hubfinder.output.sweep.page import to_html
 from hubfinder.output.sweep.rows import table, to_dict, to_text
 from hubfinder.planning.series import Series
 
 __all__ = ["SUFFIXES", "save", "table", "to_dict", "to_html", "to_text"]
 
 SUFFIXES = (".csv", ".xlsx", ".json", ".html")
+
+
+def to_html(series: Series) -> str:
+    """Return the page. What draws a map is imported only now."""
+    from hubfinder.output.sweep import page
+
+    return page.to_html(series)
 
 
 def save(series: Series, path: Path) -> None:

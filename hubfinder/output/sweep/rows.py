@@ -18,10 +18,11 @@ from hubfinder.output.text import (
     provenance,
     traffic_source,
 )
+from hubfinder.output.wording import noun_of, number_text, phrase_of
 from hubfinder.planning.figures import FIGURE_NAMES, Figure
 from hubfinder.planning.result import Result
 from hubfinder.planning.series import Series, Step
-from hubfinder.text import listing, percent
+from hubfinder.text import counted, listing, percent
 
 HEADS = {
     "national_hubs": "National hubs",
@@ -30,7 +31,7 @@ HEADS = {
     "within": "Radius",
     "cover": "Share to cover",
     "air_rate": "Air rate",
-    "trunk_rate": "Trunk rate",
+    "trunk_rate": "Rate on the links",
     "km_cost": "Cost of a km",
     "hub_cost": "Cost of a hub",
     "national_hub_cost": "Cost of a national hub",
@@ -38,19 +39,38 @@ HEADS = {
     "min_runway": "Runway, m",
 }
 _FIGURES = ("cost", "saving", "saving_percent", *FIGURE_NAMES, "gap")
+# With these a lower cost comes of another question, and not of a better plan.
+_CHANGE_THE_MEASURE = (*PRICES, "within", "cover")
 
 
 def table(series: Series) -> pd.DataFrame:
-    """Return one row a value. The saving is over the last row before it that has a plan."""
+    """Return one row a value. The saving is over the last row before it that has a plan.
+
+    There is none where the two costs measure different things.
+    """
     rows, before = [], None
     for step in series.steps:
-        rows.append({series.option: step.value, **_row(step, before)})
+        rows.append({series.option: step.value, **_row(series.option, step, before)})
         before = step.result or before
     order = [series.option, "status", "cost_unit", *_FIGURES, "national_hub_idents", "hubs", "note"]
     return pd.DataFrame(rows, columns=order).astype(dict.fromkeys(_FIGURES, float))
 
 
-def _row(step: Step, before: Result | None) -> dict[str, Any]:
+def regions_apart(before: Result, after: Result) -> str:
+    """Name the regions that only one of two plans serves; "" if they serve the same."""
+    if after.instance.options.is_anywhere:
+        return ""
+    old, new = (set(plan.hub_sites["region"]) for plan in (before, after))
+    parts = [
+        f"{verb} {counted(len(codes), 'region')} ({listing(sorted(codes))})"
+        for verb, codes in (("drops", old - new), ("adds", new - old))
+        if codes
+    ]
+    note = f"This plan {' and '.join(parts)}, so it is not compared with the one before."
+    return note * bool(parts)
+
+
+def _row(option: str, step: Step, before: Result | None) -> dict[str, Any]:
     row: dict[str, Any] = {
         "status": step.status,
         "national_hub_idents": [],
@@ -59,23 +79,20 @@ def _row(step: Step, before: Result | None) -> dict[str, Any]:
     }
     if (result := step.result) is None:
         return row
-    hubs = result.hub_sites
-    if before is not None:
+    row["note"] = regions_apart(before, result) if before else ""
+    if before and not row["note"] and option not in _CHANGE_THE_MEASURE:
         saving = before.cost - result.cost
         row |= {
             "saving": saving,
             "saving_percent": saving and 100 * saving / (before.cost or -saving),
         }
-        lost = sorted(set(before.hub_sites["region"]) ^ set(hubs["region"]))
-        if lost and not result.instance.options.is_anywhere:
-            row["note"] = f"This plan and the one before differ in their regions: {listing(lost)}."
     return row | {
         "cost": result.cost,
         "cost_unit": result.objective.unit,
         **{name: figure.value for name, figure in result.figures.items()},
         "gap": result.gap,
         "national_hub_idents": result.national_sites["ident"].tolist(),
-        "hubs": hubs["ident"].tolist(),
+        "hubs": result.hub_sites["ident"].tolist(),
     }
 
 
@@ -92,10 +109,14 @@ def to_dict(series: Series) -> dict[str, Any]:
     }
 
 
-def heading(series: Series) -> str:
-    """Return what was planned, and what varies."""
-    titles = [f"{result.title}: " for result in series.results[:1]]
-    return f"{''.join(titles)}a plan for each value of {flag_of(series.option)}"
+def title(series: Series) -> str:
+    """Return what was planned."""
+    return next((result.title for result in series.results), "No plan")
+
+
+def subtitle(series: Series) -> str:
+    """Return what varies."""
+    return f"a plan for each {noun_of(series.option)}"
 
 
 def value_text(value: float | None, option: str = "") -> str:
@@ -103,6 +124,20 @@ def value_text(value: float | None, option: str = "") -> str:
     if option == "cover" and value:
         return f"{100 * value:.10g}%"
     return "none" if value is None else f"{value:.10g}"
+
+
+def value_label(value: float | None, option: str) -> str:
+    """Return a value of an option as a reader sees it."""
+    if value is None:
+        return "none"
+    return f"{100 * value:.10g} %" if option == "cover" else number_text(value)
+
+
+def value_phrase(value: float | None, option: str) -> str:
+    """Return the option with a value, such as "4 national hubs"."""
+    if value is None:
+        return f"any {noun_of(option)}"
+    return phrase_of(option, value_label(value, option))
 
 
 def curves(series: Series) -> dict[str, Figure]:
@@ -127,49 +162,66 @@ def cost_name(series: Series) -> str:
     return "Out of reach" if is_cover else "Cost"
 
 
-def shown(series: Series) -> list[Column]:
-    """Return the columns that a reader sees."""
+def figure_columns(series: Series) -> list[Column]:
+    """Return the columns between the value and the national hubs."""
     rows = plain_json.records(table(series))
     unit = next((f", {result.objective.unit}" for result in series.results), "")
 
-    def numbers(head: str, name: str, spell: Any, spare: bool = False) -> Column:
+    def numbers(head: str, name: str, spell: Any) -> Column:
         cells = ["" if row[name] is None else spell(row[name]) for row in rows]
-        return Column(head, cells, numeric=True, spare=spare)
+        return Column(head, cells, numeric=True)
 
-    head = "N" if series.option == "national_hubs" else HEADS[series.option]
     return [
-        Column(
-            head, [value_text(step.value, series.option) for step in series.steps], numeric=True
-        ),
         Column(
             "Hubs", [len(row["hubs"]) or "" for row in rows if counts_hubs(series)], numeric=True
         ),
         numbers(f"{cost_name(series)}{unit}", "cost", amount),
-        *[numbers("Saving", "saving_percent", "{:z.1f} %".format)]
-        * (series.option not in (*PRICES, "within", "cover")),
+        numbers("Saving", "saving_percent", "{:z.1f} %".format),
         *(
             numbers(each.column, name, percent if each.unit == "share" else kilometres)
             for name, each in curves(series).items()
         ),
         Column("Status", [row["status"].replace("_", " ") for row in rows]),
-        Column("National hubs", [" ".join(row["national_hub_idents"]) for row in rows]),
     ]
 
 
 def cheapest(series: Series) -> list[str]:
     """Name the number of hubs that costs least, where they or their links have a price."""
     costs = {
-        value_text(step.value): step.result.cost
+        value_phrase(step.value, series.option): step.result.cost
         for step in series.steps
         if step.result and step.result.objective.is_priced
     }
     if series.option not in ("national_hubs", "open_hubs") or len(costs) < 2:
         return []
-    return [f"Of these, {flag_of(series.option)} {min(costs, key=costs.__getitem__)} costs least."]
+    return [f"Of these, the plan with {min(costs, key=costs.__getitem__)} costs least."]
+
+
+def cost_cautions(series: Series) -> list[tuple[str, str]]:
+    """Return what must be read with all the costs, each with the flag that mends it, or ""."""
+    found = []
+    if series.option in PRICES:
+        what = noun_of(series.option)
+        found.append(
+            (f"Each cost is at its own {what}, so compare the kilometres, not the costs", "")
+        )
+    for result in [each for each in series.results if len(each.network.nationals) > 1][:1]:
+        options = result.instance.options
+        if not options.trunk_rate and series.option != "trunk_rate":
+            found.append(("Links between national hubs cost nothing here", links_offer(result)))
+        if not options.national_hub_cost and series.option == "national_hubs":
+            advice = "--national-hub-cost gives them a price"
+            found.append(("National hubs cost nothing here", advice))
+    return found
+
+
+def cost_notes(series: Series) -> list[str]:
+    """Return those cautions with their flags."""
+    return [": ".join(filter(None, parts)) + "." for parts in cost_cautions(series)]
 
 
 def notes(series: Series) -> list[str]:
-    """Return what must be read with some rows."""
+    """Return what must be read with some rows, and what to type about it."""
     leads = [
         f"{flag_of(series.option)} {value_text(step.value, series.option)}" for step in series.steps
     ]
@@ -178,21 +230,7 @@ def notes(series: Series) -> list[str]:
         for lead, note in zip(leads, table(series)["note"], strict=True)
         if note
     ]
-    if named := {name for result in series.results for name in by_town(result.national_sites)}:
-        found.append(f"National hubs: {listing(sorted(named), 40)}.")
-    if series.option in PRICES:
-        what = HEADS[series.option].lower()
-        found.append(f"Each cost is at its own {what}, so compare the kilometres, not the costs.")
-    for result in [each for each in series.results if len(each.network.nationals) > 1][:1]:
-        options = result.instance.options
-        if not options.trunk_rate and series.option != "trunk_rate":
-            offer = links_offer(result)
-            found.append(
-                f"Links between national hubs cost nothing here{f': {offer}' * bool(offer)}."
-            )
-        if not options.national_hub_cost and series.option == "national_hubs":
-            found.append("National hubs cost nothing here: --national-hub-cost gives them a price.")
-    return found
+    return found + cost_notes(series)
 
 
 def origins(series: Series) -> list[tuple[str, str]]:
@@ -213,9 +251,17 @@ def origins(series: Series) -> list[tuple[str, str]]:
 
 def to_text(series: Series, width: int | None) -> str:
     """Return the sweep as lines of at most `width` characters."""
+    head = "N" if series.option == "national_hubs" else HEADS[series.option]
+    shown = [
+        Column(head, [value_text(s.value, series.option) for s in series.steps], numeric=True),
+        *figure_columns(series),
+        Column("National hubs", list(map(" ".join, table(series)["national_hub_idents"]))),
+    ]
+    named = sorted({name for result in series.results for name in by_town(result.national_sites)})
+    towns = [f"National hubs: {listing(named, 40)}."] * bool(named)
     return paragraphs(
-        prose(heading(series), width),
-        columns(shown(series), width),
-        "\n".join(prose(note, width) for note in [*cheapest(series), *notes(series)]),
+        prose(f"{title(series)}: {subtitle(series)}", width),
+        columns(shown, width),
+        "\n".join(prose(note, width) for note in [*cheapest(series), *towns, *notes(series)]),
         facts(origins(series), width),
     )

@@ -27,7 +27,7 @@ def test_a_sweep_steps_the_map_by_button_key_curve_row_and_address(visit):
     assert_shows(page, found.plans[2])
     page.page.click("circle[data-step='5']")
     assert_shows(page, found.plans[4])
-    page.page.click("tr[data-step='4']")
+    page.page.click("tbody[data-step='4']")
     assert_shows(page, found.plans[3])
     assert (page.exactly_at(50, -100) == middle).all()
     assert page.texts("#hf-plans [aria-current=true]") == ["4"]

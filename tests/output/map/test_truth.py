@@ -33,14 +33,16 @@ def test_a_misplaced_hub_is_named_by_the_verdict_and_marked(visit, scripts):
     sites = pd.concat([sites, pd.DataFrame(more, columns=sites.columns)], ignore_index=True)
     plan = hubfinder.find_hubs(sites=sites, weights={"AU-NSW": 2})
     page, hub = visit(plan, java_script_enabled=scripts), plan.hubs.set_index("region").loc["AU-WA"]
-    assert page.texts("#hf-notices bdi") == sorted(plan.notices, key=lambda n: "misplaced" not in n)
+    misplaced, *others = sorted(plan.notices, key=lambda notice: "misplaced" not in notice)
+    assert page.texts("#hf-notices bdi") == [misplaced.partition(" If it is")[0], *others]
+    assert page.texts(".hf-advice bdi") == [misplaced]
     assert hub.ident in page.page.inner_text("#hf-notices li")
     assert 0 < page.box_of("#hf-notices")["top"] - page.box_of("#hf-proof")["bottom"] < 20
     if scripts:
         x, y = page.on_screen(hub.latitude, hub.longitude)
         assert page.middle_of(".hf-warning-site") == pytest.approx((x + 11, y - 11), abs=2)
         page.page.get_by_role("button", name="Show", exact=True).click()
-        assert "misplaced" in page.texts(".hf-popup")[0]
+        assert "from the rest of its region" in page.texts(".hf-popup")[0]
 
 
 def test_each_kind_of_notice_marks_its_sites():

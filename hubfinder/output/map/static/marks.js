@@ -65,12 +65,19 @@ function addCandidates(map, plan, view, state) {
 
 /** The hubs that a scenario is set against: the plan's, or those of the plan that it is compared with. */
 function formerOf(plan, scenario) {
-  if (plan.other && scenario.rank === 0) return { ...plan.other, changed: new Set(plan.other.changed) };
-  const [before, now] = [new Set(plan.hubs), new Set(scenario.hubs)];
+  const { ident } = plan.sites;
+  const described = (rows) => rows.map((row) => ({ ident: ident[row], place: plan.place(row) }));
+  const base = plan.other ?? { hubs: described(plan.hubs), nationals: described(plan.travel ? plan.nationals : []) };
+  const lacking = (sites, rows) => {
+    const now = new Set(rows.map((row) => ident[row]));
+    return sites.filter((site) => !now.has(site.ident));
+  };
+  const before = new Set(base.hubs.map((site) => site.ident));
+  const hubs = scenario.extra === null ? plan.hubsUnder(scenario.wish) : scenario.hubs;
   return {
-    hubs: plan.hubs.filter((row) => !now.has(row)).map((row) => plan.place(row)),
-    nationals: plan.travel ? plan.nationals.filter((row) => !scenario.nationals.includes(row)).map((row) => plan.place(row)) : [],
-    changed: new Set(plan.anywhere ? scenario.wish.forced : scenario.hubs.filter((row) => !before.has(row))),
+    hubs: lacking(base.hubs, hubs),
+    nationals: lacking(base.nationals, scenario.nationals),
+    changed: new Set(hubs.filter((row) => !before.has(ident[row]))),
   };
 }
 
@@ -147,8 +154,6 @@ function addHubs(map, plan, view, state) {
     if (state.layers.spokes) paintSpokes(pen, window);
     if (state.layers.links) paintLinks(pen, window);
     if (state.layers.unserved) for (const { place } of plan.unserved) mark("unserved", view.pixel(place));
-    for (const place of former.hubs) mark("former", view.pixel(place));
-    for (const place of former.nationals) mark("formerNational", view.pixel(place));
     for (const row of wish.banned) mark("banned", view.sitePixel(row));
     if (scenario.extra === null) for (const row of wish.forced) mark("changed", view.sitePixel(row));
     for (const row of shown) {
@@ -160,13 +165,21 @@ function addHubs(map, plan, view, state) {
       if (shown.length > CROWD) mark(name, view.sitePixel(row), plan.colour(region, scenario), size);
       else stamp(pen, name, window.at(view.sitePixel(row)), plan.colour(region, scenario), size);
     }
+    // These are open marks, which grow until they show around a star or a hub that would hide them.
+    const isUnder = (rows, pixel, pixels) => rows.some((row) => window.scale * view.apart(row, pixel) < pixels);
+    for (const [name, sites] of [["former", former.hubs], ["formerNational", former.nationals]]) {
+      for (const pixel of sites.map(({ place }) => view.pixel(place))) {
+        const size = isUnder(nationals, pixel, 12) ? 13 : plan.other && isUnder(shown, pixel, 7) ? radius + 4 : radius;
+        mark(name, pixel, null, size);
+      }
+    }
     if (plan.spread && plan.atAirport && barycenter) mark("barycenter", view.pixel(barycenter));
   }
 
   function extent() {
     const { scenario } = state;
     const { hubs, nationals } = formerOf(plan, scenario);
-    const places = [...hubs, ...nationals, ...plan.unserved.map(({ place }) => place), ...[...scenario.hubs, ...scenario.wish.banned, ...scenario.wish.forced].map((row) => plan.place(row))];
+    const places = [...[...hubs, ...nationals, ...plan.unserved].map(({ place }) => place), ...[...scenario.hubs, ...scenario.wish.banned, ...scenario.wish.forced].map((row) => plan.place(row))];
     if (scenario.barycenter) places.push(scenario.barycenter);
     return boxOf([view.flatten(places.map((place) => view.shown(place))), ...scenario.targets.flatMap((_, region) => spokeOf(region)), ...(plan.reach ? scenario.hubs.map(reachOf) : []), ...(scenario.links ?? []).flatMap(linkLines)]);
   }

@@ -52,7 +52,7 @@ function startSteps() {
   for (const link of links) {
     link.addEventListener("click", () => {
       go(link.dataset.step);
-      if (link.matches("tr")) byId("plans").scrollIntoView();
+      if (link.matches("tbody")) byId("plans").scrollIntoView();
     });
   }
   byId("plans").addEventListener("keydown", (event) => {

@@ -4,6 +4,7 @@ const INK = "#1c2733";
 const ACCENT = "#0b5cad";
 const CHANGE = "#e66a00";
 const GREY = "#6b7785";
+const SLATE = "#465260";
 const GOLD = "#ffc421";
 const ALARM = "#c2000b";
 
@@ -51,7 +52,7 @@ const SYMBOLS = {
   fixed: (pen, x, y, colour, radius) => badge(pen, polygon(x, y, 4, [1.35 * radius], 0.5), colour, radius),
   filled: (pen, x, y, colour, radius) => badge(pen, polygon(x, y, 3, [1.4 * radius]), colour, radius),
   national: (pen, x, y, colour, radius) => badge(pen, polygon(x, y, 10, [1.9 * radius, 0.85 * radius]), colour, 10),
-  formerNational: (pen, x, y) => haloed(pen, polygon(x, y, 10, [9.5, 4.2]), GREY, 1.3),
+  formerNational: (pen, x, y, _, radius) => haloed(pen, polygon(x, y, 10, [1.3 * radius + 3, 0.75 * radius]), SLATE, 1.4),
   banned: (pen, x, y) => haloed(pen, rays(x, y, 0, 6.5, 0.5), ALARM, 2.2),
   warning(pen, x, y) {
     const path = polygon(x, y + 1.5, 3, [9]);
@@ -62,7 +63,7 @@ const SYMBOLS = {
   unserved: (pen, x, y, _, radius) => haloed(pen, rays(x, y, 0, radius, 0.5), GREY, radius / 3),
   barycenter: (pen, x, y) => haloed(pen, rays(x, y, 0, 7), ACCENT, 2),
   changed: (pen, x, y, _, radius) => stroke(pen, circle(x, y, radius + 3.2), CHANGE, radius / 2.4),
-  former: (pen, x, y, _, radius) => haloed(pen, circle(x, y, 0.75 * radius), GREY, 1.3),
+  former: (pen, x, y, _, radius) => haloed(pen, polygon(x, y, 4, [1.25 * radius]), SLATE, 1.4),
   selected: (pen, x, y) => haloed(pen, circle(x, y, 12), ACCENT, 2),
   handle(pen, x, y, _, radius) {
     const path = circle(x, y, 1.3 * radius);

@@ -72,6 +72,11 @@ class View extends L.Evented {
     return this.sites.subarray(2 * row, 2 * row + 2);
   }
 
+  /** How far a site is from a pixel, at zoom 0. */
+  apart(row, [x, y]) {
+    return Math.hypot(this.sites[2 * row] - x, this.sites[2 * row + 1] - y);
+  }
+
   /** The lines of a spoke. One that leaves a map of the world comes back in on the other side. */
   spoke(from, to, stepDegrees) {
     const end = this.shown(to);
