@@ -275,7 +275,7 @@ def test_json_fields_with_demand(cli):
             "format_version names options national_hubs hubs figures cost_units cautions credit",
         ),
         (comparison["options"][0], "option a b"),
-        (comparison["figures"][0], "figure a b change"),
+        (comparison["figures"][0], "figure a b change caution"),
         (comparison["hubs"][0], "region region_name a a_name b b_name moved_km"),
     ]
     for found, fields in expected:

@@ -70,7 +70,14 @@ def test_it_has_the_title_the_verdict_the_notices_the_legend_and_the_credits(tmp
     text = " ".join(words(svg_of(plan, tmp_path)))
     figures = ("Chile", "Proven optimal", f"{plan.mean_ground_km:.0f} km", "Santiago SCL")
     legend = ("National hub", "See the notice", "People: ")
-    for part in (*figures, "--fix SCVM", *legend, "OurAirports", "GeoNames", "Natural Earth"):
+    for part in (
+        *figures,
+        "which is no candidate",
+        *legend,
+        "OurAirports",
+        "GeoNames",
+        "Natural Earth",
+    ):
         assert part in text
     assert "days old" not in text
 

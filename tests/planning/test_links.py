@@ -312,7 +312,7 @@ def test_the_curve_in_money_has_its_lowest_point_where_auto_stops(cli):
     sweep = hubfinder.sweep(**options, national_hubs=range(1, 9))
     auto = hubfinder.find_hubs(**options, national_hubs="auto")
     assert auto.cost == pytest.approx(sweep.table["cost"].min(), rel=1e-9)
-    assert f"--national-hubs {len(auto.national_hubs)} costs least" in sweep.to_text()
+    assert f"with {len(auto.national_hubs)} national hubs costs least" in sweep.to_text()
     words = ["sweep", "CA", "--demand", "population", "--national-hubs", "auto", "--json"]
     rows = json.loads(cli(*words, "--national-hub-cost", "1e8..3e8:1e8").out)["rows"]
     assert [row["national_hub_cost"] for row in rows] == [1e8, 2e8, 3e8]
