@@ -3,7 +3,7 @@
 import copy
 import math
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ import pandas as pd
 
 from hubfinder.options import OPTIONS, PRICES
 from hubfinder.output import comparison_text, plain_json
+from hubfinder.output.export.summary import save_summary
+from hubfinder.output.layout import Table
 from hubfinder.plan import Plan, load_plan
 from hubfinder.planning.distances import Spots, pair_up
 from hubfinder.planning.figures import FIGURE_NAMES
@@ -70,17 +72,44 @@ class Comparison:
 
         return comparison_page.to_html(self.to_dict(), *self._plans)
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the tables as .csv, .xlsx or .json, the page as .html, or a picture."""
+        values, plans = self.to_dict(), self._plans
+        title = comparison_text.title(*plans)
 
-def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) -> Comparison:
+        def draw(scratch: Path) -> None:
+            from hubfinder.output.picture.overview import write_pair
+
+            names = "A: {}. B: {}.".format(*self.names)
+            leads = [names] * (len(set(self.names)) > 1) + comparison_text.leads(values, *plans)
+            tables = [
+                comparison_text.option_table(values, *plans),
+                comparison_text.figure_table(values, *plans),
+                Table(comparison_text.move_columns(values)),
+            ]
+            named = dict(zip("AB", plans, strict=True))
+            write_pair(scratch, named, ("two plans compared", title), leads, tables)
+
+        sheets = {"hubs": self.hubs, "figures": self.figures, "options": self.options}
+        save_summary(Path(path).expanduser(), title, values, sheets, self.to_html, draw)
+
+
+def compare(
+    a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str], *, title: str | None = None
+) -> Comparison:
     """Say which options differ, which hubs move, and what that does to the kilometres.
 
     Args:
         a: A plan, or the path of a saved one.
         b: Another.
+        title: That of the page and the picture; by default the plans' own.
     """
     first, second = (
         (each if isinstance(each, Plan) else load_plan(each))._result for each in (a, b)
     )
+    if title is not None:
+        title = OPTIONS["title"].metadata["option"].parse("--title", title)
+        first, second = replace(first, title=title), replace(second, title=title)
     obstacles = _obstacles(first, second)
     figures = pd.DataFrame({"a": _figures(first), "b": _figures(second)}, dtype=float)
     figures["change"] = figures["b"] - figures["a"]
@@ -130,7 +159,10 @@ def _options(first: Result, second: Result) -> pd.DataFrame:
             return len(result.network.nationals)
         return copy.deepcopy(result.request[name])
 
-    moot = [name for each in (first, second) for name in MODELS[each.instance.options.model].unused]
+    moot = ["title"]
+    moot += [
+        name for each in (first, second) for name in MODELS[each.instance.options.model].unused
+    ]
     rows = [[name, value(first, name), value(second, name)] for name in OPTIONS if name not in moot]
     differing = [row for row in rows if row[1] != row[2]]
     return pd.DataFrame(differing, columns=["option", *_SIDES], dtype=object)

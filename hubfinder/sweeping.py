@@ -58,7 +58,7 @@ class Sweep:
         return output.to_html(self._series)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table as .csv, .xlsx or .json, or the page as .html."""
+        """Write the table as .csv, .xlsx or .json, the page as .html, or a picture."""
         output.save(self._series, Path(path).expanduser())
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hubfinder.cli import show, verdicts
+from hubfinder.cli import show
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -27,8 +27,7 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
 def test_commands_print_what_is_shown(cli, tmp_path, monkeypatch, page):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for module in (show, verdicts):
-        monkeypatch.setattr(module, "screen", lambda: (96, 1000))
+    monkeypatch.setattr(show, "screen", lambda: (96, 1000))
     _, *examples = re.split(r"^\$ hubfinder ", "".join(blocks(page, "console")), flags=re.MULTILINE)
     assert examples
     for example in examples:

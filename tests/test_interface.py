@@ -30,7 +30,7 @@ SIGNATURES = {
     ),
     hubfinder.list_regions: f"country, *, {RULES}, {DATA}, progress=None",
     hubfinder.sweep: "country=None, *, progress=None, **options",
-    hubfinder.compare: "a, b",
+    hubfinder.compare: "a, b, *, title=None",
     hubsolver.medians: "costs, count, fixed=(), gap=1e-09, time_limit=None, callback=None",
     hubsolver.network: (
         "costs, flows, distances, count=None, opening=None, fixed=(), gap=1e-09, time_limit=None, "
@@ -48,7 +48,7 @@ SIGNATURES = {
     hubfinder.check_hubs: "country=None, *, hubs=None, progress=None, **options",
     hubfinder.check_plan: (
         "plan, *, data=None, sites=None, demand=None, flows=None, distances=None, offline=False, "
-        "refresh=False, progress=None"
+        "refresh=False, title=None, progress=None"
     ),
     hubfinder.Plan.explain: "self, region, count=5",
     hubfinder.Plan.replan: "self, *, progress=None, **changes",
@@ -91,8 +91,8 @@ FLAGS = {
     "run": f"{PROBLEM_FLAGS} fix alternatives explain no-presolve gap time-limit output no-map "
     "tiles open export spokes",
     "sweep": f"{PROBLEM_FLAGS} fix no-presolve gap time-limit output no-map open export",
-    "compare": "json output open",
-    "check": f"{PROBLEM_FLAGS} hubs",
+    "compare": "json output open export title",
+    "check": f"{PROBLEM_FLAGS} hubs output open export",
     "regions": "country data offline refresh json quiet min-runway paved only",
     "data status": "json",
     "data update": "json quiet",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hubfinder.checking.verdict import Check, Move, judge
+from hubfinder.checking.verdict import Check, Move, judge, with_plans
 from hubfinder.errors import InputError
 from hubfinder.options import DEFAULT_GAP, Request, values
 from hubfinder.planning import run
@@ -61,7 +61,7 @@ def check_hubs(
 
 def _audit_anywhere(request: Request, reporter: Reporter) -> Check:
     """All of the demand is served, by the network and by the best plan alike."""
-    model = run.prepare(request, reporter, fix_option="--hubs").model
+    model = (setting := run.prepare(request, reporter, fix_option="--hubs")).model
     instance, asked = model.instance, request.objective.open_hubs
     named = np.flatnonzero(instance.sites["is_fixed"])
 
@@ -74,13 +74,32 @@ def _audit_anywhere(request: Request, reporter: Reporter) -> Check:
 
     count = max(asked, len(named)) if isinstance(asked, int) else len(named) or asked
     own = best(named, count).choice
-    check = judge(model, own, best(named[:0], asked, named[:0]))
+    check = judge(model, own, optimum := best(named[:0], asked, named[:0]))
     moves = (
         move
         for row in named[: 0 if check.is_optimal else None]
         for move in _move(instance, "open", row, own, best(named[named != row], count).choice)
     )
-    return replace(check, best_move=_best_of(moves, own), notices=tuple(reporter.notices))
+    check = replace(check, best_move=_best_of(moves, own), notices=tuple(reporter.notices))
+    return _drawn(check, setting, own, optimum, reporter)
+
+
+def _drawn(
+    check: Check, setting: run.Setting, own: Choice, best: Solution, reporter: Reporter
+) -> Check:
+    """The best plan is free of the hubs that were named, and has as many national hubs."""
+    instance, count = setting.model.instance, len(best.choice.nationals) or None
+    options = replace(instance.options, national_hubs=instance.options.national_hubs or count)
+    free = replace(
+        instance,
+        sites=instance.sites.assign(is_fixed=False),
+        pinned=instance.pinned[:0],
+        options=options,
+    )
+    freed: dict[str, Any] = {"fix": [], "fix_national": [], "national_hubs": options.national_hubs}
+    setting = replace(setting, model=model_of(free), resolved=setting.resolved | freed)
+    like = run.result_of(setting, best, setting.model.connect(best.choice), reporter)
+    return with_plans(check, like, setting.model, own, best)
 
 
 def _move(instance: Instance, role: str, old: int, own: Choice, better: Choice) -> Iterator[Move]:
@@ -104,7 +123,7 @@ def _best_of(moves: Iterable[Move], own: Choice) -> Move | None:
 
 
 def _audit(request: Request, reporter: Reporter) -> Check:
-    model = run.prepare(request, reporter, fix_option="--hubs").model
+    model = (setting := run.prepare(request, reporter, fix_option="--hubs")).model
     instance = model.instance
     given = instance.sites["is_fixed"].to_numpy() if request.candidates.fix else model.allowed
     served = np.isin(model.region, model.region[given])
@@ -121,13 +140,14 @@ def _audit(request: Request, reporter: Reporter) -> Check:
     best = proven(model.solve(request.solving, reporter, served, instance.pinned[:0]))
     check = judge(model, own, best)
     moves = () if check.is_optimal else _moves(model, own, given, served, reporter)
-    return replace(
+    check = replace(
         check,
         best_move=_best_of(moves, own),
         notices=tuple(reporter.notices),
         regions_left_out=others,
         share_left_out=float(model.weight[missed].sum() / model.weight[instance.starts].sum()),
     )
+    return _drawn(check, setting, own, best, reporter)
 
 
 def _moves(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubfinder.checking.verdict import Check, judge
+from hubfinder.checking.verdict import Check, judge, with_plans
 from hubfinder.errors import HubfinderError, InputError
 from hubfinder.options import DEFAULT_GAP, OPTIONS
 from hubfinder.options.request import TABLES
@@ -51,6 +51,7 @@ def check_plan(
     distances: str | os.PathLike[str] | pd.DataFrame | None = None,
     offline: bool = False,
     refresh: bool = False,
+    title: str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Check:
     """Recompute a plan's cost, prove it again by the other method, and see if its data changed.
@@ -66,6 +67,7 @@ def check_plan(
         distances: Today's distances, in place of the plan's own.
         offline: Never use the network, even if the plan did.
         refresh: Download even if the cache is fresh.
+        title: That of the page, the picture and the workbook; by default the plan's own.
         progress: As for `find_hubs`.
     """
     result, stated = (
@@ -73,6 +75,8 @@ def check_plan(
         if isinstance(plan, Plan)
         else loading.read(Path(plan).expanduser())
     )
+    if title is not None:
+        result = replace(result, title=OPTIONS["title"].metadata["option"].parse("--title", title))
     todays = {
         "data": data,
         "sites": sites,
@@ -102,12 +106,13 @@ def check_plan(
                 raise
             changed = None
             reporter.notice(f"Cannot tell whether the data has changed. {error}")
-    return replace(
+    check = replace(
         judge(model, own, best),
         faults=_faults(result, stated, model, own, best),
         data_changed=changed,
         notices=tuple(reporter.notices),
     )
+    return with_plans(check, result, model, own, best)
 
 
 def _best(result: Result, model: Model, reporter: Reporter) -> Solution:
@@ -151,13 +156,19 @@ def _faults(
             and np.isin(model.instance.pinned, network.nationals).all()
         ),
         "The plan's kilometres are not those between its sites and places.": (
-            _agree(stated, {name: true[name] for name in derived})
+            _agree(_by_name(stated), _by_name({name: true[name] for name in derived}))
             and np.array_equal(result.network.national_of, network.national_of)
             and np.array_equal(result.network.assignments.hub, network.assignments.hub)
         ),
     }
     faults = [fault for fault, holds in claims.items() if not holds]
     return tuple(filter(None, [*faults, model.objection(network)]))
+
+
+def _by_name(document: dict[str, Any]) -> dict[str, Any]:
+    """Key a plan's columns by their names, as a later release may add some."""
+    tables = document.keys() & {"candidate_columns", "demand_columns"}
+    return document | {name: {each["name"]: each for each in document[name]} for name in tables}
 
 
 def _agree(stated: Any, true: Any) -> bool:

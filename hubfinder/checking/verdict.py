@@ -1,14 +1,26 @@
 """How a network compares with the optimum."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+import os
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
+from hubfinder.checking import wording
+from hubfinder.checking.plans import as_plan
 from hubfinder.options import DEFAULT_GAP
+from hubfinder.output.export.assumptions import assumptions
+from hubfinder.output.export.summary import save_summary
+from hubfinder.output.plain_json import plain
+from hubfinder.output.wording import capitalised
 from hubfinder.planning.distances import pair_up
 from hubfinder.planning.figures import figures_of, means_of
 from hubfinder.planning.models import Choice, Model, Solution
+from hubfinder.planning.result import Result
+
+_KIND, _CHECKED = "a network checked", "the network"
 
 
 @dataclass(frozen=True)
@@ -100,6 +112,10 @@ class Check:
     distance_unit: str = "km"
     status: str = "optimal"
 
+    if TYPE_CHECKING:
+        # The hubs and the best ones. It is no field, so that `asdict` gives plain values.
+        _plans: ClassVar[tuple[Result, Result]]
+
     @property
     def extra(self) -> float:
         """How much more the hubs cost than the best plan."""
@@ -122,6 +138,65 @@ class Check:
         extras = {name: getattr(self, name) for name in ("extra_km2", "extra", "extra_percent")}
         values = {"format_version": 1, **extras, **asdict(self)}
         return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+    def to_text(self, *, width: int | None = None) -> str:
+        """Return what the command prints, in lines of `width`."""
+        return wording.to_text(self, width)
+
+    def to_html(self) -> str:
+        """Return a page with the verdict, and the best plan against the hubs on its map."""
+        from hubfinder.output import report
+        from hubfinder.output.map.steps import Step
+
+        (own, best), name = self._plans, capitalised(wording.best_name(self))
+        return report.render(
+            [Step(best, "best", name, name, (_CHECKED, own))],
+            title=best.title,
+            subtitle=_KIND,
+            leads=wording.leads(self),
+            stepper="On the map",
+            table=wording.changes(self),
+            top_tables=[wording.figures(self, own, best)],
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the tables as .csv, .xlsx or .json, the page as .html, or a picture."""
+        (own, best), values = self._plans, plain(self.to_dict())
+
+        def draw(scratch: Path) -> None:
+            from hubfinder.output.picture.overview import write_pair
+
+            plans = {_CHECKED: own, wording.best_name(self): best}
+            tables = [wording.figures(self, own, best), wording.changes(self)]
+            write_pair(scratch, plans, (_KIND, best.title), wording.leads(self), tables)
+
+        figures = [("title", best.title), ("verdict", " ".join(wording.leads(self)))]
+        figures += [
+            (name, ", ".join(value) if isinstance(value, list) else value)
+            for name, value in values.items()
+            if name not in ("format_version", "changes", "best_move")
+            and value not in (None, [], "")
+        ]
+        sheets = {
+            "changes": pd.DataFrame(values["changes"], columns=[f.name for f in fields(Change)]),
+            "summary": pd.DataFrame(figures, columns=["field", "value"], dtype=object),
+            "assumptions": assumptions(best),
+        }
+        save_summary(Path(path).expanduser(), best.title, values, sheets, self.to_html, draw)
+
+
+def with_plans(check: Check, like: Result, model: Model, own: Choice, best: Solution) -> Check:
+    """Let a check draw the hubs and the best ones, as plans that are otherwise `like` one."""
+    proof: dict[str, Any] = {
+        "status": best.status,
+        "lower_bound": check.lower_bound,
+        "gap": best.gap,
+    }
+    like = replace(like, solver=best.report, alternatives=(), unrestricted_cost=None, **proof)
+    checked = as_plan(like, model, own)
+    optimum = checked if check.is_optimal else as_plan(like, model, best.choice)
+    object.__setattr__(check, "_plans", (checked, optimum))
+    return check
 
 
 def judge(model: Model, own: Choice, best: Solution) -> Check:

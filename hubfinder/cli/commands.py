@@ -27,6 +27,15 @@ data_app = typer.Typer(help="Show or update the airport data.", **_PLAIN)
 app.add_typer(data_app, name="data")
 
 
+_Page = Annotated[
+    str | None, flag("--output", "The page (.html), or a picture: .png, .svg or .pdf.", "FILE")
+]
+_OpenPage = Annotated[bool, flag("--open", "Open the page, by default in maps/, in a browser.")]
+_Tables = Annotated[
+    list[str] | None, flag("--export", "Write a .csv, .xlsx, .json or a picture.", "FILE")
+]
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         deliver(f"hubfinder {hubfinder.__version__}\n")
@@ -143,6 +152,9 @@ def check(
         list[str] | None,
         flag("--hubs", "The hubs of an existing network.", "CODE,...", "What to check"),
     ] = None,
+    output: _Page = None,
+    open_map: _OpenPage = False,
+    export: _Tables = None,
     as_json: Json = False,
     quiet: Quiet = False,
     **options: Any,
@@ -161,19 +173,29 @@ def check(
         )
     if plan is not None:
         keywords = {name: new for name, new in keywords.items() if new != OPTIONS[name].default}
-        for name in sorted(keywords.keys() - {"data", "sites", *TABLES, "offline", "refresh"}):
+        for name in sorted(
+            keywords.keys() - {"data", "sites", *TABLES, "offline", "refresh", "title"}
+        ):
             raise InputError(f"A saved plan holds its own {flag_of(name)}.")
-    from hubfinder.cli import show, verdicts
+    from hubfinder.cli import show
+    from hubfinder.cli.targets import MAP_FOLDER, Targets
 
+    targets = Targets.of_summary(
+        output, output is not None or open_map, open_map, export, keywords | {"plan": plan}
+    )
     with reporting(quiet) as progress:
         if plan is None:
             verdict = hubfinder.check_hubs(hubs=hubs or [], **keywords, progress=progress)
         else:
             verdict = hubfinder.check_plan(plan, **keywords, progress=progress)
-    if as_json:
-        show.as_json(verdict.to_dict())
-    else:
-        verdicts.check_as_text(verdict)
+    try:
+        with reporting(quiet) as progress:
+            targets.write_summary(verdict, MAP_FOLDER / "check.html", Reporter(progress))
+    finally:
+        if as_json:
+            show.as_json(verdict.to_dict())
+        else:
+            show.summary_as_text(verdict, targets.written)
     if verdict.faults:
         raise typer.Exit(1)
 
@@ -189,14 +211,10 @@ def check(
 @with_options((name for name in OPTIONS if name != "alternatives"), SWEPT_OPTIONS)
 def sweep(
     countries: Countries = None,
-    output: Annotated[
-        str | None, flag("--output", "The page's path, by default in maps/.", "PAGE.html")
-    ] = None,
+    output: _Page = None,
     no_map: Annotated[bool, flag("--no-map", "Write no page.")] = False,
-    open_map: Annotated[bool, flag("--open", "Open the page in a browser.")] = False,
-    export: Annotated[
-        list[str] | None, flag("--export", "Write the table as .csv, .xlsx or .json.", "FILE")
-    ] = None,
+    open_map: _OpenPage = False,
+    export: _Tables = None,
     as_json: Json = False,
     quiet: Quiet = False,
     **options: Any,
@@ -208,21 +226,21 @@ def sweep(
             flag_of(name), keywords[name], OPTIONS[name].metadata["option"].kind
         )
     from hubfinder.cli import show
-    from hubfinder.cli.targets import Targets
-    from hubfinder.output.sweep import SUFFIXES
+    from hubfinder.cli.targets import Targets, default_map_path
 
-    targets = Targets(output, not no_map, None, open_map, export or [])
-    targets.check(keywords, SUFFIXES)
+    targets = Targets.of_summary(output, not no_map, open_map, export, keywords)
     with reporting(quiet) as progress:
         found = hubfinder.sweep(**keywords, progress=progress)
     try:
         with reporting(quiet) as progress:
-            targets.write_sweep(found, Reporter(progress))
+            first = next(filter(None, found.plans), None)
+            usual = default_map_path(first, "-sweep") if first else None
+            targets.write_summary(found, usual, Reporter(progress))
     finally:
         if as_json:
             show.as_json(found.to_dict())
         else:
-            show.sweep_as_text(found, targets.written)
+            show.summary_as_text(found, targets.written)
     if (found.table["status"] == "interrupted").any():
         raise typer.Exit(130)
     if not any(found.plans):
@@ -233,24 +251,21 @@ def sweep(
 def compare(
     a: Annotated[str, typer.Argument(metavar="A.json", help="A saved plan.")],
     b: Annotated[str, typer.Argument(metavar="B.json", help="Another.")],
-    output: Annotated[
-        str | None, flag("--output", "Also draw the two, on this page.", "PAGE.html")
-    ] = None,
-    open_map: Annotated[bool, flag("--open", "Draw the two, and open the page.")] = False,
+    output: _Page = None,
+    open_map: _OpenPage = False,
+    export: _Tables = None,
+    title: Annotated[str | None, flag("--title", "The title of the page.", "TEXT")] = None,
     as_json: Json = False,
 ) -> None:
     """Say what sets two saved plans apart."""
     from hubfinder.cli import show
     from hubfinder.cli.targets import MAP_FOLDER, Targets
 
-    targets = Targets(output, output is not None or open_map, None, open_map, [])
-    targets.check({"a": a, "b": b}, ())
-    comparison = hubfinder.compare(a, b)
-    if targets.draw:
-        with reporting(quiet=False):
-            targets.write_page(
-                "page", comparison.to_html(), MAP_FOLDER / "comparison.html", Reporter()
-            )
+    draws = output is not None or open_map
+    targets = Targets.of_summary(output, draws, open_map, export, {"a": a, "b": b})
+    comparison = hubfinder.compare(a, b, title=title)
+    with reporting(quiet=False):
+        targets.write_summary(comparison, MAP_FOLDER / "comparison.html", Reporter())
     if as_json:
         show.as_json(comparison.to_dict())
     else:

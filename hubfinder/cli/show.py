@@ -20,6 +20,7 @@ from hubfinder.sources.towns import UNPEOPLED
 from hubfinder.text import listing
 
 if TYPE_CHECKING:
+    from hubfinder.checking import Check
     from hubfinder.comparing import Comparison
     from hubfinder.sweeping import Sweep
 
@@ -84,10 +85,10 @@ def offer(keywords: Mapping[str, Any], plan: Plan) -> str:
     return f"For hubs where people live, {advice}"
 
 
-def sweep_as_text(sweep: "Sweep", written: Written) -> None:
-    """Print a sweep and the files that hold it."""
+def summary_as_text(found: "Sweep | Check", written: Written) -> None:
+    """Print a sweep or a check, and the files that hold it."""
     files = facts((kind.capitalize(), path) for kind, path in written)
-    _print(f"{sweep.to_text(width=screen()[0])}\n{files}".rstrip())
+    _print(f"{found.to_text(width=screen()[0])}\n{files}".rstrip())
 
 
 def comparison_as_text(comparison: "Comparison", written: Written) -> None:

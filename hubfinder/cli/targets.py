@@ -1,9 +1,10 @@
-"""The files that `hubfinder run`, `sweep` and `compare` write."""
+"""The files that the commands write."""
 
 import re
 import webbrowser
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,28 +13,31 @@ from hubfinder.options import CONTINENTS
 from hubfinder.options.request import TABLES
 from hubfinder.output import export, picture
 from hubfinder.output.atomic import check_writable, replacing
+from hubfinder.output.export import summary
 from hubfinder.plan import Plan
 from hubfinder.reporting import Reporter
 from hubfinder.sources.ourairports.files import data_files
 
 if TYPE_CHECKING:
+    from hubfinder.checking import Check
+    from hubfinder.comparing import Comparison
     from hubfinder.sweeping import Sweep
 
 MAP_FOLDER = Path("maps")
 
 
-def default_map_path(plan: Plan) -> Path:
+def default_map_path(plan: Plan, ending: str = "") -> Path:
     """Return maps/CA.html, maps/US-CA-MX.html, maps/world.html or the like."""
     request = plan.request
     if request["sites"]:
-        return MAP_FOLDER / f"{Path(request['sites']).stem}.html"
+        return MAP_FOLDER / f"{Path(request['sites']).stem}{ending}.html"
     # Continents go by name, as their codes are also those of countries.
     parts = (request.get("region") or request["country"]) + [
         CONTINENTS[code].replace(" ", "") for code in request["continent"]
     ]
     if len(parts) > 8:
         parts = [*parts[:6], f"and-{len(parts) - 6}-more"]
-    return MAP_FOLDER / f"{re.sub(r'[^A-Za-z0-9-]', '_', '-'.join(parts)) or 'world'}.html"
+    return MAP_FOLDER / f"{re.sub(r'[^A-Za-z0-9-]', '_', '-'.join(parts)) or 'world'}{ending}.html"
 
 
 @dataclass
@@ -47,6 +51,20 @@ class Targets:
     exports: list[str]
     spokes: bool = False
     written: list[tuple[str, Path]] = field(default_factory=list)
+
+    @classmethod
+    def of_summary(
+        cls,
+        page: str | None,
+        draw: bool,
+        open_page: bool,
+        exports: list[str] | None,
+        options: Mapping[str, Any],
+    ) -> "Targets":
+        """Return those of a sweep, a comparison or a check, once they have passed `check`."""
+        targets = cls(page, draw, None, open_page, exports or [])
+        targets.check(options, summary.SUFFIXES)
+        return targets
 
     @property
     def _export_paths(self) -> list[Path]:
@@ -72,12 +90,12 @@ class Targets:
             path = Path(self.map_path).expanduser()
             check_writable(path)
             if picture.is_picture(path):
-                self._check_picture(path, suffixes)
+                self._check_picture(path)
             elif path.suffix.lower() in export.WRITERS:
-                advice = f" To write {path}, use --export." * bool(suffixes)
-                raise InputError(f"--output names the HTML map.{advice}")
+                advice = f" To write {path}, use --export." * (path.suffix.lower() in suffixes)
+                raise InputError(f"--output names the HTML map or a picture.{advice}")
             targets.append(path)
-        inputs = (options.get(name) for name in ("sites", "weights", *TABLES, "a", "b"))
+        inputs = (options.get(name) for name in ("sites", "weights", *TABLES, "a", "b", "plan"))
         sources = [Path(name).expanduser() for name in inputs if isinstance(name, str)]
         if data := options.get("data"):
             given = Path(data).expanduser()
@@ -86,50 +104,47 @@ class Targets:
             if path.exists() and any(s.exists() and path.samefile(s) for s in sources):
                 raise InputError(f"Cannot write {path}: it is an input of this run.")
 
-    def _check_picture(self, path: Path, suffixes: Collection[str]) -> None:
-        if ".png" not in suffixes:
-            raise InputError(
-                f"Cannot write {path}: this page is HTML. For a picture of one plan, "
-                "use hubfinder run with --output."
-            )
+    def _check_picture(self, path: Path) -> None:
         picture.check(path)
         if self.tiles is not None:
             raise InputError("--tiles goes with an HTML map: a picture has no street layer.")
 
     def write(self, plan: Plan, reporter: Reporter) -> None:
         """Write the exports, then the map."""
+
+        def page() -> str:
+            return str(plan.to_map(tiles=self.tiles).get_root().render())
+
+        save = partial(plan.save, spokes=self.spokes)
+        self._write("map", save, page, default_map_path(plan), reporter)
+
+    def write_summary(
+        self, found: "Sweep | Comparison | Check", usual: Path | None, reporter: Reporter
+    ) -> None:
+        """Write the exports, then the page. With no `usual` path, there is no page."""
+        self._write("page", found.save, found.to_html, usual, reporter)
+
+    def _write(
+        self,
+        kind: str,
+        save: Callable[[Path], None],
+        page: Callable[[], str],
+        usual: Path | None,
+        reporter: Reporter,
+    ) -> None:
         for path in self._export_paths:
             reporter.progress(f"Writing {path}")
-            plan.save(path, spokes=self.spokes)
+            save(path)
             self.written.append(("export", path))
-        if not self.draw:
+        if not self.draw or usual is None:
             return
-        reporter.progress("Drawing the map")
-        if self.map_path and picture.is_picture(path := Path(self.map_path).expanduser()):
-            plan.save(path)
-            self._note("map", path, reporter)
-            return
-        page = plan.to_map(tiles=self.tiles).get_root().render()
-        self.write_page("map", page, default_map_path(plan), reporter)
-
-    def write_sweep(self, sweep: "Sweep", reporter: Reporter) -> None:
-        """Write the table, then the page."""
-        for path in self._export_paths:
-            sweep.save(path)
-            self.written.append(("export", path))
-        if self.draw and (plan := next(filter(None, sweep.plans), None)):
-            usual = default_map_path(plan)
-            usual = usual.with_stem(f"{usual.stem}-sweep")
-            self.write_page("page", sweep.to_html(), usual, reporter)
-
-    def write_page(self, kind: str, page: str, usual: Path, reporter: Reporter) -> None:
-        """Write a page to the path that was given, or else to the `usual` one."""
+        reporter.progress(f"Drawing the {kind}")
         path = Path(self.map_path).expanduser() if self.map_path else usual
-        with replacing(path) as scratch:
-            scratch.write_bytes(page.encode())
-        self._note(kind, path, reporter)
-
-    def _note(self, kind: str, path: Path, reporter: Reporter) -> None:
+        if picture.is_picture(path):
+            save(path)
+        else:
+            with replacing(path) as scratch:
+                scratch.write_bytes(page().encode())
         self.written.append((kind, path))
         if self.open_map and not webbrowser.open(path.resolve().as_uri()):
             reporter.notice(f"Found no browser to open {path} with.")

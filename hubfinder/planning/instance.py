@@ -105,11 +105,8 @@ class Instance:
     def flows_between(self, hubs: Rows, load: Floats, group: Rows, count: int) -> Floats:
         """Return the flow from each of `count` groups of hubs to each."""
         if self.flows is None:
-            whole = (
-                load if self.options.is_anywhere else self.sites["weight"].to_numpy()[self.starts]
-            )
             loads = np.bincount(group, load, count)
-            return np.asarray(np.outer(loads, loads / (2 * whole.sum() or 1)), dtype=float)
+            return np.asarray(np.outer(loads, loads / (2 * load.sum() or 1)), dtype=float)
         # The flows of regions with no hub go to a last row and column.
         sums, of_region = np.zeros((count + 1, count + 1)), np.full(len(self.starts), -1)
         of_region[self.region[hubs]] = group

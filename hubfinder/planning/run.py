@@ -26,6 +26,7 @@ from hubfinder.planning.geometry import Floats, Metric, choose_metric
 from hubfinder.planning.instance import COLUMN_OPTIONS, Instance
 from hubfinder.planning.lookup import label
 from hubfinder.planning.models import QUICKEST, Model, Solution, model_of, parse_request
+from hubfinder.planning.network import Network
 from hubfinder.planning.regions import Scope, load_inventory, scope_of
 from hubfinder.planning.result import Alternative, Result
 from hubfinder.planning.weighting import region_weights, weights_alone
@@ -199,6 +200,13 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
     if is_free and instance.demand is not None:
         rivals = selection.all_sites.loc[selection.spare.union(selection.sites.index)]
         report_minor(instance, network, rivals, reporter)
+    result = result_of(setting, solution, network, reporter)
+    return replace(result, unrestricted_cost=_unrestricted(setting, solution, reporter))
+
+
+def result_of(setting: Setting, solution: Solution, network: Network, reporter: Reporter) -> Result:
+    """Put a solution beside its origin and the notices so far."""
+    model, instance, selection = setting.model, setting.model.instance, setting.selection
     idents, in_km2 = instance.sites["ident"].to_numpy(), model.describe(instance).in_km2
     return Result(
         title=_title(setting),
@@ -223,7 +231,6 @@ def answer(setting: Setting, reporter: Reporter) -> Result:
         notices=tuple(reporter.collected),
         columns=tuple(reporter.readings),
         typed=setting.request.as_typed(),
-        unrestricted_cost=_unrestricted(setting, solution, reporter),
     )
 
 

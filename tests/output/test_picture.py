@@ -2,13 +2,16 @@
 
 import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pyproj
 import pytest
+from matplotlib import font_manager
 from PIL import Image
 
 import hubfinder
@@ -48,7 +51,7 @@ def test_the_extension_names_the_format_and_one_plan_gives_the_same_bytes(cli):
         (["run", "--output", "a.jpg"], ".png, .svg, .pdf"),
         (["run", "--output", "a.WEBP"], ".png, .svg, .pdf"),
         (["run", "--output", "a.png", "--tiles", "osm"], "no street layer"),
-        (["sweep", "--national-hubs", "1..2", "--output", "a.png"], "this page is HTML"),
+        (["sweep", "--national-hubs", "1..2", "--output", "a.gif"], ".png, .svg, .pdf"),
     ],
 )
 def test_what_cannot_be_a_picture_is_refused(cli, more, cause):
@@ -138,3 +141,22 @@ def test_a_character_that_no_font_has_is_reported(tmp_path, caplog):
 @pytest.mark.slow
 def test_odd_places_are_drawn_and_named(tmp_path, rows):
     assert {row[1] for row in rows} <= set(words(svg_of(own(*rows), tmp_path)))
+
+
+def test_a_font_that_is_no_longer_installed_is_passed_over(tmp_path, monkeypatch):
+    gone = font_manager.FontEntry(str(tmp_path / "gone.ttf"), "A font that is gone")
+    manager = font_manager.fontManager
+    monkeypatch.setattr(manager, "ttflist", [gone, *manager.ttflist])
+    plan = hubfinder.find_hubs("FJ", title="Fiji \U00013000")
+    assert "Fiji \U00013000" in words(svg_of(plan, tmp_path))
+
+
+@pytest.mark.slow
+def test_threads_that_draw_at_once_keep_their_text_and_the_hosts_settings(tmp_path):
+    plan, before = hubfinder.find_hubs("FJ"), matplotlib.rcParams.copy()
+    paths = [tmp_path / f"{number}.svg" for number in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(plan.save, paths))
+    plan.save(tmp_path / "alone.svg")
+    assert {path.read_bytes() for path in paths} == {(tmp_path / "alone.svg").read_bytes()}
+    assert dict.items(matplotlib.rcParams) == dict.items(before)

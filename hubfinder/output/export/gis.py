@@ -90,10 +90,12 @@ def write_gpkg(result: Result, path: Path) -> None:
 
 
 def _check_whole(path: Path, counts: dict[str, int]) -> None:
-    """GDAL builds a spatial index as it closes the file, and reports no failure there."""
+    """GDAL adds a layer's index and triggers as it closes the file, and reports no failure."""
     try:
         with closing(sqlite3.connect(path)) as database:
-            is_whole = all(
+            triggers = "SELECT count(*) FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
+            is_whole = len({database.execute(triggers, [each]).fetchone() for each in counts}) == 1
+            is_whole &= all(
                 database.execute(f"SELECT count(*) FROM {table}").fetchone() == (count,)
                 for layer, count in counts.items()
                 for table in (layer, f"rtree_{layer}_geom_rowid")

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.collections import LineCollection
 
 from hubfinder.output.map import names
@@ -21,6 +22,7 @@ from hubfinder.planning.result import Result
 
 GOLD, ALARM, GREY = "#ffc421", "#c2000b", "#6b7785"
 DEMAND: dict[str, Any] = {"color": "#d9a03f", "alpha": 0.42, "linewidths": 0}
+HOLLOW: dict[str, Any] = {"c": "white", "edgecolors": "#b0186b", "linewidths": 1.3}
 # Demand is summed in squares of so many points, and its discs cover at most this share of the map.
 _CELL, _INK_SHARE = 7.0, 0.03
 _STAR = 17.0
@@ -28,9 +30,10 @@ _STAR = 17.0
 
 @dataclass(frozen=True)
 class Drawing:
-    """What is drawn of a plan."""
+    """What is drawn of a plan. The hubs that only the `other` plan has are hollow."""
 
     result: Result
+    other: Result | None = None
 
     @cached_property
     def star_colours(self) -> list[str]:
@@ -41,6 +44,14 @@ class Drawing:
     def colours(self) -> Any:
         """The colour of each hub."""
         return np.array(hub_colours(self.result))
+
+    @cached_property
+    def lost(self) -> list[pd.DataFrame]:
+        """The hubs and the national hubs that only the other plan has, if there is one."""
+        ours, theirs = (
+            (p.hub_sites, p.national_sites) if p else () for p in (self.result, self.other)
+        )
+        return [b[~b["ident"].isin(a["ident"])] for a, b in zip(ours, theirs, strict=False)]
 
     @cached_property
     def warned(self) -> list[int]:
@@ -232,6 +243,15 @@ class Drawing:
             mark(at[None], "^", 10 * scale, 9, c=ALARM, edgecolors="white", linewidths=0.6)
             mark(at[None] - (0, 1), "$!$", 5.5 * scale, 9, c="white", linewidths=0.3)
 
+        hollow = []
+        for marker, diameter, lost in zip("o*", (size + 2, _STAR * scale), self.lost, strict=False):
+            at = terrain.at(lost["latitude"], lost["longitude"])
+            mark(at, marker, diameter, 6.5, **HOLLOW, gid=f"other-{terrain.floor}-{marker}")
+            hollow += [
+                Label([f"({text})"], point, np.zeros(2), diameter / 2)
+                for text, point in zip(names.labels(result, lost), at, strict=True)
+                if scale == 1 and terrain.holds(point[None])[0]
+            ]
         weights, counts = (
             np.bincount(hubs, result.network.load, len(sites)),
             sites["region"].map(sites["region"].value_counts()).to_numpy(),
@@ -266,9 +286,10 @@ class Drawing:
                 rows, names.labels(result, chosen), names.texts(chosen, "iata_code"), strict=True
             )
         ]
+        stars = sum(row in fills for row in rows)
         place_labels(
             canvas,
-            labels,
+            [*labels[:stars], *{each.texts[0]: each for each in hollow}.values(), *labels[stars:]],
             np.array(clear),
             terrain.area,
             (8.5 if len(rows) < 30 else 7.5) * max(scale, 0.85),

@@ -2,15 +2,13 @@
 
 from pathlib import Path
 
-from hubfinder.output import plain_json
-from hubfinder.output.atomic import replacing
-from hubfinder.output.export import check_target, spreadsheets, workbook
-from hubfinder.output.sweep.rows import table, to_dict, to_text
+from hubfinder.options.request import flag_of
+from hubfinder.output.export.assumptions import assumptions
+from hubfinder.output.export.summary import save_summary
+from hubfinder.output.sweep.rows import table, title, to_dict, to_text
 from hubfinder.planning.series import Series
 
-__all__ = ["SUFFIXES", "save", "table", "to_dict", "to_html", "to_text"]
-
-SUFFIXES = (".csv", ".xlsx", ".json", ".html")
+__all__ = ["save", "table", "to_dict", "to_html", "to_text"]
 
 
 def to_html(series: Series) -> str:
@@ -21,21 +19,19 @@ def to_html(series: Series) -> str:
 
 
 def save(series: Series, path: Path) -> None:
-    """Write a sweep in the format that the extension names, whole or not at all."""
-    check_target(path, SUFFIXES)
-    rows, values = table(series), to_dict(series)
+    """Write a sweep in the format that the extension names."""
+
+    def draw(scratch: Path) -> None:
+        from hubfinder.output.picture.overview import write_sweep
+
+        write_sweep(series, scratch)
+
+    rows = table(series)
     rows = rows.assign(
         **{name: rows[name].map(", ".join) for name in ("national_hub_idents", "hubs")}
     )
-    if values["credit"]:
-        rows["credit"] = values["credit"]
-    with replacing(path) as scratch:
-        match path.suffix.lower():
-            case ".csv":
-                spreadsheets.write_csv(rows, scratch)
-            case ".xlsx":
-                workbook.write_xlsx({"sweep": rows}, scratch, values["title"] or "")
-            case ".json":
-                plain_json.write(values, scratch)
-            case _:
-                scratch.write_bytes(to_html(series).encode())
+    sheets = {"sweep": rows}
+    for first in series.results[:1]:
+        stated = assumptions(first)
+        sheets["assumptions"] = stated[stated["option"] != flag_of(series.option)]
+    save_summary(path, title(series), to_dict(series), sheets, lambda: to_html(series), draw)
