@@ -125,6 +125,11 @@ def many_places(report: Report, _: Path | None, quick: bool) -> None:
         growth = np.divide(runs[1], runs[0])
         verdict = report.verdict(option, growth.max() <= 12, "12×")
         report.row("growth", *(f"{each:.1f}×" for each in growth), verdict)
+    plan = find_hubs("US", demand=customers(100_000), offline=True)
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = timed(partial(plan.save, Path(folder, "plan.xlsx")), 1 if quick else 3)[0]
+    report.table("The workbook", "Places", "Written in", "Target")
+    report.row("100,000", duration(seconds), report.verdict("workbook", seconds <= 5, "5 s"))
 
 
 def _plan_for(keywords: dict[str, Any], repeats: int) -> tuple[float, float] | str:
