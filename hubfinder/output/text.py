@@ -28,6 +28,7 @@ STAGES = {
     "sweep": "a sweep of the centres",
     "medians": "a Lagrangian bound",
     "network": "a branch and bound on the hubs and links",
+    "cover": "a branch and bound on the cover",
     "enumeration": "enumeration",
     "highs": "HiGHS",
     "trivial": "inspection",

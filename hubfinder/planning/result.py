@@ -138,9 +138,9 @@ class Result:
                 "Each step is proved, and not the pair: the hubs are the best for the demand, and "
                 f"the national hubs are the best for those hubs.{named}"
             )
-        if not self.is_proved and self.gap > self.request["gap"]:
+        if not self.is_proved and self.request["gap"] < self.gap < 1:
             return f"Not proven optimal: the run {cause}. It proved that {slack}.{named}"
-        if not self.is_proved and self.instance.options.is_anywhere:
+        if not self.is_proved and (self.instance.options.is_anywhere or self.gap >= 1):
             return f"Not proven optimal: the run {cause}.{named}"
         if self.gap > DEFAULT_GAP:
             proven = f"Proven within the gap asked for: {slack}."

@@ -1,4 +1,4 @@
-"""Covering, by HiGHS, after merging the rows that the same columns cover."""
+"""Covering, by HiGHS or as facility location, with like rows merged."""
 
 from __future__ import annotations
 
@@ -14,13 +14,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubsolver.common.clock import Clock
-from hubsolver.location.problem import TIE, check_shape, check_vector
+from hubsolver.common.threads import one_thread
+from hubsolver.location.plans import Incumbent
+from hubsolver.location.problem import TIE, Problem, check_shape, check_vector
+from hubsolver.location.tree import Tree
 from hubsolver.pmedian.solving import Medians, check_choice, relative_gap
 from hubsolver.problem import Floats, Indices, Mask, check_number
 from hubsolver.results import Callback, Progress
 
 _MOST_ENTRIES, _MOST_COLUMNS = 120_000_000, 5_000
 _COST = 1e8  # what a known plan costs in the units that HiGHS is given
+# With so few columns to pick, each covers much, and our own search is far quicker than HiGHS.
+_FEW_PICKS, _MOST_BRANCHED = 35, 20_000_000
 _FIRST_SECONDS, _POLL_SECONDS = 10.0, 0.1
 
 
@@ -79,7 +84,7 @@ def cover(
 
     search = _Search(*merge(matrix, amounts * is_reached), pinned, lost, spare, clock, callback)
     search.start(count or 1)
-    with clock.running():
+    with clock.running(), one_thread():
         search.run(count is None, gap)
     columns, excess = search.best
     chosen = matrix[:, columns]
@@ -196,8 +201,12 @@ class _Search:
             size, is_optional = left, weights <= left
             prices = np.append(np.zeros(columns), is_optional * weights / size * _COST)
             solve, proved = partial(self._solve, prices, is_optional, switches, count, gap / 2), 0.0
+            is_small = count <= _FEW_PICKS and self._patterns.size <= _MOST_BRANCHED
+            search = (
+                self._branch(picks, gap / 2, _COST / size) if is_small else solve(is_whole=True)
+            )
             # The linear relaxation is quick, and often has a whole solution.
-            for found, bound in itertools.chain(solve(is_whole=False), solve(is_whole=True)):
+            for found, bound in itertools.chain(solve(is_whole=False), search):
                 if found is not None and len(found) <= count:
                     picks = min(self._greedy(found, count), picks, key=self._left)
                 left = self._left(picks)
@@ -209,6 +218,18 @@ class _Search:
                 if proved >= left * (1 - gap / 2) and left <= self._spare:
                     break
         return left
+
+    def _branch(self, start: Indices, gap: float, scale: float) -> Iterator[tuple[Indices, float]]:
+        """Yield the columns and the scaled bound of a search for facilities."""
+        free, weights, count = np.zeros(len(self._patterns)), self._weights, len(start)
+        problem = Problem(~self._patterns * weights, free, self._fixed, count, count, weights)
+        best = Incumbent(problem, self._clock)
+        tree = Tree(problem, best, gap, self._clock, ceiling=self._spare)
+        best.offer(start)
+        best.relocate()
+        for _ in tree.steps():
+            yield best.plan.picks, scale * tree.bound
+            self._poll()
 
     def _solve(
         self,

@@ -287,15 +287,11 @@ class Anywhere(Model):
         )
 
     def solve_otherwise(self, first: SolverReport, reporter: Reporter) -> Solution:
-        """Give the whole matrix to HiGHS, where it is small and the first proof was not HiGHS's."""
+        """Give the whole matrix to HiGHS, where it is small."""
         instance, state = self.instance, SolveState(QUICKEST, reporter)
         places, sites = np.flatnonzero(instance.amounts), np.arange(len(self.region))
         is_plain = self._within is None and instance.capacities is None and self.count == 0
-        if (
-            is_plain
-            and first.proved_by != "highs"
-            and textbook.is_small(len(places), len(sites), False)
-        ):
+        if is_plain and textbook.is_small(len(places), len(sites), False):
             ways = self._demand.ground.between(
                 places.repeat(len(sites)), np.tile(sites, len(places))
             )

@@ -40,7 +40,7 @@ class Opened(NamedTuple):
         hubs: Rows of the candidates, in ascending order.
         lower_bound: On the cost: money for travel, and for cover the demand that is not covered.
         status: "optimal" if that is proved, and with a share the number of hubs too.
-        proved_by: "medians" for a Lagrangian bound, "highs", or "none".
+        proved_by: "medians" for a Lagrangian bound, "cover", "highs" or "none".
         parts: With capacities, each part's place, hub and amount, sorted by place and then by hub.
             Places of amount 0 have none.
     """
@@ -147,7 +147,7 @@ def best_cover(
         clock = hubsolver.Clock(state.seconds_left)
         with clock.running():
             _shorten_journeys(ground, places, weights, reach, hubs, fixed, clock)
-    prover = "highs" if found.status == "optimal" else "none"
+    prover = "cover" if found.status == "optimal" else "none"
     return Opened(np.sort(hubs), found.lower_bound, found.status, prover, None)
 
 
@@ -190,12 +190,15 @@ def _is_within(distances: Floats, within: float) -> Mask:
 
 def _check_size(places: int, sites: int, has_capacities: bool) -> None:
     """Refuse a matrix that would take gigabytes."""
-    fewer = "Use fewer candidates (for airports, --candidates airline)"
+    most = MAX_PAIRS_WITH_CAPACITIES if has_capacities else MAX_PAIRS
+    fewer = (
+        f"Use at most {min(most // max(places, 1), MAX_SITES):,} candidates (a narrower "
+        "--candidates, --min-runway or --only leaves fewer)"
+    )
     if sites > MAX_SITES:
         raise InputError(
             f"Hubs can be opened among at most {MAX_SITES:,} candidates, not {sites:,}. {fewer}."
         )
-    most = MAX_PAIRS_WITH_CAPACITIES if has_capacities else MAX_PAIRS
     if places * sites > most:
         raise InputError(
             f"Opening hubs{' with capacities' * has_capacities} takes at most {most:,} pairs of a "
