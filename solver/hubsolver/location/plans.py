@@ -24,7 +24,7 @@ class Plan(NamedTuple):
 
 
 class Incumbent:
-    """Prices plans, and keeps the best in one tuple, so that Ctrl-C cannot come between its parts."""
+    """Prices plans, and keeps the best in one tuple, so that Ctrl-C cannot split it."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self._problem, self._clock = problem, clock
@@ -57,8 +57,9 @@ class Incumbent:
         if exact is None:
             return False
         rough = ~self._is_exact[facilities, customers] & np.isfinite(offers[facilities, customers])
-        if rough.any():
-            at = facilities[rough], customers[rough]
+        facilities, customers = facilities[rough], customers[rough]
+        for block in blocks(len(customers), 1):
+            at = facilities[block], customers[block]
             offers[at] = exact(at[1], at[0])
             self._is_exact[at] = True
         return bool(rough.any())
@@ -86,6 +87,21 @@ class Incumbent:
                 self._keep(Plan(opening + travel, picks, amounts))
                 return bound
 
+    def twins(self, facility: int, among: Indices) -> Indices:
+        """Those of some facilities that differ from this one in nothing."""
+        problem, offers = self._problem, self._problem.offers
+        for values in (problem.opening, problem.capacities):
+            among = among if values is None else among[values[among] == values[facility]]
+        # A few customers rule most out, before all entries of the rest are made exact.
+        for step in (1 + offers.shape[1] // 8, 1 + offers.shape[1] // 200, 1):
+            customers = np.arange(0, offers.shape[1], step)
+            if len(among):
+                pairs = np.meshgrid(np.append(facility, among), customers, indexing="ij")
+                self._make_exact(pairs[0].ravel(), pairs[1].ravel())
+                entries = offers[pairs[0], pairs[1]]
+                among = among[(entries[1:] == entries[0]).all(axis=1)]
+        return among
+
     def relocate(self) -> None:
         """With capacities, move each facility to where its customers are served most cheaply."""
         problem, before = self._problem, math.inf
@@ -106,7 +122,7 @@ def first_plan(problem: Problem, clock: Clock) -> Indices:
     """A good plan for the small problem in which customers that share a favourite are merged."""
     offers, everything = problem.offers, np.arange(len(problem.offers))
     favourite = np.unique(problem.two_lowest(everything)[0], return_inverse=True)[1]
-    merged = np.array([np.bincount(favourite, offer) for offer in offers])
+    merged = np.array([np.bincount(favourite, offer) for offer in offers], dtype=float)
     np.minimum(merged, penalty(merged, problem.opening), out=merged)
     small, picks = replace(problem, offers=merged), problem.fixed
     if (wanted := problem.least - len(picks)) > 0:

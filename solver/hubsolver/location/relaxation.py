@@ -13,12 +13,14 @@ import numpy as np
 
 from hubsolver.common.clock import Clock
 from hubsolver.location.problem import Problem, blocks
-from hubsolver.problem import EPS, Floats, Indices
+from hubsolver.problem import EPS, Floats, Indices, Mask
 
 # Times the number of terms, relative to the sum of their sizes.
 _SUM_MARGIN = 2 * EPS
 # The newest subgradient's share of the direction.
 _FRESH = 0.1
+# Of the subgradient's length. It keeps a step short where the average has all but cancelled.
+_DAMPING = 0.02
 # The stride grows after a good step along the direction, and shrinks after so many bad ones.
 _GROW, _SHRINK, _PATIENCE = 1.1, 0.66, 5
 
@@ -51,7 +53,7 @@ class Proof(NamedTuple):
     """
 
     bound: float
-    is_open: np.ndarray
+    is_open: Mask
     contrary: Floats
 
 
@@ -121,8 +123,8 @@ class Relaxation:
         """The listed facilities with the best first, and how many of them to open."""
         losses = self._opening - refunds
         losses[: self._forced] = -np.inf
-        count = min(max(np.count_nonzero(losses < 0) - self._forced, self._least), self._most)
-        return losses.argsort(kind="stable"), self._forced + int(count)
+        count = min(max(int(np.count_nonzero(losses < 0)) - self._forced, self._least), self._most)
+        return losses.argsort(kind="stable"), self._forced + count
 
     def _takers(self, facilities: Indices, prices: Floats) -> tuple[Indices, Indices, Floats]:
         """The entries of some facilities that are below the price: which, whose and by how much."""
@@ -163,7 +165,8 @@ class Relaxation:
             served += np.bincount(self._takers(ranking[:count], prices)[1], minlength=len(prices))
         else:
             # An old toll overstates a refund, so only the leaders need a new one.
-            is_stale, filled = np.ones(len(tolls), dtype=bool), []
+            is_stale = np.ones(len(tolls), dtype=bool)
+            filled: list[tuple[Indices, Indices, Floats]] = []
             while not filled or is_stale[ranking[:count]].any():
                 leaders = ranking[: count + 4 * 2 ** len(filled)]
                 filled.append(self._fill(leaders[is_stale[leaders]], prices, tolls, refunds))
@@ -204,12 +207,14 @@ class Relaxation:
                 stride *= _SHRINK
             if best >= target or not (length := move @ direction) > 1e-12 * (target - best):
                 break
+            length += _DAMPING * (slope * scale) @ slope
             trial = prices + (stride * (target - best) / length) * move
             np.minimum(np.maximum(trial, low, out=trial), high, out=trial)
         proof = self._certify(prices, tolls)
-        end = Ascent(*(each.copy() for each in start[:3]), np.zeros(len(start.prices)), stride)
+        heading = np.zeros(len(start.prices))
+        end = Ascent(start.prices.copy(), start.tolls.copy(), start.shares.copy(), heading, stride)
         end.prices[live], end.tolls[listed], end.shares[listed] = prices, tolls, shares
-        end.direction[live] = direction
+        heading[live] = direction
         return end, proof
 
     def _certify(self, prices: Floats, tolls: Floats) -> Proof:
@@ -220,7 +225,7 @@ class Relaxation:
         picks, losses = ranking[:count], self._opening - refunds
         paid, sizes = self._spent + prices.sum(), self._opening + refunds
         rounding = _SUM_MARGIN * (len(prices) + len(tolls) + 40)
-        bound = paid + losses[picks].sum() - rounding * (paid + sizes[picks].sum())
+        bound = paid * (1 - rounding) + losses[picks].sum() - rounding * sizes[picks].sum()
         # Who comes in if a facility is shut, and who leaves if one is opened.
         chosen = count - self._forced
         incoming = losses[ranking[count]] if count < len(ranking) else np.inf
