@@ -44,7 +44,7 @@ _PHRASES = {
     "open_hubs": "{} hubs",
     "max_leg": "a longest leg of {} km",
     "min_runway": "a runway of at least {} m",
-    "cover": "covering {}",
+    "cover": "a cover of {}",
     "air_rate": "an air rate of {}",
 }
 _NAMES = {flag_of(name): name for name in OPTIONS}

@@ -36,7 +36,7 @@ from hubfinder.output.wording import without_flags
                 "and so would 4 national hubs."
             ),
         ),
-        ("--cover 100% cannot be met.", "Covering 100 % cannot be met."),
+        ("--cover 100% cannot be met.", "A cover of 100 % cannot be met."),
         ("--open-hubs is 90, but there are 8.", "The number of hubs is 90, but there are 8."),
         ("Likewise in 2 other regions: --fix A,B", "Likewise in 2 other regions."),
         ("a--fix.csv: the row --fixed. It was kept.", "a--fix.csv: the row --fixed. It was kept."),

@@ -12,8 +12,9 @@ from xstatic.pkg import jquery, leaflet
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
     "text", "geodesy", "metric", "plan", "spread", "links", "travel", "anywhere", "projection",
-    "view", "events", "framing", "sheet", "land", "symbols", "demand", "marks", "labels", "popups",
-    "table", "search", "handles", "whatif", "keep", "tiles", "layers", "start",
+    "view", "events", "framing", "sheet", "land", "symbols", "demand", "marks", "labels", "inset",
+    "facts", "popups", "table", "search", "handles", "address", "whatif", "keep", "tiles", "layers",
+    "start",
 )  # fmt: skip
 
 
@@ -44,8 +45,8 @@ def scripts(with_jquery: bool) -> str:
     code = "\n".join(own(f"{name}.js") for name in _SCRIPTS)
     exports = "{ start, startSteps }"
     parts = [
-        _library(leaflet.BASE_DIR, "leaflet.js"),
-        *([_library(jquery.BASE_DIR, "jquery.min.js")] if with_jquery else []),
+        _licensed(_library(leaflet.BASE_DIR, "leaflet.js"), "leaflet"),
+        *([_licensed(_library(jquery.BASE_DIR, "jquery.min.js"), "jquery")] if with_jquery else []),
         f'L.Icon.Default.imagePath = "";\nL.Icon.Default.mergeOptions({json.dumps(pin)});',
         f'const hubfinder = (() => {{\n"use strict";\n{code}\nreturn {exports};\n}})();',
     ]
@@ -55,6 +56,11 @@ def scripts(with_jquery: bool) -> str:
 def _library(folder: str, name: str) -> str:
     # Developer tools would ask for the source map that the last line names.
     return Path(folder, name).read_text(encoding="utf-8").partition("//# sourceMappingURL=")[0]
+
+
+def _licensed(code: str, name: str) -> str:
+    """Put a library's licence into its first comment, below the copyright notice."""
+    return code.replace("*/", f"\n{own(f'{name}-licence.txt')}*/", 1)
 
 
 def _picture(name: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from hubfinder.options import OPTIONS
 from hubfinder.options.groups import POPULATION
 from hubfinder.options.request import FRAME, TABLES, flag_of, is_population
+from hubfinder.output.wording import noun_of
 from hubfinder.planning.result import Result
 from hubfinder.text import file_name
 
@@ -22,10 +23,11 @@ _LEFT_OUT = (
     "presolve",
     "refresh",
 )
+_LIMITS = ("capacity", "distances", "max_leg")
 
 
 def command_of(result: Result) -> dict[str, Any]:
-    """Return the command's `words`, and a `hint` on the files that it needs."""
+    """Return the command's `words`, a `hint` on its files, and the `limits` that it keeps."""
     request = dict(result.request)
     has_airports = any(request[name] for name in ("country", "continent", "world"))
     files, frames = [], []
@@ -49,7 +51,8 @@ def command_of(result: Result) -> dict[str, Any]:
             words += _words(name, value)
     hints = [f"Run it in the folder that holds {' and '.join(files)}."] * bool(files)
     hints += [f"First save the plan’s DataFrame as {name}." for name in frames]
-    return {"words": words, "hint": " ".join(hints)}
+    limits = [f"the {noun_of(name)}" for name in _LIMITS if request[name] is not None]
+    return {"words": words, "hint": " ".join(hints), "limits": " or ".join(limits)}
 
 
 def _words(name: str, value: Any) -> list[str]:

@@ -17,6 +17,8 @@ _AZIMUTHAL_REACH = 65.0
 _USUAL_MERIDIANS = (11.0, 150.0, -90.0)
 # So many hubs cannot be told apart in a corner of the map.
 _MANY_HUBS = 20
+# Fewer than these can, wherever they lie.
+_SOME_HUBS = 8
 # A country's outlying islands, such as the Chathams, are nearer than this to the rest.
 _NEAR = np.radians(15)
 
@@ -24,7 +26,7 @@ Box = tuple[float, float, float, float]
 
 
 class Views(NamedTuple):
-    """Left, bottom, right and top of the first view, and of its `heart`.
+    """Left, bottom, right and top of the `whole` plan, and of its `heart`.
 
     That is where nearly all hubs lie, if a few far ones, such as Hawaii's, crowd them.
     """
@@ -155,17 +157,25 @@ def _views(content: _Content, projection: Projection) -> Views:
     crowds = [flat(places) for places in (content.sites, content.demand) if len(places)]
     bulks = [np.column_stack([_bulk(axis) for axis in points.T]) for points in crowds]
     whole = _box(np.vstack([core, flat(content.unserved), *bulks]))
+    heart = _heart(hubs)
     if content.most_hubs < _MANY_HUBS:
         # There is room to show the country's land whole, if that takes little more.
         land, reach = flat(content.coast), _grown(whole, 1 / 7)
         near = land[((land >= reach[0]) & (land <= reach[1])).all(axis=1)]
-        return Views(_rounded(_box(np.vstack([whole, near]))), None)
-    if 0 < 1.8 * _side(core) < _side(whole):
+        whole = _box(np.vstack([whole, near]))
+        # So few hubs do not outline the country, as its demand does.
+        has_outline = content.most_hubs >= _SOME_HUBS and len(content.demand) > _MANY_HUBS
+        heart = _box(np.vstack([heart, _heart(crowds[-1])])) if has_outline else whole
+    elif 0 < 1.8 * _side(core) < _side(whole):
         whole = np.clip(_grown(core, 1 / 16), *whole)
-    away = np.linalg.norm(hubs - np.median(hubs, axis=0), axis=1)
-    heart = _grown(_box(hubs[away <= 1.25 * np.quantile(away, 0.9)]), 1 / 14)
     is_crowded = projection.name != "eqearth" and 0 < 1.6 * _side(heart) < _side(whole)
     return Views(_rounded(whole), _rounded(heart) if is_crowded else None)
+
+
+def _heart(points: Floats) -> Floats:
+    """Return a box around all but the few points that lie far from the middle."""
+    away = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    return _grown(_box(points[away <= 1.25 * np.quantile(away, 0.9)]), 1 / 14)
 
 
 def _side(box: Floats) -> float:

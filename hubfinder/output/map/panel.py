@@ -74,10 +74,10 @@ def compact(number: float) -> str:
     return figure(number) if number >= 1000 else f"{number:.4g}"
 
 
-def tick(number: float) -> str:
-    """Return a round number on an axis, in as few characters as keep it exact."""
+def tick(number: float, largest: float) -> str:
+    """Return a round number of an axis that ends at `largest`, in few characters."""
     for limit, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
-        if number >= max(limit, 1e4):
+        if number and largest >= max(limit, 2e4):
             return f"{number / limit:,.6g} {suffix}"
     return f"{number:,.6g}"
 

@@ -38,7 +38,6 @@ def viewer(steps: Sequence[Step]) -> dict[str, Any]:
             {
                 "name": name,
                 "label": label,
-                "heading": heading,
                 "shared": {key: pool.index(data[key]) for key in _POOLED},
                 "body": panel.body(result, data, "map_plan", _POOLED, heading),
             }

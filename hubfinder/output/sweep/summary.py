@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubfinder.options import PRICES
+from hubfinder.options.request import flag_of
 from hubfinder.output.layout import Column, Table
 from hubfinder.output.map.names import labels
 from hubfinder.output.map.notices import shareable
@@ -79,7 +80,9 @@ def table(series: Series) -> Table:
     cautions = []
     for step, note in zip(series.steps, rows.table(series)["note"], strict=True):
         own = shareable(step.result.notices if step.result else ())
-        texts = [pathless(note), *(text for text in own if text not in shared)]
+        # That a rule leaves sites out is what the row is about, and no caution.
+        said = (text for text in own if text not in shared and not text.startswith(flag_of(option)))
+        texts = [pathless(note), *said]
         cautions.append(list(map(without_flags, filter(None, texts))))
     nationals = [
         listing(labels(step.result, step.result.national_sites)) if step.result else ""

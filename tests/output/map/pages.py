@@ -14,6 +14,8 @@ import hubfinder
 
 PROBES = Path(__file__).with_name("probes.js").read_text(encoding="utf-8")
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+UPRIGHT = PHONE | {"viewport": {"width": 390, "height": 844}}
+SIDEWAYS = PHONE | {"viewport": {"width": 844, "height": 390}}
 SEA, LAND, ABROAD = (217, 231, 240), (255, 253, 247), (226, 227, 226)
 
 
@@ -92,6 +94,27 @@ class Tab:
         """Find a site, and press a button of its popup."""
         self.search(code)
         self.page.locator(".hf-popup").get_by_role("button", name=button).click(timeout=9000)
+
+    def wishes(self):
+        return self.texts("#hf-wishes bdi")
+
+    def focus(self):
+        """Return the name of what has the keyboard's focus."""
+        return self._ask("focus")
+
+    def back(self):
+        """Go back, and wait until the page has been told."""
+        self._ask("back")
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=4)
+        self.page.mouse.up()
+
+    def hidden_parts(self, selector):
+        """Return those of some elements that are, in part, out of view or under another."""
+        return self._ask("hiddenParts", selector)
 
     def command(self):
         self.page.click("#hf-copy")

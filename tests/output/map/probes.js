@@ -17,6 +17,23 @@ const probes = {
     document.querySelector(selector).select();
   },
 
+  focus: () => (({ ariaLabel, id, tagName, textContent }) => (tagName === "BODY" ? "" : id || ariaLabel || textContent))(document.activeElement),
+
+  back: () =>
+    new Promise((resolve) => {
+      addEventListener("hashchange", () => resolve(), { once: true });
+      history.back();
+    }),
+
+  hiddenParts: (selector) =>
+    [...document.querySelectorAll(selector)]
+      .filter((part) => {
+        const { left, top, right, bottom } = part.getBoundingClientRect();
+        const corners = [left + 4, right - 4].flatMap((x) => [top + 4, bottom - 4].map((y) => document.elementFromPoint(x, y)));
+        return !corners.every((found) => found?.closest(".leaflet-popup")?.contains(part));
+      })
+      .map((part) => part.textContent),
+
   lookAt(latitude, longitude, zoom) {
     map_plan.setView([latitude, longitude], zoom, { animate: false });
   },

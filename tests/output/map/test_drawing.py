@@ -77,6 +77,7 @@ def test_a_hub_has_the_colour_of_its_row(visit):
 def test_a_country_across_180_degrees_is_one_piece(visit, country, preset, widest, land):
     plan = airports(country, candidates=preset)
     page = visit(plan)
+    page.page.click(".hf-home")
     assert page.width_km() < widest
     assert_hubs_and_spokes_show(page, plan)
     sites = plan.candidates

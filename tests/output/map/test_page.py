@@ -158,3 +158,14 @@ def test_tiles_are_off_unless_named_and_never_watermarked():
 def test_bad_tiles_are_refused(tiles, cause):
     with pytest.raises(hubfinder.InputError, match=re.escape(cause)):
         airports("FJ").to_map(tiles=tiles)
+
+
+def test_each_inlined_library_comes_with_its_licence():
+    drawn = airports("FJ").to_map()
+    folium.Marker((-18, 178)).add_to(drawn)
+    page = drawn.get_root().render()
+    for parts in (
+        ("(c) 2010-", "Vladimir Agafonkin", "2. Redistributions in binary form", "SUCH DAMAGE."),
+        ("(c) OpenJS Foundation", "Permission is hereby granted", "DEALINGS IN THE SOFTWARE."),
+    ):
+        assert re.search(".{,999}".join(map(re.escape, parts)), page, re.DOTALL)

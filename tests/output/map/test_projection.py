@@ -52,13 +52,22 @@ def test_the_world_has_its_land_up_to_both_edges_and_nothing_beyond(visit):
     assert tuple(page.screen()[int(box["y"]) + 8, int(box["right"]) - 8]) == (255, 255, 255)
 
 
-def test_a_button_shows_where_most_hubs_are(visit):
-    plan = airports("US")
+@pytest.mark.parametrize("options", [{}, {"demand": "population", "open_hubs": 12}])
+def test_the_first_view_is_where_most_hubs_are_and_an_inset_has_the_rest(visit, options):
+    plan = airports("US", **options)
     page, near = visit(plan), plan.hubs[~plan.hubs["region"].isin(["US-AK", "US-HI"])]
-    before = page.width_km()
-    page.page.click(".hf-heart")
+    first, (left, top, right, bottom) = page.width_km(), page.boxes(".hf-inset")[0]
     assert page.shows(near["latitude"], near["longitude"])
-    assert page.width_km() < 0.7 * before
+    for x, y in map(page.on_screen, near["latitude"], near["longitude"]):
+        assert not (left < x < right and top < y < bottom)
+    inset = page.screen()[int(top) : int(bottom), int(left) : int(right)]
+    assert (inset == LAND).all(axis=2).mean() > 0.02
+    page.page.click(".hf-inset")
+    assert page.shows(plan.hubs["latitude"], plan.hubs["longitude"])
+    assert first < 0.7 * page.width_km()
+    assert page.page.is_hidden(".hf-inset")
+    page.page.click(".hf-heart")
+    assert page.width_km() == first
 
 
 @pytest.mark.parametrize("streets", [False, True])

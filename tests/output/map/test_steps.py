@@ -39,6 +39,9 @@ def test_a_sweep_steps_the_map_by_button_key_curve_row_and_address(visit):
     page.page.set_viewport_size({"width": 1100, "height": 721})
     page.page.set_viewport_size({"width": 1100, "height": 720})
     page.page.go_back()
+    page.page.wait_for_selector("#hf-banner", state="hidden")
+    assert_shows(page, found.plans[3])
+    page.page.go_back()
     page.page.wait_for_selector("#hf-plans [data-step='5'][aria-current=true]")
     assert_shows(page, found.plans[4])
 

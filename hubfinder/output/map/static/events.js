@@ -1,37 +1,35 @@
-// Listening outside a map, which a page of several plans removes at each step.
+// Listening, pacing and the keyboard's focus.
 
-/** Listen outside the map for as long as the map lasts. */
+/** Listen outside the map for as long as the map lasts. A page of several plans removes it at each step. */
 function listen(map, target, type, listener) {
   target.addEventListener(type, listener);
   map.on("unload", () => target.removeEventListener(type, listener));
 }
 
-/** Return `act`, slowed to once in so many ms for as long as a drag lasts or a key is held. */
-function paced(map, pause, act, ends = ["keyup", "pointerup", "click"]) {
-  let [timer, isDue] = [null, false];
+/** Return `act`, slowed to once in so many ms for as long as a handle is moving. */
+function paced(state, pause, act) {
+  let timer = null;
 
   function run() {
-    isDue = timer !== null;
-    if (isDue) return;
-    act();
-    timer = setTimeout(rest, pause);
-  }
-
-  function rest() {
     clearTimeout(timer);
     timer = null;
-    if (isDue) run();
+    act();
   }
 
-  // The end of a gesture is shown at once, and so is the start of the next.
-  function finish() {
-    clearTimeout(timer);
-    if (isDue) act();
-    [timer, isDue] = [null, false];
-  }
-
-  for (const type of ends) listen(map, window, type, finish);
-  map.on("gestureend", finish);
-  map.on("unload", () => clearTimeout(timer));
-  return run;
+  return () => (state.isMoving ? (timer ??= setTimeout(run, pause)) : run());
 }
+
+/** Return `act`, deaf to the second click of a double one: by then another button may lie under the pointer. */
+const once = (act) => (event) => event.detail > 1 || act();
+
+const button = (text, act) => element("button", { type: "button", onclick: once(act) }, text);
+
+/** Give the focus to the first of some elements that is on the page and takes it, or else to the map. */
+function focusOn(...wanted) {
+  for (const each of [...wanted, document.querySelector(".hf .folium-map")]) {
+    each?.focus({ preventScroll: true });
+    if (each === document.activeElement && each !== document.body) return;
+  }
+}
+
+const isTouched = () => matchMedia("(pointer: coarse)").matches;

@@ -2,38 +2,52 @@
 
 /** Frame the plan, keep it framed as the page changes size until the reader moves it, and print. */
 function addFraming(map, view) {
+  const hasHeart = Boolean(view.plan.views.equalArea.heart);
   const page = document.querySelector(".hf");
   const position = () => ({ middle: map.getCenter(), zoom: map.getZoom() });
   let framed, wasFramed;
   const isFramed = () =>
     map.getZoom() === framed.zoom && map.project(map.getCenter()).distanceTo(map.project(framed.middle)) < 2;
 
-  function home() {
-    view.frame(view.box);
-    framed = position();
-  }
+  /** Show the "whole" plan or its "heart". */
+  view.show = (part) => {
+    view.frame(view.boxes[part], [...map.getContainer().querySelectorAll(part === "heart" ? ".leaflet-control-zoom, .hf-inset" : ".leaflet-control-zoom")]);
+    framed = { ...position(), part };
+  };
 
   function resize() {
     wasFramed = isFramed();
     map.invalidateSize({ animate: false });
-    if (wasFramed) home();
+    if (wasFramed) view.show(framed.part);
   }
 
+  function addButton(className, title, act) {
+    const link = element("a", { className, href: "#", title }, title);
+    link.setAttribute("role", "button");
+    L.DomEvent.disableClickPropagation(link).on(link, "click", L.DomEvent.preventDefault).on(link, "click", act);
+    map.zoomControl?.getContainer().append(link);
+  }
+
+  addButton("hf-home", "Show the whole plan", () => view.show("whole"));
+  if (hasHeart) addButton("hf-heart", "Show where most hubs are", () => view.show("heart"));
   map.invalidateSize({ pan: false });
   map.setMinZoom(-1).setMaxZoom(18);
-  home();
+  view.show("heart");
   const observer = new ResizeObserver(resize);
   observer.observe(map.getContainer());
   map.on("unload", () => observer.disconnect());
-  view.on("beforeprojection", () => (wasFramed = isFramed())).on("afterprojection", () => wasFramed && home());
-  /** Where the reader has moved the map to, or null. */
-  view.moved = () => (isFramed() ? null : { ...position(), isMercator: view.isMercator });
+  view.on("beforeprojection", () => (wasFramed = isFramed())).on("afterprojection", () => wasFramed && view.show(framed.part));
+  /** Where the reader has moved the map to from its first view, or null. */
+  view.moved = () => (isFramed() && !(hasHeart && framed.part === "whole") ? null : { ...position(), isMercator: view.isMercator });
+
+  // In a page that scrolls, the wheel must get past the map. A pinch on a touchpad comes with Ctrl.
+  const scrolls = (event) => !event.ctrlKey && !event.metaKey && document.documentElement.scrollHeight > innerHeight + 1;
+  map.getContainer().parentNode.addEventListener("wheel", (event) => scrolls(event) && event.stopPropagation(), { capture: true, passive: true });
 
   let onScreen = null;
   listen(map, window, "beforeprint", () => {
-    const { min, max } = map.getPixelBounds();
-    const seen = [min.x, min.y, max.x, max.y].map((pixels) => pixels / 2 ** map.getZoom());
-    onScreen = view.moved();
+    const seen = new Window2D(map, 0).box();
+    onScreen = isFramed() ? null : position();
     page.classList.add("hf-printing");
     resize();
     if (onScreen) view.fit(seen, 0, map.getMaxZoom());
@@ -43,16 +57,6 @@ function addFraming(map, view) {
     resize();
     if (onScreen) map.setView(onScreen.middle, onScreen.zoom, { animate: false });
   });
-
-  function addButton(className, title, act) {
-    const link = element("a", { className, href: "#", title }, title);
-    link.setAttribute("role", "button");
-    L.DomEvent.disableClickPropagation(link).on(link, "click", L.DomEvent.preventDefault).on(link, "click", act);
-    map.zoomControl?.getContainer().append(link);
-  }
-
-  addButton("hf-home", "Show the whole plan", home);
-  if (view.plan.views.equalArea.heart) addButton("hf-heart", "Show where most hubs are", () => view.frame(view.heart));
 }
 
 /** A bar that is true across the middle of the view, and says so where the scale varies much. */

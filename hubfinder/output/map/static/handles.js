@@ -4,24 +4,30 @@ const SNAP_PIXELS = 4;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const NO_CRS_HERE = "The plan’s CRS is cut or undefined at or near this spot.";
 
-/** A marker at `placeOf()`. It calls `moveTo(place, isDropped)`, `step(arrow, isLong)` and `open(point)`. */
-function addHandle(map, view, state, { icon, title, zIndexOffset, placeOf, moveTo, step, open }) {
-  const handle = L.marker(view.shown(placeOf()), { icon, title, draggable: true, autoPan: true, zIndexOffset }).addTo(map);
+// A click that slips by fewer pixels than this is no drag.
+L.Draggable.mergeOptions({ clickTolerance: 8 });
+
+/** A marker at `placeOf()`, called `nameOf()`. It calls `moveTo(place, isDropped)`, `step(arrow, isLong)`, `open(point)` and `putBack()`. */
+function addHandle(map, view, state, { icon, nameOf, placeOf, moveTo, step, open, putBack }) {
+  const handle = L.marker(view.shown(placeOf()), { icon, draggable: true, autoPan: true, zIndexOffset: 1000 }).addTo(map);
+  const grip = handle.getElement();
   const held = () => [clamp(handle.getLatLng().lat, -90, 90), handle.getLatLng().lng];
-  let [frame, isDragged, grip] = [null, false, null];
+  let [frame, isDragged, offset, hasPopup] = [null, false, null, false];
 
   function settle() {
     if (!isDragged) handle.setLatLng(view.shown(placeOf()));
+    grip.title = `${nameOf()}. Drag it, or move it with the arrow keys; Escape returns it.`;
+    grip.setAttribute("aria-label", grip.title);
   }
 
   // Leaflet ignores a move back to where the drag began, so the release itself places the marker.
-  handle.getElement().addEventListener("pointerdown", (event) => {
-    grip = map.latLngToContainerPoint(handle.getLatLng()).subtract(map.mouseEventToContainerPoint(event));
+  grip.addEventListener("pointerdown", (event) => {
+    offset = map.latLngToContainerPoint(handle.getLatLng()).subtract(map.mouseEventToContainerPoint(event));
   });
   listen(map, document, "pointerup", (event) => {
-    if (isDragged) handle.setLatLng(map.containerPointToLatLng(map.mouseEventToContainerPoint(event).add(grip)));
+    if (isDragged) handle.setLatLng(map.containerPointToLatLng(map.mouseEventToContainerPoint(event).add(offset)));
   });
-  handle.on("dragstart", () => (isDragged = true));
+  handle.on("dragstart", () => (isDragged = state.isMoving = true));
   handle.on("drag", () => {
     frame ??= requestAnimationFrame(() => {
       frame = null;
@@ -32,19 +38,23 @@ function addHandle(map, view, state, { icon, title, zIndexOffset, placeOf, moveT
     cancelAnimationFrame(frame);
     [frame, isDragged] = [null, false];
     moveTo(held(), true);
-    map.fire("gestureend");
-    settle();
+    state.rest();
   });
   handle.on("click", ({ originalEvent }) => open(map.mouseEventToContainerPoint(originalEvent)));
-  handle.getElement().addEventListener("keydown", (event) => {
-    if (event.key === "Escape") state.ask(NO_WISH);
+  grip.addEventListener("keydown", (event) => {
+    if (event.key === "Escape" && !hasPopup && !event.repeat) putBack();
     if (event.key === "Enter") open(map.latLngToContainerPoint(handle.getLatLng()));
-    if (!ARROWS[event.key]) return;
+    if (!ARROWS[event.key] || event.altKey || event.metaKey) return;
     L.DomEvent.stop(event);
+    state.isMoving = true;
     step(ARROWS[event.key], event.shiftKey);
     map.panInside(handle.getLatLng(), { padding: [40, 40], animate: false });
   });
+  for (const type of ["keyup", "blur"]) grip.addEventListener(type, () => isDragged || state.rest());
+  map.on("popupopen popupclose", ({ type }) => (hasPopup = type === "popupopen"));
   state.on("scenario", settle);
+  settle();
+  return handle;
 }
 
 /** The nearest candidate that lies in an arrow's direction, and is no national hub. */
@@ -69,12 +79,12 @@ function addCentre(map, plan, view, state) {
 
   addHandle(map, view, state, {
     icon: symbolIcon("handle", "hf-handle", 44, 10),
-    title: "Centre. Drag it, or move it with the arrow keys; Escape returns it.",
-    zIndexOffset: 1000,
+    nameOf: () => "Centre",
     placeOf: () => state.scenario.centre,
     moveTo: (place, isDropped) => moveTo(place, isDropped ? SNAP_PIXELS : -1),
     step,
     open: (containerPoint) => state.fire("centreclick", { containerPoint }),
+    putBack: () => state.scenario.wish.centre && state.ask({ centre: null }),
   });
 }
 
@@ -85,20 +95,27 @@ function addStars(map, plan, view, state) {
 
     function moveTo(place) {
       const { wish, nationals } = state.scenario;
-      const [x, y] = view.pixel(place);
+      const pixel = view.pixel(place);
       const isTaken = (row) => row !== nationals[slot] && nationals.includes(row);
-      moveToSite(plan.leastSite(current(), wish, (row) => (isTaken(row) ? Infinity : Math.hypot(view.sites[2 * row] - x, view.sites[2 * row + 1] - y))));
+      moveToSite(plan.leastSite(current(), wish, (row) => (isTaken(row) ? Infinity : view.apart(row, pixel))));
     }
 
-    addHandle(map, view, state, {
+    const star = addHandle(map, view, state, {
       icon: symbolIcon("national", "hf-handle hf-national-site", 30, 6.2, plan.nationalColours?.[slot] ?? GOLD),
-      title: "National hub. Drag it to another site, or move it with the arrow keys; Escape returns it.",
-      zIndexOffset: 1000,
+      nameOf: () => `National hub ${plan.label(current())}`,
       placeOf: () => plan.place(current()),
       moveTo,
       step: (arrow) => moveToSite(nextSite(current(), arrow, plan, view, state.scenario)),
-      open: () => state.select(current(), "map"),
+      // A star is wider than the gap to some hubs.
+      open(point) {
+        const row = siteAt(point, map, plan, view, state);
+        const { hubs, nationals } = state.scenario;
+        const isBeside = map.latLngToContainerPoint(star.getLatLng()).distanceTo(point) > 1.5;
+        state.select(isBeside && [...hubs, ...nationals].includes(row) ? row : current(), "map");
+      },
+      putBack: () => state.returnNational(slot),
     });
+    star.on("dragend", () => state.fire("drop", { slot }));
   }
 }
 

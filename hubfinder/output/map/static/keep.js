@@ -1,82 +1,30 @@
-// Taking a what-if away: in the page's address, as a table, and as the command that proves it.
-
-const ADDRESS_KEYS = ["alternative", "centre", "national", "hub", "out"];
-/** Browsers refuse to change the address much more often than this. */
-const ADDRESS_PAUSE_MS = 350;
-
-const readAddress = () => new URLSearchParams(location.hash.slice(1));
-
-function writeAddress(entries) {
-  const hash = String(entries);
-  if (hash === location.hash.slice(1)) return;
-  try {
-    history.replaceState(history.state, "", location.href.split("#")[0] + (hash && `#${hash}`));
-  } catch {
-    // A page in a notebook's frame may have no address of its own.
-  }
-}
-
-/** The scenario that an address asks for, and those of its entries that had to be ignored. */
-function scenarioAt(entries, plan) {
-  const ignored = [];
-  const ignore = (key, value) => ignored.push(`${key}=${value}`);
-  const wish = { ...NO_WISH, forced: [], banned: [] };
-  const nationals = [];
-  let rank = 0;
-  for (const [key, value] of entries) {
-    const row = plan.sites.ident.indexOf(value);
-    const isNew = row >= 0 && !wish.banned.includes(row);
-    const place = key === "centre" && plan.spread && placeIn(value);
-    if (key === "alternative" && plan.alternatives[value - 1]) rank = Number(value);
-    else if (place && plan.pointAt(place)) wish.centre = place;
-    else if (key === "national" && plan.travel && row >= 0 && !nationals.includes(row)) nationals.push(row);
-    else if (key === "hub" && isNew && plan.canForce(row, wish)) wish.forced.push(row);
-    else if (key === "out" && isNew && !wish.forced.includes(row) && plan.canBan(row, wish)) wish.banned.push(row);
-    else if (ADDRESS_KEYS.includes(key)) ignore(key, value);
-  }
-  if (nationals.length && nationals.length === plan.nationals.length) wish.nationals = nationals;
-  else for (const row of nationals) ignore("national", plan.sites.ident[row]);
-  return { scenario: rank ? plan.ranked(rank) : plan.scenario(wish), ignored };
-}
-
-function addAddress(map, plan, view, state) {
-  const step = readAddress().get("plan");
-
-  function store() {
-    const { rank, wish } = state.scenario;
-    const entries = readAddress();
-    for (const key of ADDRESS_KEYS) entries.delete(key);
-    if (rank) entries.set("alternative", rank);
-    if (wish.centre) entries.set("centre", wish.centre);
-    for (const [key, rows] of [["national", wish.nationals ?? []], ["hub", wish.forced], ["out", wish.banned]]) {
-      for (const row of rows) entries.append(key, plan.sites.ident[row]);
-    }
-    writeAddress(entries);
-  }
-
-  function restore() {
-    if (readAddress().get("plan") !== step) return;
-    const { scenario, ignored } = scenarioAt(readAddress(), plan);
-    if (scenario.rank !== 0 || state.scenario.rank !== 0) state.show(scenario);
-    map.fire("gestureend");
-    byId("ignored").hidden = !ignored.length;
-    byId("ignored").replaceChildren("This part of the address does not fit the plan, and was ignored: ", isolated(ignored.join(", ").slice(0, 300)));
-  }
-
-  restore();
-  state.on("scenario", paced(map, ADDRESS_PAUSE_MS, store, ["pointerup", "click"]));
-  listen(map, window, "hashchange", restore);
-}
+// Taking a what-if away: as a table, and as the command that proves it.
 
 /** A word as a POSIX shell reads it. A terminal would act on a control character, so that is spelt out. */
-function shellWord(word) {
+function posixWord(word) {
   if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;
   const spelt = (letter) => [...new TextEncoder().encode(letter)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("");
   const quoted = word.replaceAll("'", `'"'"'`).replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (letter) => `'$'${spelt(letter)}''`);
   return `'${quoted}'`;
 }
 
-function commandFor(plan, { wish, rank, hubs, nationals }) {
+/** A word as cmd and PowerShell read it. `quoted` in text.py does the same. */
+function windowsWord(word) {
+  if (/^[\p{L}\p{N}_.:/\\=+-]+$/u.test(word)) return word;
+  if (/[$`“”„]/.test(word)) return `'${word.replace(/['‘’‚‛]/g, "$&$&")}'`;
+  return `"${word.replace(/\\+(?="|$)/g, "$&$&").replaceAll('"', '""')}"`;
+}
+
+/** The longest leg that a scenario needs, if it breaks the plan's; else null. */
+function legNeeded(plan, { distances }) {
+  const longest = distances.reduce((most, km) => Math.max(most, km), 0);
+  return longest > plan.maxLeg ? Math.ceil(longest + 0.001) : null;
+}
+
+function commandFor(plan, scenario) {
+  const { wish, rank, hubs, nationals } = scenario;
+  const leg = legNeeded(plan, scenario);
+  const words = plan.command.words.map((word, at, all) => (leg && all[at - 1] === "--max-leg" ? String(leg) : word));
   const opened = plan.anywhere && plan.hubsUnder(wish);
   const stays = opened ? plan.pinned : plan.travel ? plan.pinnedBy(wish) : wish.centre ? nationals : plan.pinned.filter((row) => !wish.banned.includes(row));
   const flags = [
@@ -86,7 +34,8 @@ function commandFor(plan, { wish, rank, hubs, nationals }) {
   ].flatMap(([flag, rows]) => rows.flatMap((row) => [flag, plan.sites.ident[row]]));
   if (opened) flags.push("--open-hubs", String(opened.length));
   // The plan's own map is not written over.
-  return [...plan.command.words, ...flags, ...(rank === 0 ? [] : ["--output", "what-if.html"])].map(shellWord).join(" ");
+  if (rank !== 0) flags.push("--output", "what-if.html");
+  return [...words, ...flags].map(navigator.userAgent.includes("Windows") ? windowsWord : posixWord).join(" ");
 }
 
 /** A scenario's table. As in spreadsheets.py, text that a spreadsheet would take for a formula is marked. */
@@ -119,10 +68,13 @@ function csvOf(plan, scenario) {
 
 function addKeeping(map, plan, view, state) {
   function showCommand() {
-    const { wish, nationals } = state.scenario;
+    const { wish, nationals, extra } = state.scenario;
+    const leg = legNeeded(plan, state.scenario);
+    const eased = leg && `The what-if breaks the longest leg of ${figure(plan.maxLeg)} km, so the command allows ${figure(leg)} km.`;
+    const limited = extra === null && plan.command.limits && `It is refused, with the reason, if these hubs cannot meet ${plan.command.limits}.`;
     const centred = wish.centre && !plan.atAirport && `It puts the centre at the nearest site, ${plan.label(nationals[0])}.`;
     write(byId("command"), commandFor(plan, state.scenario));
-    write(byId("command-hint"), [plan.command.hint, centred].filter(Boolean).join(" "));
+    write(byId("command-hint"), [eased, limited, centred, plan.command.hint].filter(Boolean).join(" "));
     byId("solve").hidden = false;
   }
 

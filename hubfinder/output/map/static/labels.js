@@ -90,7 +90,8 @@ function addLabels(map, plan, view, state) {
 
   function wanted(window) {
     const { hubs, loads, nationals, targets, centre } = state.scenario;
-    const { changed } = formerOf(plan, state.scenario);
+    const former = formerOf(plan, state.scenario);
+    const { changed } = former;
     const urgency = (row) => changed.has(row) + warned.includes(row);
     const weight = (row) => loads[plan.slotOf(row, state.scenario)];
     const sites = (row) => plan.ends[plan.regionOf[row]] - plan.regions.start[plan.regionOf[row]];
@@ -103,11 +104,16 @@ function addLabels(map, plan, view, state) {
       at: window.at(view.sitePixel(row)),
       from: from && window.at(view.pixel(from)),
     });
+    const others = (some, kind) => some.filter(({ label }) => label).map(({ label, place }) => ({ texts: [label], kind, at: window.at(view.pixel(place)) }));
+    const ours = rows.map((row) => site(row, changed.has(row) ? "changed" : "hub", targets[plan.slotOf(row, state.scenario)]));
     const unserved = state.layers.unserved ? plan.unserved : [];
     const named = rows.length < MOST_LABELS;
     return [
       ...nationals.map((row, slot) => site(row, "national", plan.spread && centre, plan.nationalColours?.[slot])),
-      ...rows.map((row) => site(row, changed.has(row) ? "changed" : "hub", targets[plan.slotOf(row, state.scenario)])),
+      ...others(former.nationals, "formerNational"),
+      ...ours.filter(({ kind }) => kind === "changed"),
+      ...others(former.hubs, "former"),
+      ...ours.filter(({ kind }) => kind !== "changed"),
       ...unserved.map(({ name, place }) => ({ texts: named ? [name] : [], kind: "unserved", at: window.at(view.pixel(place)) })),
     ].filter(({ at }) => window.holds(...at, 12));
   }
@@ -129,7 +135,7 @@ function addLabels(map, plan, view, state) {
   /** Measuring forces a layout, so it is done when the map moves and not in every frame of a drag. */
   function measureAndPlace() {
     const frame = map.getContainer().getBoundingClientRect();
-    controls = [...map.getContainer().querySelectorAll(".leaflet-control")].map((control) => {
+    controls = [...map.getContainer().querySelectorAll(".leaflet-control:not(.hf-idle)")].map((control) => {
       const { left, top, width, height } = control.getBoundingClientRect();
       return [left - frame.left, top - frame.top, width, height];
     });
@@ -138,16 +144,15 @@ function addLabels(map, plan, view, state) {
 
   /** The best free rectangle for one of a label's texts: beside its mark, or else further off. */
   function spotFor({ texts, kind, at, from }, window, taken, rivals) {
-    const isNational = kind === "national";
+    const isNational = /national/i.test(kind);
     const away = from ? [at[0] - from[0], at[1] - from[1]] : [0, 0];
-    const gap = !isNational ? (kind === "changed" ? 11 : 8) : plan.spread && Math.hypot(...away) < 12 ? 21 : 14;
-    const fits = ([left, top, width, height]) => window.holds(left, top) && window.holds(left + width, top + height);
+    const gap = !isNational ? (["changed", "former"].includes(kind) ? 11 : 8) : plan.spread && Math.hypot(...away) < 12 ? 21 : 14;
     const detours = isNational ? DETOURS.national : rivals.length ? DETOURS.other : [];
     for (const text of rivals.length ? texts : texts.slice(0, 1)) {
       for (const detour of [0, ...detours]) {
         const options = positions(at, away, widthOf(text) + (isNational ? 12 : 4), isNational ? 18 : 14, gap + detour);
-        const isClear = (spot) => isNational || (!misleads(spot, at, rivals, detour ? 10 : Infinity) && !(detour && crosses(spot, at, taken)));
-        const spot = options.find((each) => fits(each) && taken.isFree(each) && isClear(each));
+        const isClear = (spot) => isNational || ((kind === "former" || !misleads(spot, at, rivals, detour ? 10 : Infinity)) && !(detour && crosses(spot, at, taken)));
+        const spot = options.find((each) => window.fits(each) && taken.isFree(each) && isClear(each));
         if (spot) return { text, spot, isFar: detour > 0 };
       }
     }

@@ -84,6 +84,7 @@ function landShapes(plan, view) {
   };
 }
 
+/** Returns the function that paints it. */
 function addLand(map, plan, view) {
   let shapes = landShapes(plan, view);
   view.on("projection", () => (shapes = landShapes(plan, view)));
@@ -141,4 +142,5 @@ function addLand(map, plan, view) {
   // Below the tiles, so that the outlines show wherever a tile is missing.
   new Sheet("land", 150, paint).addTo(map);
   map.attributionControl?.addAttribution("Outlines: Natural Earth");
+  return paint;
 }

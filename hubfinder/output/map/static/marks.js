@@ -154,7 +154,6 @@ function addHubs(map, plan, view, state) {
     if (state.layers.spokes) paintSpokes(pen, window);
     if (state.layers.links) paintLinks(pen, window);
     if (state.layers.unserved) for (const { place } of plan.unserved) mark("unserved", view.pixel(place));
-    for (const row of wish.banned) mark("banned", view.sitePixel(row));
     if (scenario.extra === null) for (const row of wish.forced) mark("changed", view.sitePixel(row));
     for (const row of shown) {
       const region = plan.slotOf(row, scenario);
@@ -173,6 +172,7 @@ function addHubs(map, plan, view, state) {
         mark(name, pixel, null, size);
       }
     }
+    for (const row of wish.banned) mark("banned", view.sitePixel(row));
     if (plan.spread && plan.atAirport && barycenter) mark("barycenter", view.pixel(barycenter));
   }
 

@@ -187,7 +187,7 @@ class Plan {
   }
 }
 
-/** What the page shows. Its parts listen for "scenario", "selection", "pointer" and "layers". */
+/** What the page shows. Its parts listen for "scenario", "selection", "pointer" and "layers". While it `isMoving`, a handle is dragged or its key held. */
 class State extends L.Evented {
   constructor(plan) {
     super();
@@ -196,6 +196,7 @@ class State extends L.Evented {
     this.selected = null;
     this.pointed = null;
     this.layers = {};
+    this.isMoving = false;
   }
 
   show(scenario) {
@@ -218,12 +219,29 @@ class State extends L.Evented {
     this.ask(this.plan.banning(row, this.scenario.wish));
   }
 
-  /** Move the national hub at a position of the list. The others then stay where they are. */
+  /** End a handle's move. Only now is its scenario one to keep. */
+  rest() {
+    if (!this.isMoving) return;
+    this.isMoving = false;
+    this.fire("scenario");
+  }
+
+  /**
+   * Move the national hub at a position of the list. Those not yet moved stay where the plan has them, and not
+   * where other changes have led them, so that the order of the changes does not count.
+   */
   moveNational(slot, row) {
-    const nationals = this.scenario.nationals.map((held, at) => (at === slot ? row : held));
-    const { forced, banned } = this.scenario.wish;
-    const isHome = !forced.length && !banned.length && nationals.every((held) => this.plan.nationals.includes(held));
+    const { wish, nationals: shown } = this.scenario;
+    const nationals = (wish.nationals ?? this.plan.nationals).map((held, at) => (at === slot ? row : held === row ? shown[at] : held));
+    const isHome = !wish.forced.length && !wish.banned.length && nationals.every((held) => this.plan.nationals.includes(held));
     this.ask({ nationals: isHome ? null : nationals });
+  }
+
+  /** Take back the move of one national hub. */
+  returnNational(slot) {
+    const [held, own] = [this.scenario.wish.nationals, this.plan.nationals];
+    if (held?.every((row, at) => at === slot || row === own[at])) this.ask({ nationals: null });
+    else if (held && !held.includes(own[slot])) this.moveNational(slot, own[slot]);
   }
 
   /** Select a site, or none. `from` is "map", "search" or "panel". */

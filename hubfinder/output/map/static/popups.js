@@ -1,12 +1,13 @@
-// What a site says when it is pointed at or selected.
+// Which site is meant by a click, and where its popup opens.
 
-const CODE_NAMES = ["ICAO", "IATA", "GPS", "Local"];
+/** Sites within so many pixels of each other cannot be told apart. */
+const SAME_SPOT = 9;
 
 /** The site at a point of the map, or null. A hub is found from further off than a candidate. */
 function siteAt(point, map, plan, view, state) {
   const window = new Window2D(map, 0);
   const { hubs, nationals } = state.scenario;
-  const touchSlack = matchMedia("(pointer: coarse)").matches ? 8 : 0;
+  const touchSlack = isTouched() ? 8 : 0;
   let [found, nearest] = [null, 7 + touchSlack];
   function consider(row, bonus) {
     const across = window.x(view.sites[2 * row]) - point.x;
@@ -14,131 +15,73 @@ function siteAt(point, map, plan, view, state) {
     const distance = Math.hypot(across, window.y(view.sites[2 * row + 1]) - point.y) - bonus;
     if (distance < nearest) [found, nearest] = [row, distance];
   }
-  for (const row of nationals) consider(row, 7);
-  for (const row of hubs) consider(row, 5);
+  for (const row of [...nationals, ...hubs]) consider(row, 5);
   for (const row of state.scenario.wish.banned) consider(row, 2);
   if (state.layers.candidates) for (let row = 0; row < plan.size; row++) consider(row, 0);
   return found;
 }
 
-function popupOf(title, subtitle, facts, ...actions) {
-  const entries = facts
-    .filter(([, value]) => value)
-    .flatMap(([term, value]) => [element("dt", {}, term), element("dd", {}, element("bdi", {}, value))]);
-  return element(
-    "div",
-    { className: "hf-popup", tabIndex: -1 },
-    element("h2", {}, element("bdi", {}, title)),
-    element("small", {}, subtitle),
-    element("dl", {}, ...entries),
-    ...actions,
-  );
-}
-
-/** The buttons that open, close or move a hub that is free of the regions. */
-function openingActions(row, plan, state) {
-  const { wish } = state.scenario;
-  const hubs = plan.hubsUnder(wish);
-  if (hubs.includes(row)) return hubs.length > 1 ? [button("Close this hub", () => state.ban(row))] : [];
-  const nearest = hubs[plan.nearestOf(hubs)(plan.place(row)).slot];
-  const move = () => state.ask(plan.banning(nearest, plan.forcing(row, wish)));
-  return [button("Open a hub here", () => state.force(row)), button(`Move ${plan.city(nearest)} here`, move)];
-}
-
-/** The buttons that put a what-if about a site. */
-function siteActions(row, plan, state) {
-  if (plan.anywhere) return openingActions(row, plan, state);
-  const { wish, nationals } = state.scenario;
-  if (wish.banned.includes(row)) return [button("Allow again", () => state.ask({ banned: without(wish.banned, row) }))];
-  const actions = [];
-  if (state.scenario.hubs[plan.regionOf[row]] !== row && plan.canForce(row, NO_WISH)) actions.push(button("Make it the hub", () => state.force(row)));
-  if (plan.spread) actions.push(button("Centre here", () => state.ask({ centre: plan.place(row) })));
-  else if (!nationals.includes(row)) {
-    const { slot } = plan.flight(row, nationals);
-    const instead = nationals.length > 1 ? `, not ${plan.city(nationals[slot])}` : "";
-    actions.push(button(`National hub here${instead}`, () => state.moveNational(slot, row)));
-  }
-  if (plan.canBan(row, wish)) actions.push(button("Rule out", () => state.ban(row)));
-  return actions;
-}
-
-/** The heaviest links of the national hub at a position, as facts of its popup. */
-function linksAt(slot, plan, { nationals, links = [] }) {
-  const own = links.filter(({ a, b }) => a === slot || b === slot).sort((one, other) => other.flow - one.flow);
-  return own.slice(0, 5).map(({ a, b, flow, km }) => ["Link", `${plan.label(nationals[a + b - slot])}: ${compact(flow)} over ${figure(km)} km`]);
-}
-
-function sitePopup(row, plan, state) {
-  const { sites, regions } = plan;
-  const { hubs, nationals, feeds, distances, centre, wish } = state.scenario;
-  const region = plan.regionOf[row];
-  const slot = plan.slotOf(row, state.scenario);
-  const isHub = hubs[slot] === row;
-  const isNational = nationals.includes(row);
-  const role = dotted(
-    isNational && "National hub",
-    isHub && (plan.isForced(row, wish) ? "Fixed hub" : "Hub"),
-    !isHub && !isNational && (wish.banned.includes(row) ? (plan.anywhere ? "Closed" : "Ruled out") : "Candidate"),
-    !plan.anywhere && plan.ends[region] - regions.start[region] === 1 && "Its region’s only candidate",
-    plan.filled.has(row) && "Filled from a wider preset",
-  );
-  const codes = plan.codes(row);
-  const named = codes.map((code, kind) => code && codes.indexOf(code) === kind && `${CODE_NAMES[kind]} ${code}`);
-  const own = isHub && (plan.flows || plan.anywhere) && nationals.length > 0 && { slot: feeds[slot], km: distances[slot] };
-  const flight = own || (plan.travel ? plan.flight(row, nationals) : plan.spread && { km: geodesicKm(plan.place(row), wish.centre ? centre : plan.place(nationals[0])) });
-  const end = wish.centre ? "the centre" : flight && nationals.length > 1 ? plan.label(nationals[flight.slot]) : "the national hub";
-  const ground = plan.anywhere ? (state.scenario.means[slot] ?? null) : plan.groundKm(row);
-  const kilometres = (km, words, unit = "km") => element("span", {}, showNumber(element("data"), km), ` ${unit} ${words}`);
-  const amount = (number) => (number >= 1000 ? figure(number) : number.toLocaleString("en-US", { maximumSignificantDigits: 6 }));
-  const facts = [
-    ["Region", plan.regionName(row)],
-    ["Town", sites.town[row]],
-    ["Type", plan.areAirports ? sites.types[sites.type[row]].replaceAll("_", " ") : sites.types[sites.type[row]]],
-    ["Codes", dotted(![plan.name(row), ...codes].includes(sites.ident[row]) && sites.ident[row], ...named)],
-    ["Runway", sites.runway && (sites.runway[row] ? `${figure(sites.runway[row])} m` : "not known")],
-    [plan.weightName, plan.anywhere ? isHub && amount(state.scenario.loads[slot]) : plan.isWeighted && `${amount(regions.weight[region])} in its region`],
-    ["Capacity", isHub && plan.fullness && `${figure(100 * plan.fullness[slot])} % used`],
-    ["Ground", ground !== null && kilometres(ground, "to it, on average", plan.groundUnit)],
-    ["Site cost", sites.cost && `${figure(sites.cost[row])} ${plan.unit}`],
-    ["As a national hub", plan.travel?.opening && `${figure(plan.opening(row))} ${plan.unit}`],
-    ["Distance", flight && !(!plan.spread && isNational && !flight.km) && kilometres(flight.km, `to ${end}`)],
-    ["Serves", !plan.spread && isNational && plan.served(nationals.indexOf(row), state.scenario)],
-    ...linksAt(nationals.indexOf(row), plan, state.scenario),
-  ];
-  const notices = plan.notices.filter(({ rows }) => rows.includes(row)).map(({ text }) => element("p", { className: "hf-caution" }, isolated(text)));
-  const links = Object.entries(sites.links)
-    .filter(([, addresses]) => addresses[row])
-    .map(([label, addresses]) => element("a", { href: addresses[row].replace(/^\//, "https://en.wikipedia.org/wiki/"), target: "_blank", rel: "noopener noreferrer" }, label));
-  return popupOf(plan.name(row), role, facts, ...notices, element("p", {}, ...siteActions(row, plan, state)), ...links);
+/** The few sites that are drawn at the spot of one: those with an IATA code first, and then the nearest. */
+function neighboursOf(row, map, plan, view) {
+  const pixels = (other) => 2 ** map.getZoom() * view.apart(other, view.sitePixel(row));
+  const isKnown = (other) => Boolean(plan.codes(other)[1]);
+  const rows = [...plan.sites.ident.keys()].filter((other) => other !== row && pixels(other) < SAME_SPOT);
+  return rows.sort((a, b) => isKnown(b) - isKnown(a) || pixels(a) - pixels(b)).slice(0, 3);
 }
 
 function addPopups(map, plan, view, state) {
-  const popup = L.popup({ offset: [0, -4], minWidth: 200, maxWidth: 280, autoPanPadding: [12, 12] });
+  const popup = L.popup({ offset: [0, -4], autoPan: false });
   const tip = L.tooltip({ direction: "top", offset: [0, -12] });
+  const hasFocus = () => popup.getElement()?.contains(document.activeElement);
   let opener = null;
+
+  /** The part of the window in which the map is under no control. */
+  function clearRoom() {
+    const [frame, zoom, bar] = [map.getContainer(), map.zoomControl?.getContainer(), byId("status")].map((part) => part?.getBoundingClientRect());
+    return { left: (zoom?.right ?? frame.left) + 6, top: frame.top + 6, right: frame.right - 6, bottom: Math.min(frame.bottom - 42, bar.top - 24) };
+  }
+
+  /** Open the popup at a size that fits that room, and move the map and the page until it is there. */
+  function open(content, place) {
+    const { left, top, right, bottom } = clearRoom();
+    const maxWidth = Math.min(right - left - 30, isTouched() ? 400 : 300);
+    Object.assign(popup.options, { maxWidth, minWidth: Math.min(maxWidth, isTouched() ? 400 : 220) });
+    content.style.maxHeight = `${Math.min(bottom - top, innerHeight) - 26}px`;
+    // A phone would bring its keyboard back for a field.
+    if (!hasFocus()) opener = isTouched() && document.activeElement.matches("input") ? null : document.activeElement;
+    tip.remove();
+    popup.setLatLng(view.shown(place)).setContent(content).openOn(map);
+    const box = popup.getElement().getBoundingClientRect();
+    const shift = [Math.min(box.left - left, Math.max(box.right - right, 0)), Math.min(box.top - top, Math.max(box.bottom - bottom, 0))];
+    map.panBy(shift, { animate: false });
+    popup.getElement().scrollIntoView({ block: "nearest" });
+    content.focus({ preventScroll: true });
+  }
 
   function showSelection({ from }) {
     const row = state.selected;
     if (row === null) return;
     const place = view.shown(plan.place(row));
-    const content = sitePopup(row, plan, state);
     if (from !== "map") {
       const zoom = from === "search" ? Math.max(map.getZoom(), 7) : map.getZoom();
       if (from === "search" || !view.holds(place)) map.setView(place, zoom, { animate: false });
-      map.getContainer().scrollIntoView({ block: "nearest" });
+      document.querySelector(".hf-view").scrollIntoView({ block: "nearest" });
     }
-    tip.remove();
-    popup.options.maxHeight = Math.max(map.getSize().y - 90, 120);
-    popup.setLatLng(place).setContent(content).openOn(map);
-    opener = from === "map" ? null : document.activeElement;
-    if (opener) content.focus({ preventScroll: true });
+    open(sitePopup(row, plan, state, neighboursOf(row, map, plan, view)), place);
+  }
+
+  /** A star that is dropped on several sites at once asks which one was meant. */
+  function showChoice({ slot }) {
+    const { nationals, wish } = state.scenario;
+    const others = neighboursOf(nationals[slot], map, plan, view).filter((row) => !nationals.includes(row) && !wish.banned.includes(row));
+    const actions = others.map((row) => button(plan.label(row), () => state.moveNational(slot, row)));
+    if (others.length) open(popupOf(plan.name(nationals[slot]), "The national hub is now here. Or did you mean:", [], actions), plan.place(nationals[slot]));
   }
 
   function showCentre() {
     const { centre, wish } = state.scenario;
     const what = wish.centre ? "The spot that the cost is taken to" : "The weighted mean of the hubs";
-    const content = popupOf(wish.centre ? "Centre" : "Barycenter", what, [["Place", coordinates(centre)]]);
-    map.openPopup(content, view.shown(centre), { offset: [0, -10] });
+    open(popupOf(wish.centre ? "Centre" : "Barycenter", what, [["Place", coordinates(centre)]]), centre);
   }
 
   function showTip() {
@@ -151,7 +94,7 @@ function addPopups(map, plan, view, state) {
   function showUnserved(point) {
     const isHit = ({ place }) => map.latLngToContainerPoint(view.shown(place)).distanceTo(point) < 10;
     const region = state.layers.unserved && plan.unserved.find(isHit);
-    if (region) map.openPopup(popupOf(region.name, "Unserved: it has open sites, but no candidate", []), view.shown(region.place));
+    if (region) open(popupOf(region.name, "Unserved: it has open sites, but no candidate", []), region.place);
   }
 
   const under = ({ containerPoint }) => siteAt(containerPoint, map, plan, view, state);
@@ -174,8 +117,8 @@ function addPopups(map, plan, view, state) {
 
   popup.on("remove", () => {
     state.select(null, "map");
-    if (popup.getElement().contains(document.activeElement)) (opener ?? map.getContainer()).focus({ preventScroll: true });
+    if (hasFocus()) focusOn(opener);
   });
-  map.getContainer().addEventListener("keydown", ({ key }) => key === "Escape" && map.closePopup());
-  state.on("selection", showSelection).on("pointer", showTip).on("scenario", () => map.closePopup());
+  listen(map, document, "keydown", ({ key }) => key === "Escape" && map.closePopup());
+  state.on("selection", showSelection).on("drop", showChoice).on("pointer", showTip).on("scenario", () => map.closePopup());
 }

@@ -1,8 +1,14 @@
-// Finding a site by name, town or code.
+// Finding a site by name, town, code or region.
 
 const MOST_MATCHES = 8;
+/** Letters that Unicode does not take apart into a plain one and an accent. */
+const PLAIN_LETTERS = { ø: "o", ł: "l", đ: "d", ð: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe", þ: "th" };
 
-const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+/** A text without case, accents and punctuation, unless that is all it has. */
+function folded(text) {
+  const plain = text.normalize("NFKD").toLowerCase().replace(/[øłđðıßæœþ]/g, (letter) => PLAIN_LETTERS[letter]);
+  return plain.replace(/[\p{M}'’‘ʼʻ`.]/gu, "").replace(/[\p{P}\s]+/gu, " ").trim() || plain.trim();
+}
 
 function addSearch(map, plan, view, state) {
   const [input, list] = [byId("search"), byId("matches")];
@@ -11,23 +17,25 @@ function addSearch(map, plan, view, state) {
   let active = 0;
 
   function entryOf(ident, row) {
-    const codes = folded(`\n${[ident, ...plan.codes(row)].join("\n")}\n`);
-    const name = folded(plan.name(row));
-    return { codes, name, all: `${name}\n${folded(`${plan.sites.town[row]}\n${plan.city(row)}`)}${codes}` };
+    const codes = [...new Set([ident, ...plan.codes(row)])].map(folded);
+    const [name, town, city] = [plan.name(row), plan.sites.town[row], plan.city(row)].map(folded);
+    const region = [plan.regionName(row), plan.regions.code[plan.regionOf[row]]].map(folded);
+    return { codes, name, region, all: [name, town, city, region[0], ...codes].join("\n") };
   }
 
-  /** The best rows: an exact code, then a name that starts so, then any with all the words. */
+  /** The best rows: an exact code, the hub of the region of that name, a name that starts so, then any with all the words. */
   function find(typed) {
     index ??= plan.sites.ident.map(entryOf);
-    const words = typed.split(/\s+/);
-    const tiers = [[], [], []];
-    index.forEach(({ codes, name, all }, row) => {
-      if (!words.every((word) => all.includes(word))) return;
-      tiers[codes.includes(`\n${typed}\n`) ? 0 : name.startsWith(typed) ? 1 : 2].push(row);
+    const [words, hubs] = [typed.split(" "), new Set(state.scenario.hubs)];
+    const tiers = [[], [], [], [], []];
+    index.forEach(({ codes, name, region, all }, row) => {
+      const isInRegion = region.includes(typed);
+      if (!isInRegion && !words.every((word) => all.includes(word))) return;
+      tiers[[codes.includes(typed), isInRegion && hubs.has(row), name.startsWith(typed), isInRegion, true].indexOf(true)].push(row);
     });
-    // Among thousands of airstrips, those with an IATA code are the ones that people look for.
-    const isKnown = (row) => Boolean(plan.codes(row)[1]);
-    return tiers.flatMap((rows) => rows.sort((a, b) => isKnown(b) - isKnown(a))).slice(0, MOST_MATCHES);
+    // Among thousands of airstrips, the hubs and those with an IATA code are the ones that people look for.
+    const fame = (row) => 2 * hubs.has(row) + Boolean(plan.codes(row)[1]);
+    return tiers.flatMap((rows) => rows.sort((a, b) => fame(b) - fame(a))).slice(0, MOST_MATCHES);
   }
 
   function open(isOpen) {
@@ -54,7 +62,7 @@ function addSearch(map, plan, view, state) {
   }
 
   function suggest() {
-    const typed = folded(input.value).trim();
+    const typed = folded(input.value);
     matches = typed ? find(typed) : [];
     list.replaceChildren(...(matches.length ? matches.map(optionOf) : [element("li", {}, "No candidate matches.")]));
     for (const option of list.children) option.setAttribute("role", "option");

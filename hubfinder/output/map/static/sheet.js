@@ -21,6 +21,20 @@ class Window2D {
     this.size = L.point(Math.max(to.x - from.x, 1), Math.max(to.y - from.y, 1));
   }
 
+  /** Become a window of its own around a box, with a longer side of so many pixels. */
+  fitTo([left, top, right, bottom], side, margin) {
+    this.scale = (side - 2 * margin) / Math.max(right - left, bottom - top);
+    this.zoom = Math.log2(this.scale);
+    this.size = L.point([right - left, bottom - top].map((length) => Math.round(Math.max(length * this.scale + 2 * margin, side / 2))));
+    this.origin = L.point(left + right, top + bottom).multiplyBy(this.scale).subtract(this.size).divideBy(2);
+  }
+
+  /** Its edges, in pixels at zoom 0. */
+  box() {
+    const { x, y } = this.origin;
+    return [x, y, x + this.size.x, y + this.size.y].map((pixels) => pixels / this.scale);
+  }
+
   x(pixel) {
     return pixel * this.scale - this.origin.x;
   }
@@ -35,6 +49,10 @@ class Window2D {
 
   holds(x, y, slack = 0) {
     return x >= -slack && y >= -slack && x <= this.size.x + slack && y <= this.size.y + slack;
+  }
+
+  fits([left, top, width, height]) {
+    return this.holds(left, top) && this.holds(left + width, top + height);
   }
 
   /** Add a line to a path, less the points that would fall on the pixel before. */
@@ -118,14 +136,12 @@ const Sheet = L.Layer.extend({
 
 /** Clear a canvas, give it a size in CSS pixels, and return its context. */
 function blankPen(canvas, { x, y }, density) {
-  const [width, height] = [Math.round(x * density), Math.round(y * density)];
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  // Setting the size clears it. Chromium would print a clearRect() as a hole through all that lies below.
+  Object.assign(canvas, { width: Math.round(x * density), height: Math.round(y * density) });
   Object.assign(canvas.style, { width: `${x}px`, height: `${y}px` });
   const pen = canvas.getContext("2d");
-  pen.resetTransform();
-  pen.clearRect(0, 0, width, height);
   pen.scale(density, density);
-  return Object.assign(pen, { globalAlpha: 1, lineJoin: "round", lineCap: "round" });
+  return Object.assign(pen, { lineJoin: "round", lineCap: "round" });
 }
 
 function fill(pen, path, colour) {

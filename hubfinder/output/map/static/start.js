@@ -9,9 +9,10 @@ function start(map, shared = {}) {
   const view = new View(map, plan);
 
   addLegend(state);
-  addFraming(map, view);
   addScale(map, view);
-  addLand(map, plan, view);
+  const paintLand = addLand(map, plan, view);
+  if (plan.views.equalArea.heart) addInset(map, plan, view, state, paintLand);
+  addFraming(map, view);
   const parts = [
     addTiles, addCandidates, addHubs, addLabels, addHighlights, addPopups,
     ...(plan.spread ? [addCentre, addSpot] : plan.travel ? [addStars] : []), addTable, addSearch, addSteps, addOutcome, addKeeping, addAddress,
@@ -27,11 +28,22 @@ function startSteps() {
   const links = [...document.querySelectorAll("[data-step]")];
   let [shown, view] = [null, null];
 
+  /** The plan that the address names; or else the first, with a word on why. */
+  function wanted() {
+    const [name, lacking] = [address.entries.get("plan"), byId("lacking")];
+    const found = templates.find(({ dataset }) => dataset.name === name);
+    const cause = new Map(Object.entries(JSON.parse(lacking.dataset.causes))).get(name) ?? `This page has no plan “${name?.slice(0, 60)}”.`;
+    lacking.hidden = name === null || Boolean(found);
+    lacking.replaceChildren(isolated(cause), " The map shows the first plan instead.");
+    return found ?? templates[0];
+  }
+
   function show() {
-    const template = templates.find(({ dataset }) => dataset.name === readAddress().get("plan")) ?? templates[0];
+    const template = wanted();
     if (template === shown) return;
     const moved = view?.moved();
     const off = [...document.querySelectorAll("[data-layer]")].map((box) => [box.dataset.layer, box.checked]);
+    const hadFocus = document.activeElement.closest("#hf-plans, #hf-shown");
     view?.map.remove();
     shown = template;
     byId("shown").replaceChildren(template.content.cloneNode(true));
@@ -42,11 +54,11 @@ function startSteps() {
     view = start(window.map_plan, Object.fromEntries(shared));
     if (moved?.isMercator === view.isMercator) view.map.setView(moved.middle, moved.zoom, { animate: false });
     for (const link of links) link.setAttribute("aria-current", link.dataset.step === template.dataset.name);
+    if (hadFocus) focusOn(byId("plans").querySelector("[aria-current=true]"));
   }
 
   function go(name) {
-    if (name !== shown.dataset.name) location.hash = new URLSearchParams({ plan: name });
-    show();
+    if (name !== shown.dataset.name || !byId("lacking").hidden) address.open(new URLSearchParams({ plan: name }));
   }
 
   for (const link of links) {
@@ -55,12 +67,11 @@ function startSteps() {
       if (link.matches("tbody")) byId("plans").scrollIntoView();
     });
   }
-  byId("plans").addEventListener("keydown", (event) => {
-    const next = event.target[{ ArrowLeft: "previousElementSibling", ArrowRight: "nextElementSibling" }[event.key]];
-    if (!next?.dataset.step) return;
-    next.focus();
-    go(next.dataset.step);
+  document.addEventListener("keydown", ({ key, target, altKey, ctrlKey, metaKey, shiftKey }) => {
+    const next = templates[templates.indexOf(shown) + { ArrowLeft: -1, ArrowRight: 1 }[key]];
+    const isTaken = altKey || ctrlKey || metaKey || shiftKey || target.closest(".folium-map, input:not([type=checkbox])");
+    if (next && !isTaken) go(next.dataset.name);
   });
-  window.addEventListener("hashchange", show);
+  address.on("change", show);
   show();
 }

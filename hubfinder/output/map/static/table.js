@@ -88,8 +88,7 @@ function addTable(map, plan, view, state) {
     sort();
   }
 
-  function updateLines() {
-    if (plan.anywhere) return replaceLines();
+  function rewriteLines() {
     lines.forEach(updateLine);
     shown = state.scenario;
     table.querySelectorAll(".hf-part").forEach((head, slot) => {
@@ -100,8 +99,16 @@ function addTable(map, plan, view, state) {
     sort();
   }
 
+  /** A line that is moved or replaced loses the focus. */
+  function updateLines() {
+    const focused = document.activeElement;
+    if (plan.anywhere) replaceLines();
+    else rewriteLines();
+    if (focused !== document.activeElement) focusOn(focused);
+  }
+
   // Laying out a table takes longer than all else, so all but a short one lag behind a drag.
-  state.on("scenario", lines.length > 20 ? paced(map, 100 + lines.length / 2, updateLines) : updateLines);
+  state.on("scenario", lines.length > 20 ? paced(state, 100 + lines.length / 2, updateLines) : updateLines);
   state.on("scenario", () => {
     const { nationals, extra, rank } = state.scenario;
     nationals.forEach((row, slot) => showSite(nationalButtons[slot], row, plan));

@@ -36,8 +36,6 @@ function write(node, text) {
 
 const isolated = (text) => element("bdi", {}, text);
 
-const button = (text, onclick) => element("button", { type: "button", onclick }, text);
-
 /** Show a rounded number in a <data> element, which keeps the exact one. */
 function showNumber(data, number) {
   data.value = number ?? "";

@@ -22,8 +22,8 @@ class View extends L.Evented {
     const shift = isMercator ? plan.meridian * RADIANS : 0;
     const inPixels = ([left, bottom, right, top]) =>
       [left + shift, -top, right + shift, -bottom].map((radians) => PIXELS_AT_ZOOM_0 / 2 + radians * PIXELS_PER_RADIAN);
-    /** The first view and the part with most of the hubs, in pixels at zoom 0. */
-    [this.box, this.heart] = [whole, heart ?? whole].map(inPixels);
+    /** The whole plan and the part with most of the hubs, in pixels at zoom 0. */
+    this.boxes = { whole: inPixels(whole), heart: inPixels(heart ?? whole) };
     /** Where the globe ends, if it does. */
     this.rim = isMercator ? null : this.isAzimuthal ? horizon() : this.flatten(densified(boxRing(-90, plan.meridian - 180, 90, plan.meridian + 180), 2));
   }
@@ -86,21 +86,40 @@ class View extends L.Evented {
     return copies.map((shift) => this.flatten(places.map(([lat, lng]) => [lat, lng + shift])));
   }
 
-  /** Fill the map with a box of pixels at zoom 0. */
-  fit([left, top, right, bottom], margin, closest) {
-    const size = this.map.getSize();
+  /** The zoom and the middle at which a box of pixels at zoom 0 fills the map, less a strip at the left and the bottom. */
+  fitted([left, top, right, bottom], margin, closest, strips = [0, 0]) {
+    const { x, y } = this.map.getSize().subtract(strips);
     const room = (pixels) => Math.max(pixels - 2 * margin, 50);
-    const zoom = Math.log2(Math.min(room(size.x) / (right - left), room(size.y) / (bottom - top)));
-    const middle = this.map.unproject([(left + right) / 2, (top + bottom) / 2], 0);
-    this.map.setView(middle, clamp(Math.floor(20 * zoom) / 20, this.map.getMinZoom(), closest), { animate: false });
+    const exact = Math.log2(Math.min(room(x) / (right - left), room(y) / (bottom - top)));
+    const zoom = clamp(Math.floor(20 * exact) / 20, this.map.getMinZoom(), closest);
+    return { zoom, middle: [(left + right - strips[0] / 2 ** zoom) / 2, (top + bottom + strips[1] / 2 ** zoom) / 2] };
   }
 
-  frame(box) {
+  look({ zoom, middle }) {
+    this.map.setView(this.map.unproject(middle, 0), zoom, { animate: false });
+  }
+
+  fit(box, margin, closest) {
+    this.look(this.fitted(box, margin, closest));
+  }
+
+  /** Show a box as large as can be with none of its sites under some controls, which stand at the left. */
+  frame(box, controls) {
     const [left, top, right, bottom] = box;
     // Own sites may all lie in one town. A lone place needs some land around it.
     const closest = left === right && top === bottom ? 7 : this.plan.areAirports ? 10 : 15;
-    const size = this.map.getSize();
-    this.fit(box, clamp(0.06 * Math.min(size.x, size.y), 22, 48), closest);
+    const [size, frame] = [this.map.getSize(), this.map.getContainer().getBoundingClientRect()];
+    const margin = clamp(0.06 * Math.min(size.x, size.y), 22, 48);
+    const covers = controls.map((control) => control.getBoundingClientRect()).filter(({ width }) => width);
+    const inside = [...this.plan.sites.ident.keys()].map((row) => this.sitePixel(row)).filter((pixel) => isInside(pixel, box));
+    const isClear = ({ zoom, middle }) =>
+      !inside.some((pixel) => {
+        const [x, y] = [frame.x + size.x / 2, frame.y + size.y / 2].map((centre, axis) => centre + (pixel[axis] - middle[axis]) * 2 ** zoom);
+        return covers.some((cover) => x < cover.right + 8 && cover.top - 8 < y && y < cover.bottom + 8);
+      });
+    const [lefts, bottoms] = [(cover) => cover.right - frame.left, (cover) => frame.bottom - cover.top].map((reach) => [0, ...covers.map((cover) => reach(cover) + 10 - margin)]);
+    const fits = lefts.flatMap((x) => bottoms.map((y) => this.fitted(box, margin, closest, [Math.max(x, 0), Math.max(y, 0)])));
+    this.look(fits.sort((a, b) => b.zoom - a.zoom).find(isClear) ?? fits[0]);
   }
 }
 
@@ -108,6 +127,8 @@ function horizon() {
   const radius = 2 * Math.sin((HORIZON * RADIANS) / 2) * PIXELS_PER_RADIAN;
   return Float64Array.from({ length: 722 }, (_, at) => PIXELS_AT_ZOOM_0 / 2 + radius * Math.sin(((at >> 1) + 90 * (at % 2)) * RADIANS));
 }
+
+const isInside = ([x, y], [left, top, right, bottom]) => left <= x && x <= right && top <= y && y <= bottom;
 
 function boxOf(lines) {
   const box = [Infinity, Infinity, -Infinity, -Infinity];

@@ -8,27 +8,28 @@ function addSteps(map, plan, view, state) {
     const rank = () => clamp((state.scenario.rank ?? 0) + step, 0, plan.alternatives.length);
     // A button that is really disabled would lose the keyboard's focus.
     const mark = () => control.setAttribute("aria-disabled", rank() === state.scenario.rank);
-    control.addEventListener("click", () => state.show(plan.ranked(rank())));
+    control.addEventListener("click", () => rank() === state.scenario.rank || state.show(plan.ranked(rank())));
     state.on("scenario", mark);
     mark();
   }
 }
 
 /** What a scenario is, in words that go wherever its figures do. */
-function standing(plan, { rank, distances, extra }) {
+function standing(plan, { rank, distances, extra, wish }) {
   if (rank === 0) return byId("proof").textContent;
   if (rank) return `Alternative ${rank} of ${plan.alternatives.length}: this is not the plan itself.`;
   if (extra === null) return "This page cannot price that what-if, so the table is still the plan’s. Copy the command, and run it.";
   const beyond = distances.filter((km) => km > plan.maxLeg).length;
   const breach = beyond ? ` It breaks the longest leg of ${figure(plan.maxLeg)} km in ${counted(beyond, "region")}.` : "";
-  return `This is a what-if, and no proven plan.${breach}`;
+  const held = wish.nationals?.length > 1 ? " A national hub was moved, so the others stay where the plan has them, unless ruled out." : "";
+  return `This is a what-if, and no proven plan.${held}${breach}`;
 }
 
 function addOutcome(map, plan, view, state) {
   const planned = plan.anywhere ? { ground: Number(byId("ground")?.value) } : plan.figures(plan.ranked(0));
   const signed = (number) => `${number < 0 ? "−" : "+"}${figure(Math.abs(number))}`;
 
-  function showOutcome(scenario, changes) {
+  function showOutcome(scenario, hubs, nationals) {
     const { extra } = scenario;
     if (extra === null) {
       write(byId("outcome"), "Not priced here: copy the command.");
@@ -39,22 +40,33 @@ function addOutcome(map, plan, view, state) {
     const percent = (100 * Math.abs(extra)) / plan.cost;
     const share = `${extra < 0 ? "−" : "+"}${percent < 0.1 ? Number(percent.toPrecision(2)) : figure(percent)} %`;
     const km = ground === null ? `Mean ${air}` : `Ground ${signed(ground - planned.ground)} km, air ${air}`;
-    const moves = `${km}; ${changes ? counted(changes, "hub") : "no hub"} ${changes > 1 ? "change" : "changes"};`;
+    const changes = [hubs && counted(hubs, "hub"), nationals && counted(nationals, "national hub")].filter(Boolean).join(" and ");
+    const moves = `${km}; ${changes || "no hub"} ${hubs + nationals > 1 ? "change" : "changes"};`;
     write(byId("outcome"), plan.anywhere ? `${counted(scenario.hubs.length, "hub")}; ground ${signed(ground - planned.ground)} km;` : moves);
     write(Object.assign(byId("extra"), { value: extra }), `${plan.anywhere?.isCover ? "out of reach" : "cost"} ${plan.cost ? share : `${signed(extra)} ${plan.unit}`}.`);
   }
 
-  function change(row) {
-    const former = plan.hubs[plan.regionOf[row]];
-    const [region, from, to] = [plan.regionName(row), plan.name(former), plan.name(row)].map(isolated);
-    return element("li", {}, element("b", {}, region), ": ", from, " → ", to);
+  /** What moves, from which site and to which: the national hubs, and then the hubs. */
+  function movesOf({ hubs, nationals }) {
+    const left = plan.nationals.filter((row) => !nationals.includes(row));
+    return [
+      nationals.filter((row) => !plan.nationals.includes(row)).map((row, at) => ["National hub", left[at], row]),
+      plan.anywhere ? [] : hubs.flatMap((row, region) => (row === plan.hubs[region] ? [] : [[plan.regionName(row), plan.hubs[region], row]])),
+    ];
+  }
+
+  function showMoves(moves) {
+    const lineOf = ([what, from, to]) => element("li", {}, element("b", {}, isolated(what)), ": ", isolated(plan.name(from)), " → ", isolated(plan.name(to)));
+    const more = moves.length - MOST_CHANGES_LISTED;
+    byId("changes").replaceChildren(...moves.slice(0, MOST_CHANGES_LISTED).map(lineOf));
+    if (more > 0) byId("changes").append(element("li", {}, `and ${FORMATS[0].format(more)} more, which the table marks`));
   }
 
   /** A line for each part of a wish, with a button that takes it back. */
-  function showWishes({ wish, nationals, centre }) {
+  function showWishes({ wish, centre }) {
     const parts = [
       wish.centre && [`Centre: ${coordinates(centre)}`, { centre: null }],
-      wish.nationals && [`National hub${nationals.length > 1 ? "s" : ""}: ${nationals.map((row) => plan.label(row)).join(", ")}`, { nationals: null }],
+      wish.nationals && [`National hub${wish.nationals.length > 1 ? "s" : ""} held: ${plan.pinnedBy(wish).map((row) => plan.label(row)).join(", ") || "none"}`, { nationals: null }],
       ...wish.forced.map((row) => [`${plan.anywhere ? "Opened" : "Made a hub"}: ${plan.label(row)}`, { forced: without(wish.forced, row) }]),
       ...wish.banned.map((row) => [`${plan.anywhere ? "Closed" : "Ruled out"}: ${plan.label(row)}`, { banned: without(wish.banned, row) }]),
     ].filter(Boolean);
@@ -63,26 +75,27 @@ function addOutcome(map, plan, view, state) {
     parts.forEach(([text, undo], at) => {
       const line = list.children[at] ?? list.appendChild(element("li", {}, isolated(""), button("Undo")));
       write(line.firstChild, text);
-      line.lastChild.onclick = () => {
-        byId("download").focus({ preventScroll: true });
+      line.lastChild.setAttribute("aria-label", `Undo. ${text}`);
+      line.lastChild.onclick = once(() => {
         state.ask(undo);
-      };
+        focusOn((list.children[at] ?? list.lastChild)?.lastChild, byId("recall"));
+      });
     });
   }
 
   state.on("scenario", () => {
     const { scenario } = state;
-    const { hubs, rank, wish } = scenario;
-    const changed = plan.anywhere ? wish.forced : hubs.filter((row, region) => row !== plan.hubs[region]);
+    const { rank, wish } = scenario;
+    const [nationals, hubs] = movesOf(scenario);
     write(byId("scenario"), rank === null ? "What-if, not proven." : `Alternative ${rank} of ${plan.alternatives.length}.`);
-    showOutcome(scenario, changed.length);
+    showOutcome(scenario, hubs.length, nationals.length);
     write(byId("departure"), rank === 0 ? "" : standing(plan, scenario));
     showWishes(scenario);
-    // A moved centre or star changes hubs with every step, and the table shows them.
-    byId("changes").replaceChildren(...(wish.centre || wish.nationals || plan.anywhere ? [] : changed.slice(0, MOST_CHANGES_LISTED).map(change)));
+    // A list that changed its length with every step of a drag would shake the table.
+    if (!state.isMoving) showMoves([...nationals, ...hubs]);
     for (const id of ["banner", "departure", "tried"]) byId(id).hidden = rank === 0;
     byId("proof").hidden = rank !== 0;
-    byId("change-keys").hidden = !changed.length && !wish.banned.length;
+    byId("change-keys").hidden = !hubs.length && !wish.forced.length && !wish.banned.length;
   });
   state.on("nowhere", () => {
     write(byId("scenario"), "");
@@ -90,8 +103,8 @@ function addOutcome(map, plan, view, state) {
     write(byId("extra"), "");
     byId("banner").hidden = false;
   });
-  byId("reset").addEventListener("click", () => {
+  byId("reset").onclick = once(() => {
     state.ask(NO_WISH);
-    (document.querySelector(".hf-handle") ?? map.getContainer()).focus({ preventScroll: true });
+    focusOn(byId("recall"));
   });
 }
