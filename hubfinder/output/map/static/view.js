@@ -117,8 +117,8 @@ class View extends L.Evented {
         const [x, y] = [frame.x + size.x / 2, frame.y + size.y / 2].map((centre, axis) => centre + (pixel[axis] - middle[axis]) * 2 ** zoom);
         return covers.some((cover) => x < cover.right + 8 && cover.top - 8 < y && y < cover.bottom + 8);
       });
-    const [lefts, bottoms] = [(cover) => cover.right - frame.left, (cover) => frame.bottom - cover.top].map((reach) => [0, ...covers.map((cover) => reach(cover) + 10 - margin)]);
-    const fits = lefts.flatMap((x) => bottoms.map((y) => this.fitted(box, margin, closest, [Math.max(x, 0), Math.max(y, 0)])));
+    const strips = (reach) => [0, ...covers.flatMap((cover) => [0.3, 0.6, 1].map((share) => share * Math.max(reach(cover) + 10 - margin, 0)))];
+    const fits = strips((cover) => cover.right - frame.left).flatMap((x) => strips((cover) => frame.bottom - cover.top).map((y) => this.fitted(box, margin, closest, [x, y])));
     this.look(fits.sort((a, b) => b.zoom - a.zoom).find(isClear) ?? fits[0]);
   }
 }
