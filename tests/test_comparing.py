@@ -69,6 +69,7 @@ def test_a_caution_stands_with_the_figures_that_it_bears_on():
     assert "not subtracted" in cautions["cost"]
     assert "its own demand" in cautions["mean_ground_km"]
     assert cautions["hubs"] == ""
+    assert "national hubs cost nothing" in compare(plan(), plan(national_hubs=2)).to_html()
 
 
 def test_files_of_one_name_are_told_apart_by_one_folder(tmp_path):

@@ -160,6 +160,8 @@ def figure_table(values: Mapping[str, Any], *plans: Result) -> Table:
         return figures[name].label if name in figures else name.capitalize()
 
     cautions = [each["caution"] for each in known]
+    if any(len(plan.network.nationals) > 1 and not plan.request["trunk_rate"] for plan in plans):
+        cautions[0] = cautions[0] or "Links between national hubs cost nothing here."
     return Table(
         [
             Column("Figure", [label(each["figure"]) for each in known]),

@@ -1,5 +1,6 @@
 """The page's HTML. All of a plan's text enters the page here, through one escaping template."""
 
+import re
 from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
@@ -127,7 +128,9 @@ def details(results: Sequence[Result], messages: Sequence[str]) -> str:
         "towns": any(are_airports(r.sites) or (r.demand and r.demand.credit) for r in results),
         "traffic": any(result.traffic_credit for result in results),
     }
-    return str(_template().details(messages, dict.fromkeys(map(credits_of, results)), uses))
+    fullest_first = sorted(map(credits_of, results), key=len, reverse=True)
+    sentences = (part for each in fullest_first for part in re.split(r"(?<=\.) ", each))
+    return str(_template().details(messages, " ".join(dict.fromkeys(sentences)), uses))
 
 
 def headline(result: Result) -> dict[str, Figure]:

@@ -134,6 +134,20 @@ def test_a_drop_on_a_city_offers_its_other_airports(visit):
     assert {"KORD", "KMDW"} & set(page.nationals()) == {"KORD"}
 
 
+def test_a_step_in_the_middle_of_a_zoom_keeps_that_zoom(visit):
+    page = visit(page_of("sweep"))
+    zoom = page.page.evaluate(
+        """() => new Promise((resolve) => {
+            map_plan.once("zoomanim", ({ zoom }) => queueMicrotask(() => {
+                document.querySelector("#hf-plans [data-step='3000']").click();
+                setTimeout(resolve, 300, zoom);
+            }));
+            map_plan.zoomIn();
+        })"""
+    )
+    assert (step(page), page.page.evaluate("map_plan.getZoom()")) == ("3000", pytest.approx(zoom))
+
+
 def test_the_arrow_keys_step_a_sweep_from_the_plan_that_shows(visit):
     page = visit(page_of("sweep"))
     page.page.keyboard.press("ArrowRight")

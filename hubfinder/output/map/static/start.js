@@ -41,6 +41,8 @@ function startSteps() {
   function show() {
     const template = wanted();
     if (template === shown) return;
+    // Leaflet would finish a zoom that is under way on the map that it has removed.
+    view?.map._onZoomTransitionEnd();
     const moved = view?.moved();
     const off = [...document.querySelectorAll("[data-layer]")].map((box) => [box.dataset.layer, box.checked]);
     const hadFocus = document.activeElement.closest("#hf-plans, #hf-shown");
