@@ -87,5 +87,5 @@ def test_the_command_draws_a_comparison_with_no_path_and_no_markup(visit, cases,
     page = visit(text)
     assert page.texts("#hf-plans button") == ["A: <b>.json", "B: {{7*7}}.json"]
     assert page.page.locator("img").count() == 0
-    for target in ("both.png", plans[0]):
+    for target in ("both.gif", plans[0]):
         assert cli("compare", *plans, "--output", target).status == 2
