@@ -1,5 +1,6 @@
 """The page's HTML. All of a plan's text enters the page here, through one escaping template."""
 
+import re
 from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
@@ -74,10 +75,10 @@ def compact(number: float) -> str:
     return figure(number) if number >= 1000 else f"{number:.4g}"
 
 
-def tick(number: float) -> str:
-    """Return a round number on an axis, in as few characters as keep it exact."""
+def tick(number: float, largest: float) -> str:
+    """Return a round number of an axis that ends at `largest`, in few characters."""
     for limit, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
-        if number >= max(limit, 1e4):
+        if number and largest >= max(limit, 2e4):
             return f"{number / limit:,.6g} {suffix}"
     return f"{number:,.6g}"
 
@@ -127,7 +128,9 @@ def details(results: Sequence[Result], messages: Sequence[str]) -> str:
         "towns": any(are_airports(r.sites) or (r.demand and r.demand.credit) for r in results),
         "traffic": any(result.traffic_credit for result in results),
     }
-    return str(_template().details(messages, dict.fromkeys(map(credits_of, results)), uses))
+    fullest_first = sorted(map(credits_of, results), key=len, reverse=True)
+    sentences = (part for each in fullest_first for part in re.split(r"(?<=\.) ", each))
+    return str(_template().details(messages, " ".join(dict.fromkeys(sentences)), uses))
 
 
 def headline(result: Result) -> dict[str, Figure]:
