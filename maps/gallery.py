@@ -9,6 +9,7 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,11 +31,12 @@ THREE = {"demand": "population", "national_hubs": 3}
 
 @dataclass(frozen=True)
 class Picture:
-    """The keywords of a plan, the size of the screen or None for a slide, and a what-if."""
+    """A plan's keywords, the screen's size or None for a slide, a what-if, and what to ask."""
 
     plan: dict[str, Any]
     size: tuple[int, int] | None = (1280, 800)
     address: str = ""
+    ask: Callable[..., Any] = hubfinder.find_hubs
 
 
 PICTURES = {
@@ -47,6 +49,18 @@ PICTURES = {
         {"country": "US", **THREE, "trunk_rate": 0.1, "candidates": "busy"}, size=None
     ),
     "indonesia": Picture({"country": "ID", **THREE}, size=None),
+    "sweep": Picture(
+        {"country": "BR", "demand": "population", "candidates": "busy", "trunk_rate": 0.1}
+        | {"national_hubs": range(1, 7), "title": "How many hubs does Brazil need?"},
+        size=None,
+        ask=hubfinder.sweep,
+    ),
+    "check": Picture(
+        {"country": "CA", "demand": "population", "hubs": "YVR,YYC,YWG,YOW,YUL,YHZ"}
+        | {"title": "Our network today"},
+        size=None,
+        ask=hubfinder.check_hubs,
+    ),
     "australia": Picture({"country": "AU", "demand": "population", "within": 200, "cover": 0.9}),
     "chile": Picture({"country": "CL", "demand": "population"}),
     "canada": Picture({"country": "CA"}),
@@ -90,7 +104,7 @@ def _paletted(picture: Image.Image) -> Image.Image:
 
 def take(browser: Browser, picture: Picture, target: Path) -> None:
     """Solve a plan, open its map and save a picture of it."""
-    plan = hubfinder.find_hubs(offline=True, **picture.plan)
+    plan = picture.ask(offline=True, **picture.plan)
     if picture.size is None:
         plan.save(target)
         with Image.open(target) as slide:

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import hubfinder
 from hubfinder import InputError, find_hubs, sweep
 from hubfinder.output.sweep import summary
 from hubfinder.planning import series
@@ -102,3 +103,10 @@ def test_the_costs_at_several_prices_carry_their_caution():
     found = sweep("IS", demand="population", air_rate=[0.1, 0.5])
     assert "its own air rate" in summary.charts(found._series)[0].caution
     assert "Saving" not in found.to_text() + found.to_html()
+
+
+def test_a_sweep_with_no_plan_keeps_its_title():
+    found = hubfinder.sweep("CA", demand="population", max_leg=[100, 200], title="Legs")
+    assert not any(found.plans)
+    assert found.to_dict()["title"] == "Legs"
+    assert "<title>Legs:" in found.to_html()

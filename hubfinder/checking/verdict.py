@@ -154,7 +154,7 @@ class Check:
             title=best.title,
             subtitle=_KIND,
             leads=wording.leads(self),
-            stepper="On the map",
+            stepper="",
             table=wording.changes(self),
             top_tables=[wording.figures(self, own, best)],
         )

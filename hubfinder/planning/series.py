@@ -24,11 +24,12 @@ class Step:
 
 @dataclass(frozen=True)
 class Series:
-    """The steps of an `option`, and all the notices that their runs gave."""
+    """The steps of an `option`, all the notices that their runs gave, and any title."""
 
     option: str
     steps: tuple[Step, ...]
     notices: tuple[Notice, ...]
+    title: str | None
 
     @property
     def results(self) -> list[Result]:
@@ -72,4 +73,4 @@ def run_series(option: str, requests: Sequence[Request], reporter: Reporter) -> 
         notices |= dict.fromkeys(own.collected)
     if len(failures) == len(steps) and len(set(map(str, failures))) == 1:
         raise failures[0]
-    return Series(option, tuple(steps), tuple(notices))
+    return Series(option, tuple(steps), tuple(notices), first.source.title)

@@ -101,7 +101,7 @@ def to_dict(series: Series) -> dict[str, Any]:
     first = next(iter(series.results), None)
     return {
         "format_version": 1,
-        "title": first and first.title,
+        "title": first.title if first else series.title,
         "option": series.option,
         "rows": plain_json.records(table(series)),
         "notices": [notice.text for notice in series.notices],
@@ -111,7 +111,7 @@ def to_dict(series: Series) -> dict[str, Any]:
 
 def title(series: Series) -> str:
     """Return what was planned."""
-    return next((result.title for result in series.results), "No plan")
+    return next((result.title for result in series.results), series.title or "No plan")
 
 
 def subtitle(series: Series) -> str:

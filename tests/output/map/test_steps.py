@@ -89,3 +89,28 @@ def test_the_command_draws_a_comparison_with_no_path_and_no_markup(visit, cases,
     assert page.page.locator("img").count() == 0
     for target in ("both.gif", plans[0]):
         assert cli("compare", *plans, "--output", target).status == 2
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"hubs": "YVR,YUL"},
+        {
+            "hubs": "YVR,YYC,YUL",
+            "fix_national": "YWG,YYZ",
+            "trunk_rate": 0.1,
+            "demand": "population",
+        },
+        {"hubs": "YVR,YUL", "open_hubs": 3, "demand": "population"},
+    ],
+)
+def test_a_check_shows_the_optimum_and_prices_a_what_if_beside_it(visit, options):
+    check = hubfinder.check_hubs("CA", offline=True, **options)
+    page = visit(check.to_html())
+    assert page.number("cost") == pytest.approx(check.optimal_cost, rel=1e-12)
+    assert not page.page.is_visible("#hf-plans")
+    page.ask("YQB", "Open a hub here" if "open_hubs" in options else "Make it the hub")
+    assert page.number("cost") != pytest.approx(check.optimal_cost)
+    page.page.go_back()
+    page.page.wait_for_selector("#hf-banner", state="hidden")
+    assert page.number("cost") == pytest.approx(check.optimal_cost, rel=1e-12)
