@@ -14,12 +14,17 @@ from hubfinder.tables.formats.decoding import to_utf8
 from hubfinder.tables.formats.delimited import read_delimited
 from hubfinder.tables.formats.geojson import is_json, read_json
 from hubfinder.tables.formats.kml import read_kml
+from hubfinder.tables.formats.parquet import read_parquet
 from hubfinder.tables.formats.workbook import read_workbook
 from hubfinder.tables.headers import Layout, list_headers
 from hubfinder.tables.table import Table
 
 _ZIP = b"PK\x03\x04"
+# The World Bank and Statistics Canada put their metadata beside a table.
+_NOTES = re.compile("(?:metadata|readme|licen[cs]es?)(?![a-z])")
 _OPENING = 20_000  # the bytes of a text that tell its format
+# GDAL picks its driver by the start of a file, so no other than that of GPX can claim this one.
+_GPX_START = b'<gpx version="1.1">' + b" " * 65_536
 _FOREIGN = {
     SHAPEFILE: "one part of a shapefile. Name its .shp file, or a zip of all its parts",
     b"%PDF-": "a PDF document. Save its table as CSV or xlsx",
@@ -28,7 +33,7 @@ _FOREIGN = {
 }
 # What is looked for in a zip file. An earlier group wins.
 _PACKED = (
-    (".shp", ".gpkg", ".fgb", ".geojson", ".kml"),
+    (".shp", ".gpkg", ".fgb", ".geojson", ".topojson", ".kml", ".gpx"),
     (".csv", ".tsv", ".parquet"),
     (".json", ".txt"),
 )
@@ -45,7 +50,7 @@ def read_table(file: File, layout: Layout, reporter: Reporter) -> Table:
         suffix = ".gpkg" if content.startswith(SQLITE) else ".fgb"
         return gis.read_gis(name, {suffix: content}, layout, reporter)
     if content.startswith(b"PAR1\x15"):
-        return gis.read_parquet(file, layout, reporter)
+        return read_parquet(file, layout, reporter)
     for start, what in _FOREIGN.items():
         if content.startswith(start):
             raise InputError(f"{name} is {what}.")
@@ -57,8 +62,16 @@ def read_table(file: File, layout: Layout, reporter: Reporter) -> Table:
     if is_json(opening):
         return read_json(name, content.decode(), layout, reporter)
     opening = opening.lstrip().lower()
-    if opening.startswith("<") and re.search(r"<(?:\w+:)?kml\b", opening):
-        return read_kml(name, content.decode(), layout, reporter)
+    if opening.startswith("<") and (root := re.search(r"<(?:\w+:)?(kml|gpx)\b", opening)):
+        if b"<!ENTITY" in content:
+            raise InputError(
+                f"{name} declares XML entities, which it has no use for. Save it anew."
+            )
+        limits.check_shape(name, content.count(b"<") // limits.MAX_COLUMNS * 5, limits.MAX_COLUMNS)
+        if root[1] == "kml":
+            return read_kml(name, content.decode(), layout, reporter)
+        body = re.sub(rb"(?s)\A.*?<gpx\b[^>]*>", _GPX_START, content, count=1)
+        return gis.read_gis(name, {".gpx": body}, layout, reporter)
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<table", "<ogrvrt")):
         raise InputError(f"{name} is a web page or XML, not a table.")
     return read_delimited(name, content, layout, reporter)
@@ -102,9 +115,9 @@ def _read_zip(file: File, layout: Layout, reporter: Reporter) -> Table:
 
 
 def _main_member(name: str, members: dict[PurePosixPath, str]) -> PurePosixPath:
-    # The World Bank and Statistics Canada put their metadata beside a table.
-    paths = [path for path in members if not re.search("metadata|readme|licen[cs]e", path.name)]
-    found = next(filter(None, ([p for p in paths if p.suffix in group] for group in _PACKED)), [])
+    plain = [path for path in members if not _NOTES.search(path.name)]
+    groups = [*((plain, group) for group in _PACKED), *((members, group) for group in _PACKED[:2])]
+    found = next(filter(None, ([p for p in paths if p.suffix in own] for paths, own in groups)), [])
     if len(found) == 1 or PurePosixPath("doc.kml") in found:
         return min(found, key=lambda path: path.name != "doc.kml")
     names = [members[path] for path in found]

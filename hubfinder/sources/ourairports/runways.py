@@ -34,10 +34,10 @@ _CLOSED = {"1", "1.0", "yes", "y", "true", "t", "x"}
 # The surface is free text, with abbreviations, misspellings and several languages.
 _WATER = re.compile(r"\bwat(er)?\b")
 _SOFT = re.compile(
-    r"\b(un ?(p[ae]v|seal)|not paved|turf|tuef|torf|gra[asv]|gr[esv]|gvl|sod|dirt|e[ae]rt|soil|"
-    r"ground|cla|san|silt|loam|mud|cor|rock|stone|lime|shale|schist|cal[ic]|lat|mur|pic|ter|"
-    r"saibro|h?erb|snow?|ice|salt|lake|dry|oil|oli|treated (?!as)|soft|natural|volcanic|"
-    r"graded|compacted|mat|psp|pierced|wood|demo)"
+    r"\b(un ?(p[ae]v|seal)|not paved|turf|tuef|torf|gra[asv]|gr[es]|grv(?!d)|gvl|sod|dirt|"
+    r"e[ae]rt|soil|ground|cla|san|silt|loam|mud|cor|rock|stone|lime|shale|schist|cal[ic]|lat|mur|"
+    r"pic|ter|saibro|h?erb|snow?|ice|salt|lake|dry|oil|oli|treated (?!as)|soft|"
+    r"natural|volcanic|graded|compacted|mat|psp|pierced|wood|demo)"
 )
 _HARD = re.compile(
     r"\b(as[pfh]|apsh|c[o0]n|coc?cr|cem|bit|tar(mac|red)?\b|pav|pe[mr]\b|co[mp](posite)?\b|"

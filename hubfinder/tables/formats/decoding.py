@@ -39,9 +39,12 @@ _ANYWHERE = "\xa0°–—‘’´·"
 _NOT_IN_A_WORD = "“”„«»€£¥§©®™±×½¼¾²³…•ºª"
 _WORD = re.compile(rb"[A-Za-z\x80-\xff][@-~\x80-\xff]{0,60}+")
 _PROBE = 4096
+# Roman and circled numbers, and the wide punctuation that East Asian pages share.
+_WIDE_SIGN = re.compile("[\u2160-\u217f\u2460-\u2473\u3000-\u3011\u321c\u3231\uff01-\uff19]")
 _HANJA = re.compile("[\u4e00-\u9fff]")  # rare in Korean, and what Chinese looks like in its page
 _BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 _TERMINATORS = re.compile('\0(?<!\0\0)\0{0,254}+(?=[ ,;|"\t\r\n]|\\Z)')
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([^"']*)""")
 _HIGH = re.compile(rb"[\x80-\xff]")
 
 
@@ -78,9 +81,29 @@ def _decode(name: str, data: bytes, reporter: Reporter) -> str:
                 "Retype the row, or save the whole file as UTF-8."
             ) from None
         _require_text(name, data[:_PROBE].decode("latin-1"))
-        text = data.decode(guess_encoding(name, data, reporter))
+        text = _as_declared(data) or data.decode(guess_encoding(name, data, reporter))
     _require_text(name, text[:_PROBE])
     return _drop_terminators(name, text.lstrip("\ufeff"))
+
+
+def known_encoding(label: bytes) -> str | None:
+    """Return the encoding that XML or a shapefile means by a label such as 88591 or ANSI 1252."""
+    name = re.sub(
+        r"^(?:ansi|oem|cp)?\W*(?=\d)", "cp", label.decode("ascii", "ignore").strip().lower()
+    )
+    with suppress(LookupError, ValueError):
+        found = codecs.lookup(re.sub(r"^cp8859\D?", "iso8859-", name)).name
+        # On Windows, Python takes these two for whatever pages the machine has.
+        if found not in ("mbcs", "oem") and "a".encode(found) == b"a":
+            return found.replace("iso8859", "iso-8859")
+    return None
+
+
+def _as_declared(data: bytes) -> str:
+    if (declared := _DECLARATION.match(data)) and (encoding := known_encoding(declared[1])):
+        with suppress(UnicodeError):
+            return data.decode(encoding)
+    return ""
 
 
 def _require_text(name: str, start: str) -> None:
@@ -173,6 +196,7 @@ def _ranked_pages(words: list[bytes]) -> list[str]:
 
 
 def _is_garbled(word: str) -> bool:
+    word = _WIDE_SIGN.sub("", word)
     letters = [c for c in word if c.isalpha() and c not in _NOT_IN_A_WORD]
     for i, c in enumerate(word):
         if c in _NOT_IN_A_WORD:

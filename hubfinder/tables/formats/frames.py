@@ -1,6 +1,6 @@
-"""DataFrames and GeoDataFrames."""
+"""DataFrames, GeoDataFrames, and records that name their values."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -37,7 +37,7 @@ def read_frame(
             typed[len(headers)] = text_column(clean_all(cells))
         headers.append(clean(to_cell(label)) or f"column_{i}")
         columns.append(cells)
-    check_fields(origin, columns)
+    _check_fields(origin, columns)
     if not geometries:
         return Table(origin, headers, columns, None, typed)
     active = getattr(frame, "active_geometry_name", None)
@@ -45,8 +45,22 @@ def read_frame(
     return Table(origin, headers, columns, _points(geometry.array, crs, origin, reporter), typed)
 
 
-def check_fields(origin: Origin, columns: Sequence[list[str]]) -> None:
-    """Refuse a cell that is too long."""
+def from_records(origin: Origin, records: Sequence[Mapping[str, str]]) -> Table:
+    """Return the table of some records of cells, with a column for each key that any has."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    limits.check_shape(origin.name, len(records), len(keys))
+    headers = [clean(to_cell(key)) or f"column_{i}" for i, key in enumerate(keys, 1)]
+    columns = [[record.get(key, "") for record in records] for key in keys]
+    _check_fields(origin, columns)
+    return Table(origin, headers, columns)
+
+
+def has_lost_digits(values: pd.Series) -> bool:
+    """Say whether a column may hold integers that a null has turned into inexact floats."""
+    return bool(values.dtype == "float64" and values.hasnans and values.abs().max() >= 2**53)
+
+
+def _check_fields(origin: Origin, columns: Sequence[list[str]]) -> None:
     for column in columns:
         if max(map(len, column), default=0) > limits.MAX_FIELD:
             raise limits.long_field(origin.where(column.index(max(column, key=len))))

@@ -1,18 +1,20 @@
-"""GeoJSON, and JSON that holds a list of records or maps regions to weights.
+"""GeoJSON, Esri JSON, TopoJSON, and JSON that lists records or maps regions to weights.
 
-GDAL is not used here: it guesses at the types of properties, and turns codes into dates.
+GDAL gets at most the shapes: it guesses at the types of properties, and turns codes into dates.
 """
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
-from hubfinder.tables.cells import Number, clean, is_text, shown, to_cell
-from hubfinder.tables.columns import clean_all, text_column
-from hubfinder.tables.formats.frames import check_fields
+from hubfinder.tables.cells import Number, is_text, shown, to_cell
+from hubfinder.tables.columns import text_column
+from hubfinder.tables.formats.frames import from_records
+from hubfinder.tables.formats.gis import choose_layer, shapes_in
 from hubfinder.tables.geometry import points_of
 from hubfinder.tables.headers import Layout
 from hubfinder.tables.table import Origin, Table
@@ -35,34 +37,89 @@ def read_json(name: str, text: str, layout: Layout, reporter: Reporter) -> Table
     """Read the features or records in `text`."""
     documents = _parse(name, text)
     top = documents[0] if len(documents) == 1 else documents
-    crs = None
+    crs = shapes = None
     if isinstance(top, dict):
         crs = _crs(name, top.get("crs"))
-        if "features" in top or top.get("type") == "Feature":
+        if top.get("type") == "Topology":
+            top, shapes = _topology(name, top, layout, reporter)
+        elif "features" in top and top.keys() & {"geometryType", "spatialReference", "fields"}:
+            top, shapes, crs = _esri(name, top, reporter)
+        elif "features" in top or top.get("type") == "Feature":
             top = top.get("features", [top])
         elif layout.pairs:
             top = [{"region": key, "weight": value} for key, value in top.items()]
-    if not isinstance(top, list) or not all(isinstance(item, dict) for item in top):
+    items = _objects(name, top)
+    spatial = shapes is not None or any("geometry" in i or "properties" in i for i in items)
+    origin = Origin(name, range(1, len(items) + 1), "feature" if spatial else "record")
+    records = [
+        {
+            key: _cell(value)
+            for key, value in (_properties(item, origin, at) if spatial else item).items()
+        }
+        for at, item in enumerate(items)
+    ]
+    if spatial and any("id" in item for item in items):
+        headers = list({key for record in records for key in record})
+        if "id" not in headers and "id" not in layout.matches(headers):
+            records = [
+                own | {"id": _cell(item.get("id"))}
+                for own, item in zip(records, items, strict=True)
+            ]
+    table = from_records(origin, records)
+    typed = {
+        i: text_column(table.text(i)) for i, cells in enumerate(table.columns) if is_text(cells)
+    }
+    if any(item.get("geometry") for item in items):
+        shapes = [_shape(item.get("geometry"), origin.where(i)) for i, item in enumerate(items)]
+    points = None if shapes is None else points_of(shapes, layout.crs or crs, origin, reporter)
+    return replace(table, points=points, typed=typed)
+
+
+def _objects(name: str, items: Any) -> list[dict[str, Any]]:
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
         raise InputError(
             f"{name} is JSON, but holds neither GeoJSON features nor a list of records."
         )
-    spatial = any("geometry" in item or "properties" in item for item in top)
-    origin = Origin(name, range(1, len(top) + 1), "feature" if spatial else "record")
-    records = [_properties(item, origin.where(i)) for i, item in enumerate(top)] if spatial else top
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    limits.check_shape(name, len(records), len(keys))
-    headers = [clean(to_cell(key)) or f"column_{i}" for i, key in enumerate(keys, 1)]
-    columns = [[_cell(record.get(key)) for record in records] for key in keys]
-    if spatial and any("id" in item for item in top) and "id" not in layout.matches(headers):
-        headers.append("id")
-        columns.append([_cell(item.get("id")) for item in top])
-    check_fields(origin, columns)
-    typed = {i: text_column(clean_all(cells)) for i, cells in enumerate(columns) if is_text(cells)}
-    points = None
-    if any(item.get("geometry") for item in top):
-        shapes = [_shape(item.get("geometry"), origin.where(i)) for i, item in enumerate(top)]
-        points = points_of(shapes, layout.crs or crs, origin, reporter)
-    return Table(origin, headers, columns, points, typed)
+    return items
+
+
+def _esri(name: str, top: dict[str, Any], reporter: Reporter) -> tuple[Any, Any, Any]:
+    """Return the features, their shapes and the CRS. GDAL is not told that there are more pages."""
+    items = _objects(name, top["features"])
+    if top.get("exceededTransferLimit"):
+        reporter.notice(f"{name} holds only the first {len(items):,} features that its server has.")
+    features = [{"properties": item.get("attributes")} for item in items]
+    if not any(item.get("geometry") for item in items):
+        return features, None, None
+    bare = {key: top[key] for key in ("geometryType", "spatialReference") if key in top}
+    bare["features"] = [{"geometry": item.get("geometry")} for item in items]
+    shapes = shapes_in(name, "ESRIJSON", bare | {"fields": []}, len(items))
+    return features, shapes, shapes.crs
+
+
+def _topology(
+    name: str, top: dict[str, Any], layout: Layout, reporter: Reporter
+) -> tuple[Any, Any]:
+    """Return the features of the object that fits best, and their shapes."""
+    (objects,) = _objects(name, [top.get("objects")])
+    _objects(name, list(objects.values()))
+    layers = {key: _objects(name, each.get("geometries", [each])) for key, each in objects.items()}
+    described = {
+        key: (str(items[0].get("type")), list(_properties(items[0], Origin(name), 0)))
+        for key, items in layers.items()
+        if items
+    }
+    items = layers[choose_layer(name, described, layout, reporter)]
+    parts = [{key: item.get(key) for key in ("type", "coordinates", "arcs")} for item in items]
+    # An arc is stored once, however often it is used.
+    lengths = [len(arc) for arc in top.get("arcs") or () if isinstance(arc, list)]
+    uses = map(int, re.findall(r"-?\d{1,9}", str([part["arcs"] for part in parts])))
+    size = sum(lengths[at] for use in uses if (at := max(use, ~use)) < len(lengths))
+    limits.check_bytes(name, 32 * size, unpacked=True)
+    bare = {key: top[key] for key in ("type", "transform") if key in top}
+    layer = {"type": "GeometryCollection", "geometries": parts}
+    bare |= {"objects": {"sites": layer}, "arcs": top.get("arcs") or []}
+    return items, shapes_in(name, "TopoJSON", bare, len(items))
 
 
 def _parse(name: str, text: str) -> list[Any]:
@@ -102,10 +159,10 @@ def _cell(value: Any) -> str:
     return to_cell(json.dumps(value, ensure_ascii=False) if is_nested else value)
 
 
-def _properties(feature: dict[str, Any], where: str) -> dict[str, Any]:
+def _properties(feature: dict[str, Any], origin: Origin, at: int) -> dict[str, Any]:
     properties = feature.get("properties") or {}
     if not isinstance(properties, dict):
-        raise InputError(f"{where}: its properties are not a JSON object.")
+        raise InputError(f"{origin.where(at)}: its properties are not a JSON object.")
     return properties
 
 

@@ -3,14 +3,14 @@
 GDAL is not used here: we want no link followed, and the placemarks of all folders in one table.
 """
 
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.tables import limits
 from hubfinder.tables.cells import clean
-from hubfinder.tables.formats.frames import check_fields
+from hubfinder.tables.formats.frames import from_records
 from hubfinder.tables.geometry import points_of
 from hubfinder.tables.headers import Layout
 from hubfinder.tables.table import Origin, Table
@@ -18,29 +18,25 @@ from hubfinder.tables.table import Origin, Table
 
 def read_kml(name: str, text: str, layout: Layout, reporter: Reporter) -> Table:
     """Read every placemark, with its name, its data and the name of its folder."""
-    if "<!ENTITY" in text:
-        raise InputError(f"{name} declares XML entities, which KML has no use for. Save it anew.")
-    limits.check_shape(name, text.count("<") // limits.MAX_COLUMNS * 5, limits.MAX_COLUMNS)
     try:
         root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
         raise InputError(f"{name}, line {error.position[0]}: this is not valid KML.") from None
     if root.find(".//{*}NetworkLink") is not None:
         reporter.notice(f"{name}: its links to other files were not followed.")
-    folders = {
-        mark: folder.findtext("{*}name", "")
-        for folder in root.iterfind(".//{*}Folder")
-        for mark in folder.iterfind("{*}Placemark")
-    }
-    marks = root.findall(".//{*}Placemark")
+    marks, waiting = {}, [(root, "")]
+    while waiting:
+        element, folder = waiting.pop()
+        kind = element.tag.rpartition("}")[2]
+        if kind == "Placemark":
+            marks[element] = folder
+        else:
+            folder = element.findtext("{*}name", "") if kind == "Folder" else folder
+            waiting += [(child, folder) for child in reversed(element)]
     origin = Origin(name, range(1, len(marks) + 1), "placemark")
-    records = [_record(mark, folders.get(mark, "")) for mark in marks]
-    headers = list(dict.fromkeys(key for record in records for key in record))
-    limits.check_shape(name, len(records), len(headers))
-    columns = [[record.get(key, "") for record in records] for key in headers]
-    check_fields(origin, columns)
+    table = from_records(origin, [_record(*each) for each in marks.items()])
     shapes = [_shape(mark, origin.where(at)) for at, mark in enumerate(marks)]
-    return Table(origin, headers, columns, points_of(shapes, layout.crs, origin, reporter))
+    return replace(table, points=points_of(shapes, layout.crs, origin, reporter))
 
 
 def _record(mark: ElementTree.Element, folder: str) -> dict[str, str]:

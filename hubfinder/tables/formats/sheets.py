@@ -1,4 +1,4 @@
-"""What must be read from a workbook's XML itself: the size of its sheets, and zeros in front."""
+"""What must be read from a workbook itself: the size of its sheets, and zeros in front."""
 
 import html
 import posixpath
@@ -6,17 +6,26 @@ import re
 import zipfile
 from collections.abc import Iterator
 
+import numpy as np
+
 from hubfinder.errors import InputError
 from hubfinder.tables import limits
 
 _WIDE_CELL = re.compile(rb"""r=["']([A-Za-z]{2,})[0-9]+["'][^>/]*>(?!</)""")
 _LOW_CELL = rb"""r=["'][A-Za-z]++([0-9]{%d,}+)["'][^>/]*>(?!</)"""
 _ATTRIBUTE = re.compile(rb"""([\w:]+)=(["'])(.*?)\2""")
-_ODS_ROW = re.compile(
-    rb"<table:table-row\b([^>]*)>(.*?)</table:table-row>|<table:table\b", re.DOTALL
+_ODS_PART = re.compile(
+    rb"<table:(?:(table|table-row)(?=[\s/>])([^>]*)>"
+    rb"|(?:covered-)?table-cell\b([^>]*)>((?:[^<]++|<(?!/?table:))*+))"
 )
-_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^>]*)>")
-_REPEATED = re.compile(rb'-repeated="([0-9]{1,18})')
+_REPEATED = re.compile(rb"""(?:-repeated|text:c)\s*=\s*["']\+?([0-9]{1,18})""")
+# The records of xls that begin a sheet, and those of a number, a text, a truth or a formula.
+_XLS_SHEET = re.compile(rb"\x09\x08..\x00[\x05\x06]\x10\x00", re.DOTALL)
+_XLS_CELL = re.compile(
+    rb"(?:\x03\x02\x0e|\x7e\x02\x0a|\xfd\x00\x0a|\x05\x02\x08|[\x06\xbd]\x00[\x12-\xff]|\x04\x02.)"
+    rb"\x00(...\x00)",
+    re.DOTALL,
+)
 
 
 def _tags(content: bytes, name: str) -> Iterator[dict[str, str]]:
@@ -57,23 +66,33 @@ def checked_parts(name: str, package: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _check_ods(name: str, content: bytes) -> None:
-    """A row or a cell of ods can be said to repeat any number of times."""
-
-    def times(attributes: bytes) -> int:
-        return int(found[1]) if (found := _REPEATED.search(attributes)) else 1
-
-    rows = widest = 0
-    for row in _ODS_ROW.finditer(content):
-        if row[1] is None:
+    """A row, a cell or a space of ods can be said to repeat any number of times."""
+    rows = column = widest = times = size = 0
+    for kind, attributes, cell, text in map(re.Match.groups, _ODS_PART.finditer(content)):
+        count = int(found[1]) if (found := _REPEATED.search(attributes or cell or b"")) else 1
+        if kind == b"table":
             rows = widest = 0
-            continue
-        rows, column = rows + times(row[1]), 0
-        for cell in _ODS_CELL.findall(row[2]):
-            column += times(cell)
-            if b"value-type" in cell:
+        elif kind:
+            rows, column, times = rows + count, 0, count
+        else:
+            column += count
+            if b"value" in cell or b"formula" in cell:
                 widest = max(widest, column)
-        if b"value-type" in row[2]:
-            limits.check_shape(name, rows - 1, widest)
+                size += times * count * (len(cell + text) + sum(map(int, _REPEATED.findall(text))))
+                limits.check_shape(name, rows - 1, widest)
+                limits.check_bytes(name, size, unpacked=True)
+
+
+def check_xls(name: str, content: bytes) -> None:
+    """Refuse a sheet that a stray cell makes vast, and that would be laid out in full."""
+    for sheet in _XLS_SHEET.split(content)[1:]:
+        cells = np.frombuffer(b"".join(_XLS_CELL.findall(sheet)), "<u2").reshape(-1, 2)
+        rows, columns = (1 + int(each) for each in cells.max(axis=0, initial=0))
+        if rows * columns > limits.MAX_CELLS // 10 + 100 * len(cells):
+            raise InputError(
+                f"{name} has a stray cell far from its table, as far as row {rows:,} and column "
+                f"{columns}. Delete it, or save the table as CSV."
+            )
 
 
 def padded_cells(package: zipfile.ZipFile, member: str) -> Iterator[tuple[int, int, int]]:

@@ -30,6 +30,8 @@ def read_workbook(
 
     try:
         # calamine lays a sheet out in full, so its size is checked first.
+        if package is None:
+            sheets.check_xls(file.name, file.content)
         parts = sheets.checked_parts(file.name, package) if package else {}
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         sheet, rows, header = _choose(file.name, book, layout, reporter)
