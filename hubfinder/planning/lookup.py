@@ -26,6 +26,11 @@ def region_label(code: str, name: str) -> str:
     return code if name in ("", code) else f"{code} ({name})"
 
 
+def _unpadded(code: str) -> str:
+    """A spreadsheet turns the code 01 into 1."""
+    return code.lstrip("0") if code.isdecimal() else code
+
+
 def _each(texts: Iterable[str], matches: Callable[[str], list[T]]) -> list[str]:
     """Split comma-separated lists, but keep a name whose own comma is part of it."""
     parts = (part for text in texts for part in ([text] if matches(text) else text.split(",")))
@@ -97,6 +102,22 @@ class SiteFinder:
         return f" By name it matches {listing((label(self._sites, row) for row in rows), 3)}."
 
 
+def _stems(pairs: Iterable[tuple[str, str]]) -> Mapping[str, list[tuple[str, str]]]:
+    """Index regions' codes and the keys of their names by the stems of those."""
+    index = defaultdict(list)
+    for code, name in dict.fromkeys(pairs):
+        index[aliases.stem(name)].append((code, aliases.plain_key(name)))
+    return index
+
+
+def _by_stem(index: Mapping[str, list[tuple[str, str]]], typed: str) -> list[str]:
+    """Moscow Oblast is not Moscow City: the names are equal, or one of the two is the bare name."""
+    key, stem = aliases.plain_key(typed), aliases.stem(typed)
+    fits = index.get(stem, ())
+    found = [code for code, own in fits if own == key]
+    return list(dict.fromkeys(found or (code for code, own in fits if stem in (key, own))))
+
+
 class RegionFinder:
     """Finds regions by code ("CA-ON"), name ("Ontario") or the code's local part ("ON").
 
@@ -124,6 +145,7 @@ class RegionFinder:
             (fold, self._names),
             (fold_accents, self._names),
             (fold, local),
+            (_unpadded, local),
         ]
         indexes: list[tuple[Callable[[str], str], Mapping[str, list[str]]]] = []
         for key, spellings in ways:
@@ -172,40 +194,68 @@ class RegionFinder:
         return self._index(self._other_names, aliases.plain_key)
 
     @cached_property
-    def _by_stem(self) -> Mapping[str, list[str]]:
-        return self._index([*self._names.items(), *self._other_names], aliases.stem)
+    def _by_stem(self) -> Mapping[str, list[tuple[str, str]]]:
+        own = [
+            (code, each)
+            for code, name in self._names.items()
+            for each in ([name] if code == name else aliases.both_names(name))
+        ]
+        return _stems([*own, *self._other_names])
 
     @cached_property
-    def _by_translation(self) -> Mapping[str, list[str]]:
-        pairs = (
-            (code, into.gettext(each.name))
-            for into in aliases.translators()
-            for code, each in self._iso
-        )
-        return self._index(pairs, aliases.plain_key)
+    def _foreign_names(self) -> list[tuple[str, str]]:
+        """Translations and former names. Those also pair regions that ISO names otherwise."""
+        iso = list(self._iso)
+        paired = {text for code, each in iso for text in (code, each.code)}
+        words = sorted(aliases.keywords(self._names))
+        # Regions are paired by ISO's translations, and then by their first and last keywords.
+        for names, names_of in (
+            (self._names, aliases.translated_names),
+            (dict(words), aliases.iso_names),
+            (dict(reversed(words)), aliases.iso_names),
+        ):
+            for code, each in aliases.iso_regions(names, names_of):
+                if paired.isdisjoint([code, each.code]):
+                    iso.append((code, each))
+                    paired |= {code, each.code}
+        return [
+            (code, name)
+            for code, each in iso
+            for name in (each.code, each.code[3:], *aliases.translated_names(each))
+        ]
+
+    @cached_property
+    def _far_indexes(self) -> list[Mapping[str, list[tuple[str, str]]]]:
+        coded = {code: name for code, name in self._names.items() if code != name and "-" in code}
+        return [_stems(self._foreign_names), _stems(aliases.keywords(coded))] if coded else []
 
     def exact(self, typed: str) -> list[str]:
         """Return the codes of the regions that have this code or name in the data."""
         found = (index.get(key(typed)) for key, index in self._indexes)
         return next(filter(None, found), [])
 
-    def matches(self, typed: str) -> list[str]:
-        """Return the codes of the regions that this may mean."""
-        if found := self.exact(typed):
+    def surely(self, typed: str) -> list[str]:
+        """Return the codes of the regions that have this very name, in the data or in ISO 3166."""
+        key = aliases.plain_key(typed)
+        return self.exact(typed) or self._by_plain_name.get(key) or self._by_other_name.get(key, [])
+
+    def matches(self, typed: str, widely: bool = True) -> list[str]:
+        """Return the codes of the regions that this may mean.
+
+        Other languages take long to load. Unless asked `widely`, only other scripts try them.
+        """
+        key = aliases.plain_key(typed)
+        if found := self.surely(typed) or _by_stem(self._by_stem, typed):
             return found
-        key, stem = aliases.plain_key(typed), aliases.stem(typed)
-        if found := self._by_plain_name.get(key) or self._by_other_name.get(key, []):
+        if not key or not (widely or any(c.isalpha() and ord(c) > 0x24F for c in key)):
+            return []
+        if found := next(filter(None, (_by_stem(each, typed) for each in self._far_indexes)), []):
             return found
-        # Moscow Oblast is not Moscow City: one of the two must be the bare name.
-        found = [
-            code
-            for code in self._by_stem.get(stem, ())
-            if key == stem
-            or aliases.plain_key(self._names[code]) == aliases.stem(self._names[code])
-        ]
-        is_foreign_script = any(letter.isalpha() and ord(letter) > 0x24F for letter in key)
-        return found or (
-            self._by_translation.get(key, []) if is_foreign_script and self._iso else []
+        if found := _by_stem(self._by_stem, aliases.romanised(typed)):
+            return found
+        countries = [code for code, name in self._names.items() if len(code) == 2 and code != name]
+        return (
+            [c for c in aliases.translated_countries(typed) if c in countries] if countries else []
         )
 
     def code(self, typed: str, where: str) -> str:

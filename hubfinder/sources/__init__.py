@@ -2,7 +2,7 @@
 
 from hubfinder.sources.demand import Places
 from hubfinder.sources.extra_columns import find_column, site_costs
-from hubfinder.sources.flows import Journeys
+from hubfinder.sources.flows import Journeys, journeys_in
 from hubfinder.sources.input_tables import InputTables
 from hubfinder.sources.ourairports.airports import load_airports
 from hubfinder.sources.ourairports.store import DataStatus, data_status, update_data
@@ -17,6 +17,7 @@ __all__ = [
     "Weights",
     "data_status",
     "find_column",
+    "journeys_in",
     "load_airports",
     "load_sites",
     "site_costs",

@@ -1,35 +1,27 @@
 """A user's own demand: places, such as customers or towns, with an amount each."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.places import find_columns, locate, read_source, report_columns
-from hubfinder.sources.sites import HEADERS
-from hubfinder.tables.cells import clean, shown
-from hubfinder.tables.columns import text_column
-from hubfinder.tables.coordinates import decimal_mark
-from hubfinder.tables.headers import COUNTRY_HEADERS, Layout, Role, header_words, list_headers
-from hubfinder.tables.numbers import is_number, read_numbers
-from hubfinder.tables.table import Faults, Origin, Table
+from hubfinder.sources.amounts import NO_AMOUNTS, by_words
+from hubfinder.sources.places import find_coordinates, locate, read_places, totals_among
+from hubfinder.tables.cells import shown
+from hubfinder.tables.columns import take, text_column
+from hubfinder.tables.coordinates import AXES
+from hubfinder.tables.headers import COUNTRY_HEADERS, PLACE_HEADERS, Layout, Role, list_headers
+from hubfinder.tables.numbers import holds_numbers, read_numbers
+from hubfinder.tables.table import Flaws, Table, refuse_all
 
-_ROLES = {
-    "latitude": Role("latitude", HEADERS["latitude"]),
-    "longitude": Role("longitude", HEADERS["longitude"]),
-    "region": Role("region", HEADERS["region"], required=False),
+_HEADERS = PLACE_HEADERS | {
+    "country": COUNTRY_HEADERS,
+    "name": (*PLACE_HEADERS["name"], "customer customername client kunde municipality"),
+    "id": (*PLACE_HEADERS["id"], "customerid clientid"),
 }
-# These only help to place or to recognise a row, so of two that fit, the first will do.
-_LABELS = Layout(
-    (
-        Role("country", COUNTRY_HEADERS, False),
-        Role("name", (*HEADERS["name"], "customer customername client kunde municipality"), False),
-        Role("id", (*HEADERS["id"], "customerid clientid"), required=False),
-    )
-)
 # The words by which a header names an amount. An earlier group wins.
 _AMOUNTS = (
     "amount demand bedarf demande demanda menge",
@@ -41,23 +33,38 @@ _AMOUNTS = (
     ),
     "count customers households value total",
 )
-NO_AMOUNTS = "rank year id code density change growth date name type class per rate status"
 
 
 @dataclass(frozen=True)
 class Places:
-    """Demand as read.
+    """Demand as read. Only a plan can tell which columns name its regions, and which rows it uses.
 
     Attributes:
-        rows: `latitude`, `longitude` and `amount`, and those of `id`, `name`, `region` and
-            `country` that the source has, as text.
-        unit: The header of the amount, or "places" where each counts 1.
-        origin: Where each row stood in the source.
+        rows: `latitude`, `longitude` and `amount`, NaN where a cell has a flaw, after those of
+            `id` and `name` that the source has, as text.
+        table: The same rows as they stood.
+        found: The columns of the id, the name and the amount, and any that were named, by role.
+        headed: The columns whose headers fit the region or the country.
+        free: The columns that hold neither coordinates nor the amount.
+        how: In words, where the coordinates came from.
     """
 
     rows: pd.DataFrame
-    unit: str
-    origin: Origin
+    table: Table
+    found: Mapping[str, int]
+    headed: Mapping[str, list[int]]
+    free: list[int]
+    how: str
+    flaws: Sequence[Flaws]
+
+    @property
+    def unit(self) -> str:
+        """The header of the amount, or "places" where each counts 1."""
+        return self.table.headers[self.found["amount"]] if "amount" in self.found else "places"
+
+    def refuse(self, is_used: Callable[[int], object]) -> None:
+        """Raise one error for all the flaws in the rows that are used, if there are any."""
+        refuse_all(self.flaws, is_used)
 
 
 def load_demand(
@@ -70,91 +77,59 @@ def load_demand(
     """Read demand from a file or a frame. `column` is the header of the amount, if it was named.
 
     `named` holds the other headers that were, by role.
-
-    Raises:
-        InputError: If a coordinate or an amount is missing, unreadable or impossible.
     """
-    named = named or {}
     roles = {
-        name: replace(role, header=named.get(name), option=f"--demand-columns {name}=HEADER")
-        for name, role in _ROLES.items()
+        name: Role(
+            name, tiers, name in AXES, f"--demand-columns {name}=HEADER", (named or {}).get(name)
+        )
+        for name, tiers in _HEADERS.items()
     }
-    table, _ = read_source(source, "demand", Layout(list(roles.values()), crs=crs), reporter)
+    table, _ = read_places(source, "demand", Layout(list(roles.values()), crs=crs), reporter)
     roles["amount"] = Role("amount", (), False, "--demand-column", column)
-    roles |= {
-        role.name: replace(role, header=named[role.name])
-        for role in _LABELS.roles
-        if role.name in named
-    }
-    found, positions = find_columns(table, roles, "places", crs, reporter)
-    if not len(table):
-        raise InputError(f"{table.origin.name} has a header but no places.")
-    origin, faults = replace(table.origin, decimal_mark=decimal_mark(*positions.cells)), Faults()
-    with faults:
-        latitudes, longitudes = locate(table, positions.cells, "--demand-crs", reporter)
-    labels = {
-        role: fits[0]
-        for role, fits in _LABELS.matches(table.headers).items()
-        if fits[0] not in positions.columns.values()
-    }
-    with faults:
-        at = (
-            found["amount"]
-            if column is not None
-            else _guess_amount(table, found | labels, reporter)
-        )
-        amounts = np.ones(len(table))
-        if at is not None:
-            amounts = read_amounts(table.columns[at], table.headers[at], origin, reporter)
-            if not amounts.any():
-                every = f"every amount in {shown(table.headers[at])}"
-                raise InputError(f"{origin.name} has no demand: {every} is 0.")
-    faults.settle()
-    texts = {role: i for role, i in (labels | found).items() if i != at}
+    table, positions = find_coordinates(table, roles, "places", crs, reporter)
+    labels = [role for name, role in roles.items() if name not in AXES]
+    found = table.find(Layout([role for role in labels if role.header is not None]))
+    free = [
+        at for at in range(len(table.headers)) if at not in (*positions.used, found.get("amount"))
+    ]
+    headers = [header * (at in free) for at, header in enumerate(table.headers)]
+    headed = Layout(labels).matches(headers)
+    found |= {role: headed[role][0] for role in ("id", "name") if role in headed}
+    if column is None:
+        taken = {*found.values(), *(fits[0] for fits in headed.values())}
+        found |= _guess_amount(table, [at for at in free if at not in taken], reporter)
+    amounts, flaws, (north, east) = np.ones(len(table)), [], positions.cells
+    if (at := found.get("amount")) is not None:
+        free, what = [each for each in free if each != at], f"amount in {shown(table.headers[at])}"
+        amounts, flaw = read_numbers(table.columns[at], what, table.origin, reporter)
+        if totals := totals_among(table, amounts, free, positions.cells, reporter, by_labels=True):
+            rest = np.delete(np.arange(len(table)), totals).tolist()
+            table, north, east = table.take(rest), take(north, rest), take(east, rest)
+            amounts, flaw = read_numbers(
+                table.columns[at], what, table.origin, Reporter(is_silent=True)
+            )
+        if not amounts.any():
+            raise InputError(f"{table.origin.name} has no demand: every {what} is 0.")
+        flaws = [flaw]
+    latitudes, longitudes, flaw = locate(table, (north, east), "--demand-crs", reporter)
+    if np.isnan(latitudes + amounts).all():
+        refuse_all([flaw, *flaws])
     rows: dict[str, object] = {
-        role: text_column(table.text(texts[role]))
-        for role in ("id", "name", "region", "country")
-        if role in texts
+        role: text_column(table.text(found[role])) for role in ("id", "name") if role in found
     }
-    report_columns(table, texts | ({} if at is None else {"amount": at}), positions.how, reporter)
     rows |= {"latitude": latitudes, "longitude": longitudes, "amount": amounts}
-    return Places(pd.DataFrame(rows), "places" if at is None else table.headers[at], origin)
+    return Places(pd.DataFrame(rows), table, found, headed, free, positions.how, [flaw, *flaws])
 
 
-def _guess_amount(table: Table, taken: dict[str, int], reporter: Reporter) -> int | None:
+def _guess_amount(table: Table, free: list[int], reporter: Reporter) -> dict[str, int]:
     name, headers = table.origin.name, table.headers
-    free = [i for i in range(len(headers)) if i not in taken.values()]
-    likely = [i for i in free if header_words(headers[i]).isdisjoint(NO_AMOUNTS.split())]
-    fits = [
-        [i for i in likely if header_words(headers[i]) & set(group.split())] for group in _AMOUNTS
-    ]
-    best = next(filter(None, fits), [])
+    best = by_words(table, free, *_AMOUNTS, unless=NO_AMOUNTS)
     if len(best) > 1:
-        raise InputError(
-            f"{name} has more than one column that may be the amount: "
-            f"{list_headers([headers[i] for i in best])}. Name one with --demand-column."
-        )
-    others = [
-        headers[i] for i in free if i not in best and any(map(is_number, table.columns[i][:20]))
-    ]
+        raise table.rivals(Role("amount", (), option="--demand-column"), best)
+    others = [headers[i] for i in free if i not in best and holds_numbers(table.columns[i])]
     advice = f" --demand-column can name {list_headers(others)} instead." if others else ""
     taken_for = (
         f"{shown(headers[best[0]])} was" if best else "each place counts 1, as no column was"
     )
     reporter.notice(f"{name}: {taken_for} taken for the amount.{advice}")
-    return best[0] if best else None
-
-
-def read_amounts(
-    cells: Sequence[str], header: str, origin: Origin, reporter: Reporter
-) -> np.ndarray:
-    """Read a column of amounts, or name the cells that are blank, negative or unreadable."""
-    what = f"amount in {shown(header)}"
-    amounts = read_numbers(cells, what, origin, reporter)
-    origin.refuse(
-        (row, f"the {what} is {clean(cells[row])}, but it cannot be negative.")
-        for row in np.flatnonzero(amounts < 0).tolist()
-    )
-    for row in np.flatnonzero(amounts > 1e100)[:1]:
-        raise InputError(f"{origin.where(row)}: the {what} is too large to compute with.")
-    return amounts + 0.0  # -0 is 0
+    return {"amount": best[0]} if best else {}

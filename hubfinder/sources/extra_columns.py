@@ -1,8 +1,9 @@
 """The names and the types of a source's own columns, which a plan carries along."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from hubfinder.tables.cells import Moment, Number, shown, to_cell
 from hubfinder.tables.columns import Cleaned, Decimals, clean_all, text_column, to_floats
 from hubfinder.tables.headers import header_key, list_headers
 from hubfinder.tables.numbers import plain, proven_marks, read_numbers, readings
-from hubfinder.tables.table import Origin
+from hubfinder.tables.table import Origin, Table
 from hubfinder.text import suggest
 
 # What a number would not keep: a leading zero or plus, a unit, spaces, or the spelling 1E2.
@@ -52,6 +53,26 @@ def free_names(
         used.add(name.casefold())
         names.append(name)
     return names
+
+
+def other_columns(
+    table: Table, taken: Mapping[int, str], reserved: Iterable[str]
+) -> tuple[dict[str, Any], Origin]:
+    """Return the columns that ride along, and an origin that knows what each header became.
+
+    `taken` holds the names that the rest have, by position.
+    """
+    others = [at for at in range(len(table.headers)) if at not in taken]
+    labels = dict(
+        zip(others, free_names((table.headers[at] for at in others), reserved), strict=True)
+    )
+    renamed = {table.headers[at]: label for at, label in reversed((dict(taken) | labels).items())}
+    cells = {label: table.columns[at] for at, label in labels.items()}
+    typed = {
+        label: table.typed[at] if at in table.typed else typed_column(cells[label], table.origin)
+        for at, label in labels.items()
+    }
+    return typed, replace(table.origin, renamed=renamed, cells=cells)
 
 
 def typed_column(cells: Sequence[str], origin: Origin) -> Any:
@@ -96,12 +117,12 @@ def _quantities(
         return None
     written = list(distinct.values())
     try:
-        numbers = read_numbers(written, "value", origin, None).tolist()
+        numbers = read_numbers(written, "value", origin, None, signed=True)[0].tolist()
     except InputError:
         return None
     # Beside decimal points, 1,2 is a list. Beside 1.1, 1.10 is the number of a section.
     marks = proven_marks(map(readings, written)) | set(origin.decimal_mark)
-    if len(marks) > 1 or len(set(numbers)) < len(numbers):
+    if len(marks) > 1 or len(set(numbers)) < len(numbers) or np.isnan(numbers).any():
         return None
     by_text = dict(zip(distinct, numbers, strict=True))
     return np.array([by_text.get(text, np.nan) for text in texts])
@@ -158,13 +179,8 @@ def site_costs(
         if np.all(np.isfinite(costs) & (costs >= 0)):
             return costs
     cells = inventory.origin.cells.get(found) or [to_cell(value) for value in values.tolist()]
-    what, them = f"{noun} in {shown(column)}", "costs" if noun == "cost" else "it"
-    costs = read_numbers(cells, what, inventory.origin, reporter, rows)
-    inventory.origin.refuse(
-        (
-            rows[at],
-            f"the {what} is {cells[rows[at]]}, but {them} cannot be negative.",
-        )
-        for at in np.flatnonzero(costs < 0)
+    costs, flaws = read_numbers(
+        cells, f"{noun} in {shown(column)}", inventory.origin, reporter, rows
     )
-    return costs
+    flaws.refuse(set(rows).__contains__)
+    return costs[rows]

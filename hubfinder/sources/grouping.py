@@ -2,19 +2,16 @@
 
 import shlex
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.places import Degrees
+from hubfinder.sources.hemispheres import Degrees
 from hubfinder.tables.cells import is_placeholder, shown
 from hubfinder.tables.headers import (
-    COUNTRY_HEADERS,
     REGION_HEADERS,
-    Layout,
-    Role,
     header_key,
     header_words,
     list_headers,
@@ -25,7 +22,12 @@ from hubfinder.text import fold, listing
 
 # The words that name a region as large as a state, and those that name a smaller one.
 _LARGE, _SMALL = " ".join(REGION_HEADERS[:-1]).split(), REGION_HEADERS[-1].split()
-_COUNTRY = Layout([Role("country", COUNTRY_HEADERS)])
+
+# Gets a table, the columns of its labels by role, those of its coordinates, and those as degrees.
+# Returns those of the "region" and the "country", and notices of the sites that lie elsewhere.
+Witness = Callable[
+    [Table, Mapping[str, int], list[int], Degrees, Degrees], tuple[dict[str, int], list[str]]
+]
 
 
 def regions_of(table: Table, columns: list[int], reporter: Reporter) -> list[str]:
@@ -65,23 +67,17 @@ def _spelt_alike(texts: Sequence[str], name: str, reporter: Reporter) -> list[st
     return [best[keys[text]] for text in texts]
 
 
-def report_rivals(table: Table, at: int, reporter: Reporter) -> None:
-    """Name the columns that are as likely to be the region as the one that was taken."""
-    own = table.text(at)
-    is_weak = header_key(table.headers[at]) in _SMALL or all(map(is_number, filter(None, set(own))))
-    if not is_weak and header_key(table.headers[at]) == "region":
-        return
-
-    def groups_otherwise(other: int) -> bool:
-        texts = table.text(other)
-        pairs = set(zip(own, texts, strict=True))
-        return any(texts) and len(pairs) > min(len(set(own)), len(set(texts)))
-
-    words = {*_LARGE, *(("st", *_SMALL) if is_weak else ())}
+def report_rivals(table: Table, at: int, known: int | None, reporter: Reporter) -> None:
+    """Name the columns that are as likely to be the region, such as one of `known` regions."""
+    key, own = header_key(table.headers[at]), table.text(at)
+    is_weak = key in _SMALL or all(map(is_number, filter(None, set(own))))
+    words = {*_LARGE, "st", *_SMALL} if is_weak else {*_LARGE} if key != "region" else set()
     rivals = [
         i
         for i, header in enumerate(table.headers)
-        if i != at and header_words(header) & words and groups_otherwise(i)
+        if (i == known or header_words(header) & words)
+        and any(texts := table.text(i))
+        and len(set(zip(own, texts, strict=True))) > min(len(set(own)), len(set(texts)))
     ]
     rivals.sort(key=lambda i: any(map(is_number, table.columns[i][:20])))
     if rivals:
@@ -93,10 +89,11 @@ def report_rivals(table: Table, at: int, reporter: Reporter) -> None:
         )
 
 
-def report_merged(table: Table, at: int, regions: list[str], reporter: Reporter) -> None:
-    """Name the regions whose sites lie in several countries, where most have one."""
-    column = next(iter(_COUNTRY.matches(table.headers).get("country", ())), at)
-    if column == at:
+def report_merged(
+    table: Table, at: int, column: int | None, regions: list[str], reporter: Reporter
+) -> None:
+    """Name the regions whose sites lie in several countries, as that `column` has them."""
+    if column is None:
         return
     pairs = {
         (region, fold(country))
@@ -119,7 +116,7 @@ def report_scattered(
     spellings = {region for region in set(regions) if region.upper() == "NA"}
     if not spellings or (is_na := np.array([region in spellings for region in regions])).all():
         return
-    up, across = np.radians(north), np.radians(east)
+    up, across = np.radians(np.nan_to_num([north, east]))
     points = np.column_stack([np.cos(up) * np.cos(across), np.cos(up) * np.sin(across), np.sin(up)])
     group = np.unique(regions, return_inverse=True)[1]
     sums = np.column_stack([np.bincount(group, axis) for axis in points.T])

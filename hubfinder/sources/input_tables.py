@@ -4,9 +4,9 @@ from functools import cached_property
 
 from hubfinder.options import ObjectiveOptions, is_population
 from hubfinder.reporting import Reporter
+from hubfinder.sources import distances, flows
 from hubfinder.sources.demand import Places, load_demand
-from hubfinder.sources.distances import read_distances
-from hubfinder.sources.flows import Journeys, load_flows
+from hubfinder.sources.pairs import Pairs, read_pairs
 from hubfinder.sources.weights import read_weights
 from hubfinder.tables.table import Table
 
@@ -27,26 +27,20 @@ class InputTables:
     @cached_property
     def places(self) -> Places | None:
         """The demand, if it is the user's own."""
-        source = self._options.demand
+        options, source = self._options, self._options.demand
         if source is None or is_population(source):
             return None
-        options = self._options
-        return load_demand(
-            source,
-            options.demand_column,
-            self._reporter,
-            options.demand_crs,
-            options.demand_columns,
-        )
+        crs, named = options.demand_crs, options.demand_columns
+        return load_demand(source, options.demand_column, self._reporter, crs, named)
 
     @cached_property
-    def journeys(self) -> Journeys | None:
+    def journeys(self) -> Pairs | None:
         """The flows, if there are any."""
-        source, named = self._options.flows, self._options.flow_columns or {}
-        return None if source is None else load_flows(source, named, self._reporter)
+        source, named = self._options.flows, self._options.flow_columns
+        return None if source is None else read_pairs(source, flows.KIND, named, self._reporter)
 
     @cached_property
-    def distances(self) -> Table | None:
+    def distances(self) -> Pairs | None:
         """The distances, if they are the user's own."""
-        source, named = self._options.distances, self._options.distance_columns or {}
-        return None if source is None else read_distances(source, named, self._reporter)
+        source, named = self._options.distances, self._options.distance_columns
+        return None if source is None else read_pairs(source, distances.KIND, named, self._reporter)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hubfinder.tables.files import File
-from hubfinder.tables.table import Origin
+from hubfinder.tables.table import Flaws, Origin
 
 SITE_COLUMNS = ("region", "region_name", "ident", "name", "latitude", "longitude")
 CODE_COLUMNS = ("icao_code", "iata_code", "gps_code", "local_code")
@@ -56,6 +56,7 @@ class Inventory:
         countries: English names by ISO code, for the countries asked for. Empty for own sites.
         origin: Where each row of `sites` stood in the source.
         runways: What `runways.summarise` says of each row of `sites`, where the data has runways.
+        flaws: The own sites whose coordinates are NaN, which a plan must leave out or refuse.
         derived: What later stages have worked out from `sites` alone. A changed copy starts empty.
     """
 
@@ -64,4 +65,5 @@ class Inventory:
     countries: Mapping[str, str] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin)
     runways: pd.DataFrame | None = None
+    flaws: Flaws | None = None
     derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)

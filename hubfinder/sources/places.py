@@ -1,79 +1,137 @@
-"""A user's table of places, sites or demand: its columns, and coordinates that are as meant."""
+"""A user's table of places, sites or demand: its columns, its rows and its coordinates."""
 
-import hashlib
-import json
-import os
 import re
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import chain
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.inventory import DataInfo, file_info
-from hubfinder.sources.ourairports.archive import open_snapshot
-from hubfinder.sources.positions import AXES, Positions, find_positions, wrap_longitudes
-from hubfinder.sources.total_rows import only_places
-from hubfinder.tables.cells import garbled_example, shown
-from hubfinder.tables.coordinates import explain_fault, read_coordinates
-from hubfinder.tables.files import day, read_file
-from hubfinder.tables.formats.frames import read_frame
+from hubfinder.sources.hemispheres import Degrees, is_mistaken
+from hubfinder.sources.positions import Positions, find_positions
+from hubfinder.sources.total_rows import NAMED, UNLABELLED, find_totals, says_total
+from hubfinder.tables.cells import filled, garbled_example, is_placeholder, shown
+from hubfinder.tables.columns import text_column, to_floats
+from hubfinder.tables.coordinates import AXES, decimal_mark, explain_fault, read_coordinates
+from hubfinder.tables.files import File
 from hubfinder.tables.geometry import Cells
 from hubfinder.tables.headers import Layout, Role, header_key
-from hubfinder.tables.numbers import is_number
-from hubfinder.tables.reader import read_table
-from hubfinder.tables.table import Origin, Table
-
-Degrees = NDArray[np.float64]
+from hubfinder.tables.numbers import holds_numbers, is_number
+from hubfinder.tables.reader import read_source
+from hubfinder.tables.table import Flaws, Origin, Table
 
 
-def read_source(
+def read_places(
     source: object, what: str, layout: Layout, reporter: Reporter
-) -> tuple[Table, DataInfo]:
-    """Read the file or the frame that was given for the keyword `what`."""
-    if isinstance(source, pd.DataFrame):
-        table = read_frame(source, f"The table of {what}", reporter, crs=layout.crs)
-        content = json.dumps([table.headers, table.columns, table.points]).encode()
-        info = DataInfo("file", day(time.time()), hashlib.sha256(content).hexdigest())
-    elif isinstance(source, str | os.PathLike):
-        file = read_file(source)
-        table, info = read_table(file, layout, reporter), file_info(file)
-    else:
-        raise InputError(f"{what} must be a path or a DataFrame, not {type(source).__name__}.")
-    return only_places(table, layout, reporter), info
+) -> tuple[Table, File | None]:
+    """Read a table without the rows that are plainly no places: units, and totals by name."""
+    table, file = read_source(source, what, layout, reporter)
+    matches = layout.matches(table.headers)
+    if table.points is not None or len(table) < 2 or not all(axis in matches for axis in AXES):
+        return table, file
+    axes, last = [matches[axis][0] for axis in AXES], len(table) - 1
+    north, east = map(table.text, axes)
+    aside = {0: "units"} if _are_units(table.row(0), axes) else {}
+    for row in [row for row, cell in enumerate(east) if not cell] if "" in east else []:
+        if not re.search(r"\d", north[row]) and any(map(says_total, table.row(row))):
+            aside[row] = "a total"
+    if any(map(says_total, table.row(last))) and _sums_up(north, aside) and _sums_up(east, aside):
+        aside[last] = "a total"
+    if not aside:
+        return table, file
+    origin = table.origin
+    rows = ", ".join(
+        f"{origin.unit} {origin.rows[row]} ({kind})" for row, kind in list(aside.items())[:8]
+    )
+    reporter.notice(
+        f"{origin.name}: taken for no place and not read: {rows}{', and more' * (len(aside) > 8)}."
+    )
+    return table.take([row for row in range(len(table)) if row not in aside]), file
 
 
-def find_columns(
+def _are_units(cells: list[str], axes: list[int]) -> bool:
+    """Such a row has no figure. Where a dash stands under the coordinates, it has no name."""
+    if any(is_number(cell) for cell in cells) or any(
+        re.match(r"\W*\w?\W*\d|$", cells[at]) for at in axes
+    ):
+        return False
+    is_bare = is_placeholder(cells[0]) and all(
+        is_placeholder(cell) or len(cell) < 4 or cell[0] in "([" for cell in cells
+    )
+    return is_bare or not any(is_placeholder(cells[at]) for at in axes)
+
+
+def _sums_up(cells: Sequence[str], aside: dict[int, str]) -> bool:
+    """Say whether the last cell is the sum or the mean of the others, as a spreadsheet puts it."""
+    kept = [cell.replace(",", ".") for row, cell in enumerate(cells) if row not in aside]
+    with suppress(ValueError):
+        *rest, last = to_floats(kept)
+        return len(rest) > 1 and any(abs(last - sum(rest) / n) < 0.006 for n in (1, len(rest)))
+    return False
+
+
+def totals_among(
+    table: Table,
+    amounts: Degrees,
+    columns: Iterable[int],
+    cells: Cells,
+    reporter: Reporter,
+    by_labels: bool = False,
+) -> list[int]:
+    """Return the places whose amounts sum up those of others, and name them.
+
+    Any of the `columns` may group them. If `by_labels`, it speaks for a total that a row lacks a
+    label which its parts have, or has the label of their group for its own.
+    """
+    texts = [table.text(at) for at in columns]
+    repeating = [each for each in texts if len(set(each[:2000])) < len(each[:2000])]
+
+    def rarity(row: int, parts: Sequence[int]) -> float:
+        own = [each[row] for each in texts]
+        if not re.search(r"\d", cells[1][row]) or any(map(says_total, own)):
+            return NAMED
+        for cell, each in zip(own, texts, strict=True) if by_labels else ():
+            theirs = {each[part] for part in parts[:100]}
+            is_odd = is_placeholder(cell) or (own.count(cell) > 1 and not is_number(cell))
+            if is_odd and cell not in theirs and not any(map(is_placeholder, theirs)):
+                return UNLABELLED
+        return 1
+
+    totals, doubtful = find_totals(amounts, map(text_column, repeating), rarity)
+    origin = table.origin
+    if totals:
+        reporter.notice(
+            f"{origin.name}: taken for a total and not read, as the sum of other rows: "
+            f"{origin.list_rows(totals)}."
+        )
+    if doubtful and by_labels:
+        reporter.notice(
+            f"{origin.name}: kept, though the sum of other rows or nearly so: "
+            f"{origin.list_rows(doubtful)}. If that is a total, delete it."
+        )
+    return totals
+
+
+def find_coordinates(
     table: Table, roles: Mapping[str, Role], what: str, crs: str | None, reporter: Reporter
-) -> tuple[dict[str, int], Positions]:
-    """Return the position of each role's column, and the coordinates."""
+) -> tuple[Table, Positions]:
+    """Return the table with the decimal mark of its coordinates, and those."""
     if not len(table) and not table.headers:
         raise InputError(f"{table.origin.name} has no {what}.")
-    others = Layout([role for name, role in roles.items() if name not in AXES])
-    try:
-        positions = find_positions(table, roles, crs, reporter)
-    except InputError:
-        table.find(others)  # A table that lacks more is first told of its region.
-        raise
-    is_one_cell, headers = "geometry" in positions.columns, list(table.headers)
-    if is_one_cell:
-        headers[positions.columns["geometry"]] = ""
-    for at in others.matches(headers).get("region", ()):
-        if roles["region"].header is None and _is_extent(headers[at], table.text(at)[:1000]):
-            headers[at] += " (a size)"
-    found = replace(table, headers=headers).find(others)
-    return found | ({} if is_one_cell else positions.columns), positions
+    positions = find_positions(table, roles, crs, reporter)
+    if not len(table):
+        raise InputError(f"{table.origin.name} has a header but no {what}.")
+    origin = replace(table.origin, decimal_mark=decimal_mark(*positions.cells))
+    return replace(table, origin=origin), positions
 
 
-def _is_extent(header: str, texts: Sequence[str]) -> bool:
+def is_extent(table: Table, at: int) -> bool:
     """Say whether a column called "area" measures one, and so names no region."""
-    given = list(filter(None, texts))
-    if header_key(header) != "area" or not all(map(is_number, given)):
+    given = filled(table.columns[at][:1000])
+    if header_key(table.headers[at]) != "area" or not holds_numbers(given):
         return False
     is_each_its_own = len(set(given)) == len(given) > 2 and max(map(len, given)) > 3
     return is_each_its_own or any(re.search(r"[.,]\d\d", text) for text in given)
@@ -81,28 +139,60 @@ def _is_extent(header: str, texts: Sequence[str]) -> bool:
 
 def locate(
     table: Table, cells: Cells, crs_option: str, reporter: Reporter
-) -> tuple[Degrees, Degrees]:
-    """Return the latitudes and longitudes in these cells, or raise for all the bad rows."""
+) -> tuple[Degrees, Degrees, Flaws]:
+    """Return the latitudes and longitudes in these cells, both NaN in the rows with flaws."""
     north, east = cells
-    latitudes, longitudes = read_coordinates(north, "latitude"), read_coordinates(east, "longitude")
-    if np.isnan(longitudes).any() and not np.isnan(latitudes).any():
-        longitudes = read_coordinates(east := wrap_longitudes(east, table, reporter), "longitude")
-    bad = np.flatnonzero(np.isnan(latitudes + longitudes)).tolist()
+    latitudes, longitudes = (
+        read_coordinates(north, "latitude"),
+        read_coordinates(east, "longitude", 360),
+    )
+    # Longitudes that count east up to 360 are never negative.
+    if (
+        (beyond := longitudes > 180).any()
+        and not (longitudes < 0).any()
+        and not np.isnan(latitudes[beyond]).any()
+    ):
+        first = longitudes[row := int(beyond.argmax())]
+        reporter.notice(
+            f"{table.origin.where(row)}: the longitude {first:g} was read as "
+            f"{first - 360:g}, and likewise all that count east beyond 180."
+        )
+        longitudes[beyond] = (longitudes[beyond] - 360).round(12)
+    is_bad = np.isnan(latitudes) | ~(np.abs(longitudes) <= 180)
+    latitudes[is_bad] = longitudes[is_bad] = np.nan
+    flaws = Flaws(
+        table.origin,
+        np.flatnonzero(is_bad).tolist(),
+        lambda row: explain_fault(north[row], east[row], crs_option),
+    )
     # Where every row is bad they have one cause.
-    most = 1 if len(bad) == len(table) > 2 else 10
-    causes = [explain_fault(north[row], east[row], crs_option) for row in bad[:most]]
-    if most == 1 and bad:
-        raise InputError(f"{table.origin.where(0)}: {causes[0]} No other row can be read either.")
-    table.origin.refuse(zip(bad, chain(causes, repeat("")), strict=False))
-    return latitudes, longitudes
+    if len(flaws.rows) == len(table) > 2:
+        raise InputError(
+            f"{table.origin.where(0)}: {flaws.explain(0)} No other row can be read either."
+        )
+    return latitudes, longitudes, flaws
+
+
+def doubts_about(north: Degrees, east: Degrees, origin: Origin) -> Iterator[str]:
+    """Say which sites may not be where they were meant to be."""
+    for row in np.flatnonzero((north == 0) & (east == 0))[:1]:
+        yield (
+            f"{origin.where(row)}: the site is at (0, 0), which often stands for an unknown place. "
+            "It was kept."
+        )
+    # Within 90 degrees of Greenwich a swap is valid too, and only geography can tell.
+    if len(north) > 2 and not (abs(east) > 90).any() and is_mistaken((north, east), (east, north)):
+        yield (
+            f"{origin.name}: latitude and longitude may be swapped. As given, most sites lie at "
+            "sea or far from any airfield, and swapped they do not. They were read as given."
+        )
 
 
 def report_columns(table: Table, found: Mapping[str, int], how: str, reporter: Reporter) -> None:
     """Say which columns were taken for what, and whether their text is garbled."""
-    named = {role: at for role, at in found.items() if role not in AXES}
-    taken = [f"{role} {shown(table.headers[at])}" for role, at in named.items()]
-    reporter.reading(f"{table.origin.name}: {', '.join([*taken, f'place from {how}'])}")
-    texts = (table.columns[at] for at in named.values())
+    taken = [table.list_roles(found), f"place from {how}"]
+    reporter.reading(f"{table.origin.name}: {', '.join(filter(None, taken))}")
+    texts = (table.columns[at] for at in found.values())
     if example := garbled_example(
         chain.from_iterable(t for t in texts if not "".join(t).isascii())
     ):
@@ -110,34 +200,3 @@ def report_columns(table: Table, found: Mapping[str, int], how: str, reporter: R
             f"{table.origin.name}: {shown(example[0])} looks garbled, and may be "
             f"{shown(example[1])}. It was kept. Get the file again from its source, as UTF-8."
         )
-
-
-def report_doubts(
-    latitudes: Degrees, longitudes: Degrees, origin: Origin, reporter: Reporter
-) -> None:
-    """Say which sites may not be where they were meant to be."""
-    for row in np.flatnonzero((latitudes == 0) & (longitudes == 0))[:1]:
-        reporter.notice(
-            f"{origin.where(row)}: the site is at (0, 0), which often stands for an unknown place. "
-            "It was kept."
-        )
-    if seem_swapped(latitudes, longitudes):
-        reporter.notice(
-            f"{origin.name}: latitude and longitude may be swapped. As given, most sites lie at "
-            "sea or far from any airfield, and swapped they do not. They were read as given."
-        )
-
-
-def squares(latitudes: Degrees, longitudes: Degrees) -> NDArray[np.int64]:
-    """Return the number of the one-degree square in which each place lies."""
-    return np.array(360 * np.floor(latitudes + 90) + np.floor(longitudes + 180) % 360, np.int64)
-
-
-def seem_swapped(latitudes: Degrees, longitudes: Degrees) -> bool:
-    """Within 90 degrees of Greenwich a swap is valid too, and only geography can tell."""
-    if len(latitudes) < 3 or np.abs(longitudes).max() > 90:
-        return False
-    settled = open_snapshot().member("squares.json")
-    as_given = np.isin(squares(latitudes, longitudes), settled).mean()
-    swapped = np.isin(squares(longitudes, latitudes), settled).mean()
-    return bool(as_given < 0.5 and swapped >= 0.9)

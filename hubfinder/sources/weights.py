@@ -1,9 +1,9 @@
 """Weights by region, from a table as an office publishes it."""
 
 import os
-import re
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -12,29 +12,17 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources import periods
-from hubfinder.sources.demand import NO_AMOUNTS
-from hubfinder.tables.cells import clean, is_placeholder, shown, to_cell
-from hubfinder.tables.files import read_file
+from hubfinder.sources.amounts import NO_AMOUNTS, YEAR, by_words, likely_amounts
+from hubfinder.tables.cells import shown, to_cell
+from hubfinder.tables.files import day, read_file
 from hubfinder.tables.formats.frames import read_frame
 from hubfinder.tables.headers import REGION_HEADERS, Layout, Role, header_words, list_headers
-from hubfinder.tables.numbers import is_number, proven_marks, read_numbers, readings
+from hubfinder.tables.numbers import holds_numbers, with_decimal_mark
 from hubfinder.tables.reader import read_table
 from hubfinder.tables.table import Origin, Table
+from hubfinder.text import listing
 
-_REGION = Role(
-    "region",
-    (
-        *REGION_HEADERS,
-        "code iso isocode",
-        "countrycode isocountry",
-        "country",
-        "continent",
-        "name",
-        "geography geo geographicarea countryname",
-    ),
-    required=False,
-)
+_REGION = Role("region", (*REGION_HEADERS, "code iso isocode countrycode isocountry country name"))
 _WEIGHT = Role(
     "weight",
     ("weight", "weights gewicht poids peso", "demand population pop passengers pax volume traffic"),
@@ -42,39 +30,33 @@ _WEIGHT = Role(
     option="--weight-column",
 )
 # The words of a header that name a figure, where no header is one of the above.
-_FIGURES = {"population", "pop", "residents", "inhabitants", "einwohner", "value", "estimate"}
-_NO_FIGURES = {*NO_AMOUNTS.split(), "fips", "geoid", "sumlev", "nr", "time", "period", "jahr"}
-_YEAR = re.compile("(?:19|20)[0-9]{2}")
+_FIGURES = "population pop residents inhabitants einwohner value estimate"
 
 
 @dataclass(frozen=True)
 class Weights:
-    """A table of weights whose columns are known, and whose rows are not yet judged.
+    """A table of weights with the positions of its two columns. Its rows are not yet judged."""
 
-    Attributes:
-        regions: Each row's region, as given.
-        is_typed: Whether it came as a mapping, in which every entry is meant.
-    """
+    table: Table
+    region: int
+    weight: int
 
-    regions: Sequence[str]
-    cells: Sequence[str]
-    origin: Origin
-    is_typed: bool
-
-    def values(self, rows: list[int], reporter: Reporter) -> list[float]:
-        """Return the weights in some rows.
-
-        Raises:
-            InputError: If one is not finite and positive.
-        """
-        found = read_numbers(self.cells, "weight", self.origin, reporter, rows).tolist()
-        advice = "but weights must be positive. Use --skip-region to plan without a region."
-        self.origin.refuse(
-            (row, f"the weight of {shown(self.regions[row])} is {value:g}, {advice}")
-            for row, value in zip(rows, found, strict=True)
-            if value <= 0
-        )
-        return list(found)
+    def require_one_period(self) -> None:
+        """Refuse a table in which most regions come again, and a column tells those rows apart."""
+        table, regions = self.table, self.table.text(self.region)
+        others = set(range(len(table.headers))) - {self.region, self.weight}
+        for at in sorted(others, key=lambda at: (not table.mostly(at, f".*{YEAR}.*"), at)):
+            latest = sorted(set(table.text(at)) - {""}, reverse=True)
+            pairs = len(set(zip(regions, table.text(at), strict=True)))
+            repeats = 2 * len(latest) <= pairs or table.mostly(at, YEAR)
+            if latest and repeats and pairs > 1.5 * len(set(regions)):
+                past = next((each for each in latest if each <= day(time.time())), latest[0])
+                example = shlex.quote(f"{table.headers[self.weight]},{past}")
+                raise InputError(
+                    f"{table.origin.name} has several periods or kinds under "
+                    f"{shown(table.headers[at])}: {listing(map(shown, latest), 5)}. "
+                    f"Name one, as in --weight-column {example}"
+                )
 
 
 def read_weights(
@@ -84,8 +66,7 @@ def read_weights(
 ) -> Table:
     """Read a file, a mapping, a Series indexed by region, or a DataFrame."""
     if isinstance(source, str | os.PathLike):
-        roles = (_REGION, replace(_WEIGHT, header=column))
-        layout = Layout([replace(role, required=True) for role in roles], pairs=True)
+        layout = Layout([_REGION, replace(_WEIGHT, header=column, required=True)], pairs=True)
         table = read_table(read_file(source), layout, reporter)
         if not len(table):
             raise InputError(f"{table.origin.name} has no weights.")
@@ -110,31 +91,26 @@ def weights_in(
     table: Table, column: str | None, is_region: Callable[[str], bool], reporter: Reporter
 ) -> Weights:
     """Find the two columns, by what they hold as well as by their headers."""
-    is_typed = table.origin.unit == "entry"
-    if is_typed or not len(table):
-        region, weight = 0, -1
-    else:
-        table, column, period = periods.chosen(table, column)
-        named = table.find(Layout([replace(_WEIGHT, header=column)])) if column else {}
-        region = _region_column(table, named.get("weight"), cache(is_region))
-        periods.require_one(table, region, column)
-        weight = named["weight"] if named else _weight_column(table, region, reporter)
-        taken = (f"region {shown(table.headers[region])}", f"weight {shown(table.headers[weight])}")
-        reporter.reading(f"{table.origin.name}: {', '.join(taken)}{period}")
-    if not len(table):
-        return Weights([], [], table.origin, is_typed)
+    if table.origin.unit == "entry":
+        return Weights(with_decimal_mark(table, table.columns[1:]), 0, 1)
+    table, column, period = _chosen_period(table, column)
+    named = table.find(Layout([replace(_WEIGHT, header=column)])) if column else {}
+    region = _region_column(table, named.get("weight"), is_region := cache(is_region))
+    weight = named["weight"] if named else _weight_column(table, region, is_region, reporter)
+    taken = table.list_roles({"region": region, "weight": weight})
+    reporter.reading(f"{table.origin.name}: {taken}{period}")
     others = (cells for at, cells in enumerate(table.columns) if at != region)
-    marks = proven_marks(readings(cell) for cells in others for cell in cells[:1000])
-    origin = replace(table.origin, decimal_mark=marks.pop() if len(marks) == 1 else "")
-    return Weights(table.text(region), table.columns[weight], origin, is_typed)
+    return Weights(with_decimal_mark(table, others), region, weight)
 
 
-def _is_numeric(cells: Sequence[str]) -> bool:
-    """Say whether a column holds figures, though some may be missing or wrong."""
-    given = [
-        cell for cell in cells[:1000] if not is_placeholder(clean(cell)) and clean(cell) != ":"
-    ]
-    return 2 * sum(map(is_number, given)) >= len(given) > 0
+def _chosen_period(table: Table, column: str | None) -> tuple[Table, str | None, str]:
+    """Keep the period that `column` ends in, if any. Return its rest, and words for the choice."""
+    header, _, period = (part.strip() for part in (column or "").rpartition(","))
+    if period and not Layout([replace(_WEIGHT, header=column)]).matches(table.headers):
+        at = max(range(len(table.headers)), key=lambda at: table.text(at).count(period))
+        if rows := [row for row, text in enumerate(table.text(at)) if text == period]:
+            return table.take(rows), header or None, f", for {shown(table.headers[at])} {period}"
+    return table, column, ""
 
 
 def _region_column(table: Table, weight: int | None, is_region: Callable[[str], bool]) -> int:
@@ -143,7 +119,7 @@ def _region_column(table: Table, weight: int | None, is_region: Callable[[str], 
     taken = [weight] if weight is not None else headed.get("weight", [])
     free = [at for at in range(len(table.headers)) if at not in taken] or [0]
     by_header = headed.get("region", [])
-    numeric = {at for at in free if _is_numeric(table.columns[at])}
+    numeric = {at for at in free if holds_numbers(table.columns[at])}
 
     def merit(at: int) -> tuple[float, bool, bool]:
         is_numeric = at in numeric
@@ -160,21 +136,32 @@ def _region_column(table: Table, weight: int | None, is_region: Callable[[str], 
     return best
 
 
-def _weight_column(table: Table, region: int, reporter: Reporter) -> int:
+def _weight_column(
+    table: Table, region: int, is_region: Callable[[str], bool], reporter: Reporter
+) -> int:
     name, headers = table.origin.name, table.headers
     others = replace(table, headers=[*headers[:region], "", *headers[region + 1 :]])
-    numeric = [at for at in range(len(headers)) if at != region and _is_numeric(table.columns[at])]
-    likely = [at for at in numeric if not _is_no_figure(table, at, len(numeric) > 1)]
+    numeric = [i for i, cells in enumerate(table.columns) if i != region and holds_numbers(cells)]
+
+    def is_code(at: int) -> bool:
+        texts, is_headed = table.text(at)[:50], bool(Layout([_REGION]).matches([headers[at]]))
+        is_figure = bool(by_words(table, [at], _FIGURES))
+        return is_headed or (not is_figure and sum(map(is_region, texts)) > 0.8 * len(texts))
+
+    likely = likely_amounts(table, numeric, f"{NO_AMOUNTS} time")
+    likely = [at for at in likely if not is_code(at)] or likely
     if found := others.find(Layout([_WEIGHT])):
         best = [found["weight"]]
     elif len(headers) == 2 and not numeric:
         best = [1 - region]
     else:
-        best = [at for at in likely if header_words(headers[at]) & _FIGURES] or likely
+        best = by_words(table, likely, _FIGURES) or likely
     if len(best) != 1:
         lack = "more than one column that may be the weight" if best else "no weight column"
         listed = [headers[at] for at in best] or headers
-        example = f", as in --weight-column {shlex.quote(listed[-1])}" * bool(best)
+        # The last is often the latest, but one with a negative number would be refused.
+        sound = [headers[at] for at in best if not table.mostly(at, "[-−].+", 0.001)]
+        example = "".join(f", as in --weight-column {shlex.quote(each)}" for each in sound[-1:])
         raise InputError(
             f"{name} has {lack}{':' if best else '. Its columns are'} {list_headers(listed)}. "
             f"Name one with --weight-column{example}."
@@ -191,16 +178,3 @@ def _weight_column(table: Table, region: int, reporter: Reporter) -> int:
         advice = f" --weight-column can name {list_headers(rivals)} instead." * bool(rivals)
         reporter.notice(f"{name}: {taken} was taken for the weight.{advice}")
     return best[0]
-
-
-def _is_no_figure(table: Table, at: int, has_rivals: bool) -> bool:
-    """Say whether a column of numbers holds years, ranks or codes."""
-    header, texts = table.headers[at], [text for text in table.text(at) if text]
-    is_code = has_rivals and "region" in Layout([_REGION]).matches([header])
-    if is_code or header_words(header) & _NO_FIGURES or header in ("#", "No."):
-        return True
-    if any(re.fullmatch("0[0-9]+", text) for text in texts):
-        return True
-    is_rank = set(texts) == {str(rank) for rank in range(1, len(texts) + 1)}
-    is_year = all(map(_YEAR.fullmatch, texts)) and 2 * len(set(texts)) <= len(texts)
-    return is_year or (is_rank and has_rivals and len(texts) > 2 and not _YEAR.search(header))

@@ -15,6 +15,7 @@ from hubfinder.tables.numbers import LONGEST_NUMBER, plain
 
 Axis = Literal["latitude", "longitude"]
 
+AXES: tuple[Axis, Axis] = ("latitude", "longitude")
 _BOUNDS = {"latitude": 90, "longitude": 180}
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _SIGNS = str.maketrans(dict.fromkeys("º˚∘", "°") | dict.fromkeys("″”“", '"') | {",": "."})

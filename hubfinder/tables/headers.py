@@ -1,7 +1,7 @@
 """Recognising columns by their headers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -40,13 +40,22 @@ LONGITUDE_HEADERS = (
     "x xcoord pointx",
     "lond longd longituded easting xcoordinate coordx",
 )
-# Those of a column that holds both.
-_ONE_CELL = (
-    "coordinates coordinate coords coord koordinaten coordonnees coordenadas gps gpscoordinates "
-    "latlon latlng latlong latitudelongitude lonlat lnglat longlat longitudelatitude xy "
-    "location geolocation position point geopoint geopoint2d wkt geometry geom thegeom"
+PLACE_HEADERS = {
+    "region": REGION_HEADERS,
+    "name": (
+        "name",
+        "sitename airportname locationname facilityname depotname placename nom nombre nome naam",
+        "site airport location facility depot warehouse store place label title standort",
+        "city town",
+    ),
+    "latitude": LATITUDE_HEADERS,
+    "longitude": LONGITUDE_HEADERS,
+    "id": ("id", "ident", "identifier siteid locationid facilityid depotid", "code sitecode"),
+}
+# Those of a column that holds both coordinates.
+ONE_CELL_HEADER = re.compile(
+    "[ck]oord.*|gps.*|lat.*lo?n.*|lo?n.*lat.*|xy|wkt|(geo)?(location|position|point(2d)?)|(the)?geom.*"
 )
-ONE_CELL_HEADERS = frozenset(_ONE_CELL.split())
 
 
 def header_key(header: str) -> str:
@@ -61,7 +70,7 @@ def header_words(header: str) -> set[str]:
 
 
 def _bare_keys(header: str) -> tuple[str, str]:
-    text = _UNITS.sub(" ", fold_accents(header.replace("°", " ").replace("_", " ")))
+    text = _UNITS.sub(" ", fold_accents(re.sub("[°_]|(?<=[a-z]{2})(?=L[ao])", " ", header)))
     axis = _AXIS_WORD.fullmatch(text.strip())
     return header_key(text), axis[1] if axis else header_key(_AFFIXES.sub(" ", text))
 
@@ -110,7 +119,7 @@ class Layout:
     numeric: Sequence[str] = ()
     _keys: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False, compare=False)
 
-    def matches(self, headers: Sequence[str]) -> Mapping[str, list[int]]:
+    def matches(self, headers: Sequence[str]) -> dict[str, list[int]]:
         """Return, for each role that any header fits, the positions of those that fit best."""
         keys = [self._keys_of(header) for header in headers]
         found: dict[str, list[int]] = {}
@@ -134,7 +143,7 @@ class Layout:
         """Return how many of the required roles, and of all roles, these headers fill."""
         found = set(self.matches(headers))
         # One column may hold both coordinates.
-        if any(self._keys_of(header)[0] in ONE_CELL_HEADERS for header in headers):
+        if any(ONE_CELL_HEADER.fullmatch(self._keys_of(header)[0]) for header in headers):
             found |= {role.name for role in self.roles} & {"latitude", "longitude"}
         return sum(role.required and role.name in found for role in self.roles), len(found)
 

@@ -4,6 +4,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,9 +14,9 @@ from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.tables.cells import Number, clean, shown
-from hubfinder.tables.columns import holds_only
-from hubfinder.tables.table import Origin
+from hubfinder.tables.cells import Number, clean, is_placeholder, shown
+from hubfinder.tables.columns import holds_only, to_floats
+from hubfinder.tables.table import Flaws, Origin, Table
 
 LONGEST_NUMBER = 100
 
@@ -118,47 +120,66 @@ def proven_marks(found: Iterable[Readings | None]) -> set[str]:
     return {each.mark for each in found if each is not None} - {""}
 
 
+def holds_numbers(cells: Sequence[str]) -> bool:
+    """Say whether a column holds figures, though some may be missing or wrong."""
+    given = [cell for cell in cells[:200] if not is_placeholder(clean(cell).strip(":"))]
+    return 2 * sum(map(is_number, given)) >= len(given) > 0
+
+
+def with_decimal_mark(table: Table, columns: Iterable[Sequence[str]]) -> Table:
+    """Return the table with the decimal mark that some of its columns prove, if they agree."""
+    marks = proven_marks(readings(cell) for cells in columns for cell in set(cells[:1000]))
+    mark = marks.pop() if len(marks) == 1 else ""
+    return replace(table, origin=replace(table.origin, decimal_mark=mark))
+
+
 def read_numbers(
     cells: Sequence[str],
     what: str,
     origin: Origin,
     reporter: Reporter | None,
-    rows: Sequence[int] | None = None,
-) -> NDArray[np.float64]:
-    """Read a column of numbers, or the given rows of it. The whole column serves as evidence.
+    rows: Iterable[int] | None = None,
+    *,
+    signed: bool = False,
+) -> tuple[NDArray[np.float64], Flaws]:
+    """Read a column of numbers, with NaN for each flaw. Only some `rows` of it may matter.
 
     Without a reporter to say so, nothing is assumed that the file does not prove.
     """
-    if (values := _plain_numbers(cells, origin)) is not None:
-        return values if rows is None else values[list(rows)]
-    found = [readings(cell) for cell in cells]
-    asked = range(len(cells)) if rows is None else rows
-    texts = ((row, clean(cells[row])) for row in asked if found[row] is None)
-    origin.refuse(
-        (row, f"the {what} {f'{shown(text)} is not a finite number' if text else 'is missing'}.")
-        for row, text in texts
-    )
-    wanted = {row: each for row in asked if (each := found[row]) is not None}
-    _check_units(wanted, cells, what, origin)
-    marks = proven_marks(found) or set(origin.decimal_mark)
-    mark = marks.pop() if len(marks) == 1 else ""
-    doubtful = next((row for row, each in wanted.items() if each.ambiguous), None)
-    if doubtful is not None and not mark:
-        mark = _assume_mark(cells, doubtful, wanted[doubtful], what, origin, reporter, bool(marks))
-    order = wanted if rows is None else rows
-    return np.array([wanted[row].value(mark) for row in order], dtype=np.float64)
+    if (values := _plain_numbers(cells, origin)) is None:
+        found = [readings(cell) for cell in cells]
+        asked = range(len(cells)) if rows is None else rows
+        wanted = {row: each for row in asked if (each := found[row]) is not None}
+        _check_units(wanted, cells, what, origin)
+        marks = proven_marks(found) or set(origin.decimal_mark)
+        mark = marks.pop() if len(marks) == 1 else ""
+        row = next((row for row, each in wanted.items() if each.ambiguous), None)
+        if row is not None and not mark:
+            mark = _assume_mark(cells, row, wanted[row], what, origin, reporter, bool(marks))
+        values = np.array([np.nan if each is None else each.value(mark) for each in found])
+
+    def explain(row: int) -> str:
+        if not is_number(cells[row]):
+            text = clean(cells[row])
+            return (
+                f"the {what} {f'{shown(text)} is not a finite number' if text else 'is missing'}."
+            )
+        cause = "it cannot be negative" if -1e100 <= values[row] < 0 else "that is too large"
+        return f"the {what} is {clean(cells[row])}, but {cause}."
+
+    is_sound = ~np.isnan(values) if signed else (values >= 0) & (values <= 1e100)
+    flaws = Flaws(origin, np.flatnonzero(~is_sound).tolist(), explain)
+    return np.where(is_sound, values + 0.0, np.nan), flaws  # -0 is 0
 
 
 def _plain_numbers(cells: Sequence[str], origin: Origin) -> NDArray[np.float64] | None:
     """Read a column at once, if it holds only digits, and dots that are surely decimal points."""
     dots = origin.decimal_mark == "." or set(map(type, cells)) == {Number}
-    if not holds_only(cells, b"0123456789" + b"." * dots):
-        return None
-    try:
-        values = np.array(list(map(float, cells)), dtype=np.float64)
-    except ValueError:
-        return None
-    return values if max(map(len, cells), default=0) <= LONGEST_NUMBER else None
+    if holds_only(cells, b"0123456789" + b"." * dots):
+        with suppress(ValueError):
+            values = to_floats(cells)
+            return None if (values > 1e99).any() else values
+    return None
 
 
 def _check_units(

@@ -1,17 +1,21 @@
-"""The one reader of site, weight and airport files. It goes by content, not by extension."""
+"""The one reader of every table that a user gives. It goes by content, not by extension."""
 
 import io
+import os
 import re
 import zipfile
 from pathlib import PurePosixPath
 
+import pandas as pd
+
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.tables import limits
-from hubfinder.tables.files import SHAPEFILE, SHAPEFILE_PARTS, SQLITE, File
+from hubfinder.tables.files import SHAPEFILE, SHAPEFILE_PARTS, SQLITE, File, read_file
 from hubfinder.tables.formats import gis
 from hubfinder.tables.formats.decoding import to_utf8
 from hubfinder.tables.formats.delimited import read_delimited
+from hubfinder.tables.formats.frames import read_frame
 from hubfinder.tables.formats.geojson import is_json, read_json
 from hubfinder.tables.formats.kml import read_kml
 from hubfinder.tables.formats.parquet import read_parquet
@@ -37,6 +41,17 @@ _PACKED = (
     (".csv", ".tsv", ".parquet"),
     (".json", ".txt"),
 )
+
+
+def read_source(
+    source: object, what: str, layout: Layout, reporter: Reporter
+) -> tuple[Table, File | None]:
+    """Read the file or the frame that was given for the keyword `what`."""
+    if isinstance(source, pd.DataFrame):
+        return read_frame(source, f"The table of {what}", reporter, crs=layout.crs), None
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{what} must be a path or a DataFrame, not {type(source).__name__}.")
+    return read_table(file := read_file(source), layout, reporter), file
 
 
 def read_table(file: File, layout: Layout, reporter: Reporter) -> Table:

@@ -1,13 +1,13 @@
 """A table as it stands in its source: headers, cells of text, and where each row is."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from hubfinder.errors import InputError
-from hubfinder.tables.cells import shown
+from hubfinder.tables.cells import clean, filled, shown
 from hubfinder.tables.columns import clean_all, take
 from hubfinder.tables.headers import Layout, Role, list_headers
 from hubfinder.tables.limits import MAX_ROWS
@@ -42,6 +42,10 @@ class Origin:
         """Return the place of the row at this position, such as "sites.csv, row 3"."""
         return f"{self.name}, {self.unit} {self.rows[row] if self.rows else row + 1}"
 
+    def list_rows(self, rows: Iterable[int]) -> str:
+        """Name the rows at these positions, as in "row 3, 7"."""
+        return f"{self.unit} {listing(str(self.rows[row]) for row in rows)}"
+
     def refuse(self, faults: Iterable[tuple[Any, str]]) -> None:
         """Raise one error for the rows at these positions, each with its sentence, if any."""
         found = iter(faults)
@@ -58,21 +62,29 @@ class Origin:
         raise InputError(" ".join(said))
 
 
-class Faults(AbstractContextManager["Faults"]):
-    """Collects the errors of several checks, each in a `with`, so that one run names them all."""
+class Flaws(NamedTuple):
+    """The positions of some rows that have a fault. It stops a run only if the row is used."""
 
-    def __init__(self) -> None:
-        self._messages: list[str] = []
+    origin: Origin
+    rows: list[int]
+    explain: Callable[[int], str]
 
-    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
-        if isinstance(error, InputError):
-            self._messages.append(str(error))
-        return isinstance(error, InputError)
+    def refuse(self, is_used: Callable[[int], object] = lambda _: True) -> None:
+        """Raise one error for those of the rows that are used, if there are any."""
+        used = enumerate(filter(is_used, self.rows))
+        self.origin.refuse((row, self.explain(row) if n <= _MOST_FAULTS else "") for n, row in used)
 
-    def settle(self) -> None:
-        """Raise one error with all the messages collected, if there are any."""
-        if self._messages:
-            raise InputError(" ".join(self._messages))
+
+def refuse_all(flaws: Iterable[Flaws], is_used: Callable[[int], object] = lambda _: True) -> None:
+    """Raise one error for flaws of several kinds, so that one run names them all."""
+    messages = []
+    for each in flaws:
+        try:
+            each.refuse(is_used)
+        except InputError as error:
+            messages.append(str(error))
+    if messages:
+        raise InputError(" ".join(messages))
 
 
 @dataclass(frozen=True)
@@ -104,13 +116,34 @@ class Table:
         """Return a column's cells, cleaned. A column that is not there is blank."""
         return [""] * len(self) if column is None else clean_all(self.columns[column])
 
+    def row(self, row: int) -> list[str]:
+        """Return the cells of the row at this position, cleaned."""
+        return [clean(column[row : row + 1][0]) for column in self.columns]
+
+    def mostly(self, column: int, pattern: str, share: float = 0.51) -> bool:
+        """Say whether this share of a column's first values fit a pattern."""
+        sample = [text[:200] for text in filled(self.columns[column][:200])]
+        return sum(bool(re.fullmatch(pattern, text)) for text in sample) >= share * len(sample) > 0
+
+    def distinct(self, columns: Sequence[int]) -> list[int]:
+        """Return some columns without those that only repeat an earlier one."""
+        heads = [list(clean_all(self.columns[at][:20])) for at in columns]
+        twins = (columns[heads.index(head)] for head in heads)
+        pairs = zip(columns, twins, strict=True)
+        return [at for at, twin in pairs if at == twin or [*self.text(at)] != [*self.text(twin)]]
+
+    def list_roles(self, found: Mapping[str, int]) -> str:
+        """Say which column was taken for what."""
+        return ", ".join(f"{role} {shown(self.headers[at])}" for role, at in found.items())
+
     def take(self, rows: Sequence[int]) -> "Table":
-        """Return the rows at these positions, as text only."""
+        """Return the rows at these positions."""
         return Table(
             replace(self.origin, rows=list(map(self.origin.rows.__getitem__, rows))),
             self.headers,
             [take(column, rows) for column in self.columns],
-            self.points and ([self.points[0][i] for i in rows], [self.points[1][i] for i in rows]),
+            self.points and (take(self.points[0], rows), take(self.points[1], rows)),
+            {at: values.take(rows).reset_index(drop=True) for at, values in self.typed.items()},
         )
 
     def find(self, layout: Layout) -> dict[str, int]:
@@ -128,14 +161,10 @@ class Table:
         """Return the error for a role that no column fills."""
         if len(self) and all(header == f"column_{i}" for i, header in enumerate(self.headers, 1)):
             first = [f"{i} {shown(column[0])}" for i, column in enumerate(self.columns, 1)]
-            is_numbered = (role.option or "").endswith("-column")
-            by_number = (
-                ", or name the columns by number with --region-column, --name-column, "
-                "--latitude-column and --longitude-column"
-            )
+            by_number = f", or name the columns by number with {role.option} and the like"
             return InputError(
                 f"{self.origin.name} has no header, and so no {role.name} column. Its first row is "
-                f"{listing(first, 25)}. Add a header{by_number * is_numbered}."
+                f"{listing(first, 25)}. Add a header{by_number * bool(role.option)}."
             )
         if role.header is not None:
             lack, advice = f"no column {shown(role.header)}", suggest(role.header, self.headers)
@@ -146,27 +175,39 @@ class Table:
             f"{self.origin.name} has {lack}. Its columns are {list_headers(self.headers)}.{advice}"
         )
 
-    def _single_column(self, role: Role, positions: list[int]) -> int:
-        first, *others = positions
-        if any(list(self.text(other)) != list(self.text(first)) for other in others):
-            rivals = [self.headers[i] for i in positions]
-            can_name = role.option and len(set(rivals)) == len(rivals)
-            advice = f"Name one with {role.option}." if can_name else "Rename all but one."
-            raise InputError(
-                f"{self.origin.name} has more than one {role.name} column: "
-                f"{list_headers(rivals)}. {advice}"
-            )
+    def rivals(self, role: Role, columns: Sequence[int]) -> InputError:
+        """Return the error for a role that several columns fit, which disagree."""
+        rivals = [self.headers[at] for at in columns]
+        can_name = role.option and len(set(rivals)) == len(rivals)
+        advice = f"Name one with {role.option}." if can_name else "Rename all but one."
+        return InputError(
+            f"{self.origin.name} has more than one {role.name} column: "
+            f"{list_headers(rivals)}. {advice}"
+        )
+
+    def group_alike(self, first: int, second: int) -> bool:
+        """Say whether two columns part the rows alike, as a code and its name do."""
+        ours, theirs = self.text(first), self.text(second)
+        return len(set(zip(ours, theirs, strict=True))) == len(set(ours)) == len(set(theirs)) > 1
+
+    def _single_column(self, role: Role, columns: list[int]) -> int:
+        first, *others = self.distinct(columns)
+        if others and not (
+            role.name == "region" and all(self.group_alike(first, at) for at in others)
+        ):
+            raise self.rivals(role, columns)
         return first
 
 
-def require_unique(idents: Sequence[str], what: str, origin: Origin) -> None:
-    """Refuse an id that two rows have."""
-    if len(set(idents)) == len(idents):
-        return
+def repeated(idents: Sequence[str], what: str, origin: Origin) -> Flaws:
+    """Return the rows whose id an earlier one has."""
     first: dict[str, int] = {}
-    faults = []
-    for row, ident in enumerate(idents):
-        if ident and first.setdefault(ident, row) != row:
-            cause = f"is repeated from {origin.unit} {origin.rows[first[ident]]}"
-            faults.append((row, f"the {what} {shown(ident)} {cause}. Each site needs its own."))
-    origin.refuse(faults)
+    rows = enumerate(idents if len(set(idents)) < len(idents) else ())
+    return Flaws(
+        origin,
+        [row for row, ident in rows if ident and first.setdefault(ident, row) != row],
+        lambda row: (
+            f"the {what} {shown(idents[row])} is repeated from {origin.unit} "
+            f"{origin.rows[first[idents[row]]]}. Each site needs its own."
+        ),
+    )

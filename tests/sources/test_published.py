@@ -350,7 +350,8 @@ def test_renamed_columns_of_airports_are_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("last", "count"), [("Total,3.5,63,40", 2), ("Total,1.75,31.5,40", 2), ("Total,3,33,40", 3)]
+    ("last", "count"),
+    [("Total,3.5,63,40", 2), ("Total,1.75,31.5,40", 2), ("Total,3,33,40", 2), ("Total,3,33,45", 3)],
 )
 def test_a_total_of_the_coordinates_is_no_place(tmp_path, last, count):
     path = tmp_path / "towns.csv"

@@ -19,7 +19,8 @@ class Weight(NamedTuple):
 
 def load_weights(source, *, reporter):
     table = read_weights(source, None, reporter)
-    names = weights_in(table, None, lambda text: not is_number(text), Reporter()).regions
+    found = weights_in(table, None, lambda text: not is_number(text), Reporter())
+    names = found.table.text(found.region)
     regions = list({fold(name): name for name in names if fold(name) != "total"}.values())
     sites = pd.DataFrame({"region": regions, "region_name": regions}, dtype=str)
     read = SimpleNamespace(weights=table, weight_column=None)

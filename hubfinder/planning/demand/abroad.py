@@ -6,32 +6,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubfinder.errors import InputError
+from hubfinder.planning.atlas import in_countries
 from hubfinder.planning.demand.landmarks import Landmarks
 from hubfinder.planning.distances import Spots, roughly_nearest
 from hubfinder.planning.regions import Scope
+from hubfinder.planning.witness import mistake_of
 from hubfinder.reporting import Reporter
 from hubfinder.sources import Places
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.sources.towns import load_towns
-from hubfinder.text import counted, listing
+from hubfinder.text import counted
 
 Mask = NDArray[np.bool_]
 
 # Home is the plan's open sites and its countries' towns. Within BORDER_KM of it no place is abroad,
 # nor within STATED_KM one that names its region. Beyond FAR_KM every place is. In between, a place
-# is abroad if a foreign town is NEARER times nearer.
+# is abroad if a foreign town is NEARER times nearer. None is that lies within a country's outline.
 BORDER_KM = 25
 STATED_KM = 500
 FAR_KM = 1000
 NEARER = 3
-
-# Each turns (latitude, longitude) into what was meant.
-_MISTAKES = {
-    "Latitude and longitude seem to be swapped": ((0, 1), (1, 0)),
-    "The longitudes seem to have the wrong sign: west is negative": ((1, 0), (0, -1)),
-    "The latitudes seem to have the wrong sign: south is negative": ((-1, 0), (0, 1)),
-    "Both coordinates seem to have the wrong sign": ((-1, 0), (0, -1)),
-}
+# The outlines are generalised, so a town on a border may lie this far beyond one.
+OUTLINE_DEGREES = 0.05
 
 
 def find_abroad(
@@ -55,20 +51,21 @@ def find_abroad(
     away = is_foreign | home.lacks(spots, np.where(is_stated, STATED_KM, BORDER_KM))
     amounts = places.rows["amount"].to_numpy()
     if 2 * away.sum() > len(away) or not amounts[~away].any():
-        mistake = _mistake(spots, home)
+        sample = spots[:: -(-len(spots) // 200)]
+        mistake = mistake_of(sample, lambda moved: ~home.lacks(moved, BORDER_KM))
         if mistake or not amounts[~away].any():
             whole = "every place with demand" if not amounts[~away].any() else "most of the demand"
             cause = mistake or _whereabouts(spots[away], scope)
-            raise InputError(f"{places.origin.name}: {whole} lies outside the plan. {cause}.")
+            raise InputError(f"{places.table.origin.name}: {whole} lies outside the plan. {cause}.")
     if away.any():
-        origin, first = places.origin, np.flatnonzero(away)
-        rows = listing(str(origin.rows[row]) for row in first.tolist())
-        what = f"{counted(len(first), 'place')} with {amounts[away].sum() / amounts.sum():.1%}"
+        origin, first = places.table.origin, np.flatnonzero(away)
+        share = np.nansum(amounts[away]) / (np.nansum(amounts) or 1)
+        what = f"{counted(len(first), 'place')} with {share:.1%}"
         fate = (
             "left out, as clearly abroad" if scope.are_airports else "kept, but far from every site"
         )
         reporter.notice(
-            f"{origin.name}: {fate}: {what} of the demand ({origin.unit} {rows}).", "demand"
+            f"{origin.name}: {fate}: {what} of the demand ({origin.list_rows(first)}).", "demand"
         )
     return away & scope.are_airports
 
@@ -95,22 +92,13 @@ class _Home:
             if len(foreign := Spots.of(towns[~towns["country"].isin(self._countries)])):
                 foreign_km = roughly_nearest(spots[doubtful], foreign)[1]
                 away[doubtful] = km[doubtful] > NEARER * foreign_km
+        if away.any() and self._countries:
+            away[away] = ~in_countries(self._countries, spots[away], OUTLINE_DEGREES)
         return away
 
     @cached_property
     def _own_towns(self) -> Spots:
         return Spots.of(load_towns(self._countries))
-
-
-def _mistake(spots: Spots, home: _Home) -> str | None:
-    """Name the one slip that, undone, would bring nearly all places home."""
-    sample = spots[:: -(-len(spots) // 200)]
-    for cause, undo in _MISTAKES.items():
-        north, east = np.array(undo) @ [sample.latitude, sample.longitude]
-        possible = np.abs(north) <= 90
-        if possible.all() and home.lacks(Spots.at(north, east), BORDER_KM).mean() <= 0.1:
-            return cause
-    return None
 
 
 def _whereabouts(spots: Spots, scope: Scope) -> str:

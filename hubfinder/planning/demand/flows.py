@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,9 @@ from hubfinder.planning.instance import Flows
 from hubfinder.planning.lookup import RegionFinder
 from hubfinder.planning.regions import Scope
 from hubfinder.reporting import Reporter
-from hubfinder.sources import Journeys
+from hubfinder.sources import Journeys, journeys_in
 from hubfinder.sources.inventory import CODE_COLUMNS
+from hubfinder.sources.pairs import Pairs
 from hubfinder.tables.cells import shown
 from hubfinder.text import counted, fold, listing, percent
 
@@ -37,12 +39,24 @@ class _End(NamedTuple):
 _Way = Callable[[str], _End | None]
 
 
-def build_flows(read: Journeys, scope: Scope, selection: Selection, reporter: Reporter) -> Flows:
+def build_flows(pairs: Pairs, scope: Scope, selection: Selection, reporter: Reporter) -> Flows:
     """Return the flows between the regions that have candidates, and say what is left out."""
     sites = scope.sites.assign(is_open=selection.is_open)
     sites = sites[(sites["region"] != "") & sites["latitude"].notna()].reset_index(drop=True)
-    ends = _identify(read.ends, sites, scope.are_airports)
     planned, codes = pd.Index(selection.sites["region"].unique()), sites["region"].to_numpy()
+    ways, finder = _ways(sites, scope.are_airports), RegionFinder(sites)
+    by_other_name = _regions(sites, lambda name: finder.matches(name, widely=False))
+
+    @cache
+    def home_of(name: str) -> str:
+        found = (way(name) for way in (*ways.values(), by_other_name) if name)
+        return next((codes[end.rows[0]] for end in found if end), "")
+
+    def is_planned(name: str) -> bool:
+        return home_of(name) not in ("", *selection.skipped)
+
+    read = journeys_in(pairs, lambda name: bool(home_of(name)), is_planned, reporter)
+    ends = _identify(read.ends, sites, ways, scope.are_airports)
     homes = np.array(["" if end is None else codes[end.rows[0]] for end in ends], dtype=object)
     region = planned.get_indexer(homes)
     is_skipped = np.isin(homes, selection.skipped)
@@ -103,13 +117,14 @@ def _named(read: Journeys, marks: np.ndarray, labels: list[str]) -> str:
     return listing(f"{labels[at]} ({percent(shares[at])})" for at in order)
 
 
-def _identify(names: list[str], sites: pd.DataFrame, are_airports: bool) -> list[_End | None]:
+def _identify(
+    names: list[str], sites: pd.DataFrame, ways: dict[str, _Way], are_airports: bool
+) -> list[_End | None]:
     """Find what each name stands for.
 
     A name can be a region, a code and a town at once, as MEX and Washington are. So the way of
     naming that fits most of the table goes first.
     """
-    ways = _ways(sites, are_airports)
     found = {kind: list(map(way, names)) for kind, way in ways.items()}
     order = sorted(found, key=lambda kind: found[kind].count(None))
     if are_airports and order[0] == "iata_code":
@@ -125,7 +140,8 @@ def _identify(names: list[str], sites: pd.DataFrame, are_airports: bool) -> list
         for each in zip(*(found[kind] for kind in order), strict=True)
     ]
     # The other names of regions take long to look up, and are the least sure.
-    by_other_name = _regions(sites, RegionFinder(sites).matches)
+    finder, widely = RegionFinder(sites), order[0] == "region" or 2 * ends.count(None) > len(ends)
+    by_other_name = _regions(sites, lambda name: finder.matches(name, widely))
     return [end or by_other_name(name) for end, name in zip(ends, names, strict=True)]
 
 

@@ -11,22 +11,21 @@ from hubfinder.planning.distances import MOST_OWN_DISTANCES, OwnDistances, Rows
 from hubfinder.reporting import Reporter
 from hubfinder.sources.distances import distances_in
 from hubfinder.sources.inventory import CODE_COLUMNS
+from hubfinder.sources.pairs import Pairs
 from hubfinder.tables.cells import shown
-from hubfinder.tables.table import Table
 from hubfinder.text import counted, fold, listing
 
 _UNKNOWN, _SEVERAL, _NO_CANDIDATE = -1, -2, -3
 
 
 def match_distances(
-    table: Table,
-    named: Mapping[str, str],
+    read: Pairs,
     places: pd.DataFrame,
     selection: Selection,
     reporter: Reporter,
 ) -> OwnDistances:
     """Return the table's value for each place and candidate, and name what matches nothing."""
-    origin, sites, keys = table.origin, selection.sites, ("ident", *CODE_COLUMNS, "name")
+    origin, sites, keys = read.table.origin, selection.sites, ("ident", *CODE_COLUMNS, "name")
     if len(places) * len(sites) > MOST_OWN_DISTANCES:
         raise InputError(
             f"--distances takes at most {MOST_OWN_DISTANCES:,} pairs of a place and a candidate, "
@@ -38,7 +37,9 @@ def match_distances(
     knows = {
         role: lambda label, index=index: fold(label) in index for role, index in indexes.items()
     }
-    pairs = distances_in(table, named, knows, reporter)
+    pairs = distances_in(
+        read, knows, lambda label: indexes["site"].get(fold(label), _UNKNOWN) >= 0, reporter
+    )
     place, site = (
         _rows(pairs[role], index, role, origin.name, reporter) for role, index in indexes.items()
     )

@@ -1,7 +1,6 @@
 """Each region's demand: its places, scaled to its weight, and joined by those with no hub."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,6 @@ from hubfinder.planning.instance import Demand
 from hubfinder.planning.regions import Scope
 from hubfinder.reporting import Reporter
 from hubfinder.sources import Places
-from hubfinder.sources.inventory import NO_REGION
 from hubfinder.sources.towns import CREDIT
 from hubfinder.tables.columns import text_column
 from hubfinder.text import counted, listing
@@ -43,8 +41,6 @@ def build_demand(
         if not weights and scope.by_iso_region and selection.sites["region"].nunique() > 1:
             report_weak_towns(places, reporter)
     else:
-        if set(landmarks.sites["region"].unique()) == {NO_REGION}:
-            read = replace(read, rows=read.rows.drop(columns="region", errors="ignore"))
         places, numbers = read.rows, place_own(read, scope, landmarks, reporter)
         unit, credit = read.unit, ""
     places = places.assign(region=text_column(landmarks.codes[numbers]))
@@ -52,6 +48,9 @@ def build_demand(
     reasons["other_continent"] = (places["region"] == "").to_numpy() & ~reasons["abroad"]
     skipped = selection.skipped
     reasons["skipped_region"] = places["region"].isin(skipped).to_numpy() & ~reasons["abroad"]
+    is_used = ~np.any(list(reasons.values()), axis=0)
+    if read is not None:
+        read.refuse(is_used.__getitem__)
     for reason, where in (
         ("other_continent", "on other continents"),
         ("skipped_region", "in skipped regions"),
@@ -61,7 +60,7 @@ def build_demand(
             reporter.notice(f"Left out of the demand: {counted(count, 'place')} {where}.", "demand")
     columns = [name for name in ("id", "name") if name in places]
     columns += ["latitude", "longitude", "region", "amount"]
-    places = places.loc[~np.any(list(reasons.values()), axis=0), columns].reset_index(drop=True)
+    places = places.loc[is_used, columns].reset_index(drop=True)
     if not places["amount"].any():
         raise InputError("No demand is left: all of it lies in regions that the plan leaves out.")
 

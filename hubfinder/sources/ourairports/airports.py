@@ -39,7 +39,7 @@ from hubfinder.sources.traffic import traffic_of
 from hubfinder.tables.cells import clean, shown
 from hubfinder.tables.columns import Cleaned, clean_all, converted, text_column
 from hubfinder.tables.coordinates import explain_fault
-from hubfinder.tables.table import Origin, Table, require_unique
+from hubfinder.tables.table import Origin, Table, repeated
 from hubfinder.text import counted, listing
 
 _RENAMED = {
@@ -109,7 +109,7 @@ def _from_file(countries: Sequence[str] | None, data: object, reporter: Reporter
     asked = _asked(countries, sorted(codes.unique()), names)
     if countries is not None:
         table = table.take(np.flatnonzero(codes.isin(asked)).tolist())
-    require_unique(table.column("ident"), "ident", table.origin)
+    repeated(table.column("ident"), "ident", table.origin).refuse()
     inventory = _inventory(table, info, asked, names, reporter)
     _refuse_swapped(table, inventory.sites["latitude"])
     _report_unlisted(inventory.sites, listed, reporter)

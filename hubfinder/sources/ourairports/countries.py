@@ -53,7 +53,8 @@ _AMBIGUOUS = {"congo": ("CD", "CG"), "korea": ("KP", "KR"), "virgin islands": ("
 _MOST_COMMAS_IN_A_NAME = 2
 
 
-def _key(name: str) -> str:
+def country_key(name: str) -> str:
+    """Return the key under which the spellings of a country's name agree."""
     text = re.sub(r"[.'’]", "", fold_accents(name)).replace("&", " and ")
     words = ("saint" if word == "st" else word for word in re.findall(r"\w+", text))
     return " ".join(word for word in words if word != "the")
@@ -69,6 +70,12 @@ def country_spellings(
         for code, spellings in source.items()
         for name in spellings
     }
+
+
+def country_index(names: Mapping[str, str], aliases: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Return the code for the `country_key` of each code and name that means one country."""
+    index = {country_key(name): code for name, code in country_spellings(names, aliases).items()}
+    return {key: index[key] for key in index.keys() - _AMBIGUOUS} | {c.lower(): c for c in names}
 
 
 def resolve_countries(
@@ -92,20 +99,18 @@ def resolve_countries(
             raise InputError(f"A country is a code or a name, such as 'CA', and not {item!r}.")
     if typed and all(item.upper() in names for item in typed):
         return list(dict.fromkeys(item.upper() for item in typed))
-    spelled = country_spellings(names, aliases)
-    index = {_key(name): code for name, code in spelled.items() if _key(name) not in _AMBIGUOUS}
-    index |= {code.lower(): code for code in names}
+    index = country_index(names, aliases)
     codes = []
     for item in typed:
         parts = [part.strip() for part in item.split(",") if part.strip()]
         while parts:
             # The longest run of parts that is a name, as in "Korea, Republic of".
             counts = range(min(len(parts), _MOST_COMMAS_IN_A_NAME + 1), 0, -1)
-            count = next((n for n in counts if _key(" ".join(parts[:n])) in index), 0)
+            count = next((n for n in counts if country_key(" ".join(parts[:n])) in index), 0)
             if not count:
                 _refuse_region(parts[0], regions or {})
-                raise _unknown(parts[0], names, spelled)
-            codes.append(index[_key(" ".join(parts[:count]))])
+                raise _unknown(parts[0], names, country_spellings(names, aliases))
+            codes.append(index[country_key(" ".join(parts[:count]))])
             del parts[:count]
     if not codes:
         raise InputError(
@@ -115,16 +120,20 @@ def resolve_countries(
 
 
 def _refuse_region(typed: str, regions: Mapping[str, str]) -> None:
-    key = _key(typed)
-    if codes := sorted(code for code, name in regions.items() if key in (_key(code), _key(name))):
+    key = country_key(typed)
+    if codes := sorted(
+        code for code, name in regions.items() if key in (country_key(code), country_key(name))
+    ):
         options = " or ".join(f"--region {code}" for code in codes[:4])
         raise InputError(f"{shown(typed)} is a region, and no country. In its place, use {options}")
 
 
 def _unknown(typed: str, names: Mapping[str, str], spelled: Mapping[str, str]) -> InputError:
-    key = _key(typed)
+    key = country_key(typed)
     partial = _AMBIGUOUS.get(key) or [
-        code for code, name in names.items() if len(key) > 3 and f" {key} " in f" {_key(name)} "
+        code
+        for code, name in names.items()
+        if len(key) > 3 and f" {key} " in f" {country_key(name)} "
     ]
     if 0 < len(partial) <= 4:
         advice = f" Did you mean {' or '.join(f'{names[code]} ({code})' for code in partial)}?"

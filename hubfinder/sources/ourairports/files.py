@@ -21,7 +21,7 @@ from hubfinder.tables.files import File, read_file
 from hubfinder.tables.headers import LATITUDE_HEADERS, LONGITUDE_HEADERS, Layout, Role
 from hubfinder.tables.reader import read_table
 from hubfinder.tables.table import Table
-from hubfinder.text import fold, listing
+from hubfinder.text import fold
 
 _AIRPORTS = Layout(
     (
@@ -86,9 +86,8 @@ def read_airports(file: File, reporter: Reporter) -> Table:
     found = table.find(_AIRPORTS)
     if not len(table):
         raise InputError(f"{file.name} has a header but no airports.")
-    named = {header: table.headers[i] for header, i in found.items()}
-    if taken := [f"{own} {shown(header)}" for own, header in named.items() if header != own]:
-        reporter.reading(f"{file.name}: {', '.join(taken)}")
+    if renamed := table.list_roles({own: i for own, i in found.items() if table.headers[i] != own}):
+        reporter.reading(f"{file.name}: {renamed}")
     columns = {header: table.columns[i] for header, i in found.items()}
     others = [i for i in range(len(table.headers)) if i not in found.values()]
     reserved = AIRPORT_COLUMNS + AIRPORT_HEADERS + RESULT_COLUMNS
@@ -103,8 +102,8 @@ def read_airports(file: File, reporter: Reporter) -> Table:
         codes = codes.mask((codes == "") & (regions.str[2:3] == "-"), regions.str[:2].str.upper())
     countries = columns["iso_country"] = Cleaned(codes)
     mark = decimal_mark(columns["latitude_deg"], columns["longitude_deg"])
-    renamed = {table.headers[i]: label for i, label in zip(others, labels, strict=True)}
-    origin = replace(table.origin, decimal_mark=mark, renamed=renamed)
+    became = {table.headers[i]: label for i, label in zip(others, labels, strict=True)}
+    origin = replace(table.origin, decimal_mark=mark, renamed=became)
     table = Table(origin, list(columns), list(columns.values()))
     odd = {code for code in codes.unique().tolist() if not re.fullmatch("[A-Za-z]{2}", code)}
     if not odd and "" not in idents:
@@ -115,10 +114,8 @@ def read_airports(file: File, reporter: Reporter) -> Table:
             f"{origin.where(0)}: an airport needs an ident and a two-letter iso_country, "
             f"but this has {shown(idents[0])} and {shown(countries[0])}."
         )
-    rows = listing(str(origin.rows[i]) for i, good in enumerate(usable) if not good)
-    reporter.notice(
-        f"{origin.name}: left out for lack of an ident or a country code: {origin.unit} {rows}."
-    )
+    rows = origin.list_rows(i for i, good in enumerate(usable) if not good)
+    reporter.notice(f"{origin.name}: left out for lack of an ident or a country code: {rows}.")
     return table.take([i for i, good in enumerate(usable) if good])
 
 

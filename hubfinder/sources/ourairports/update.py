@@ -19,7 +19,7 @@ from hubfinder.sources.ourairports.files import (
 )
 from hubfinder.sources.ourairports.runways import Runways, read_runways
 from hubfinder.tables.files import File, unpack
-from hubfinder.tables.table import Table, require_unique
+from hubfinder.tables.table import Table, repeated
 
 DEFAULT_URL = "https://davidmegginson.github.io/ourairports-data/"
 _LEAST_SHARE = 0.9  # of the rows of the last good copy
@@ -84,7 +84,7 @@ def _airports(
         return cached.manifest, cached.airports()
     table = read_airports(file, remarks)
     idents = list(table.column("ident"))
-    require_unique(idents, "ident", table.origin)
+    repeated(idents, "ident", table.origin).refuse()
     last_good = cached or open_snapshot()
     # A mirror may hold a selection of its own, so only the real source must match the snapshot.
     if cached or public_url() == DEFAULT_URL:

@@ -95,7 +95,7 @@ def known_encoding(label: bytes) -> str | None:
         found = codecs.lookup(re.sub(r"^cp8859\D?", "iso8859-", name)).name
         # On Windows, Python takes these two for whatever pages the machine has.
         if found not in ("mbcs", "oem") and "a".encode(found) == b"a":
-            return found.replace("iso8859", "iso-8859")
+            return found.replace("iso8859", "iso-8859").replace("_", "-")  # as GDAL has them
     return None
 
 

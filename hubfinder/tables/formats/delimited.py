@@ -124,20 +124,23 @@ def _records(
         reader = csv.reader(
             rest, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True
         )
-        try:
+        with suppress(csv.Error):
             for record in reader:
                 end = offset + reader.line_num
+                # Two stray quotation marks, some rows apart, make one cell of the rows between.
+                if end > start + 1 and any(_holds_rows(cell, delimiter, width) for cell in record):
+                    break
                 if end > start + 1 or len(lines[start]) > limits.MAX_FIELD:
-                    _check_cells(f"{name}, row {start + 1}", record, delimiter, width)
+                    _check_cells(f"{name}, row {start + 1}", record)
                 yield start + 1, _unwrap(record, delimiter, width) if len(record) == 1 else record
                 start = end
-            return
-        except csv.Error:
-            where = f"{name}, row {start + 1}"
-            record = _split_loosely(where, lines[start], delimiter)
-            _check_cells(where, record, delimiter, width)
-            start += 1
-            yield start, record
+            else:
+                return
+        where = f"{name}, row {start + 1}"
+        record = _split_loosely(where, lines[start], delimiter, width)
+        _check_cells(where, record)
+        start += 1
+        yield start, record
 
 
 def _unwrap(record: list[str], delimiter: str, width: int | None) -> list[str]:
@@ -149,24 +152,20 @@ def _unwrap(record: list[str], delimiter: str, width: int | None) -> list[str]:
     return record
 
 
-def _check_cells(where: str, record: list[str], delimiter: str, width: int | None) -> None:
-    for cell in record:
-        if len(cell) > limits.MAX_FIELD:
-            raise limits.long_field(where)
-        # Two stray quotation marks, some rows apart, make one valid cell of the rows between.
-        if width and width > 1 and "\n" in cell and _holds_rows(cell, delimiter, width):
-            raise _open_quote(where)
+def _check_cells(where: str, record: list[str]) -> None:
+    if max(map(len, record), default=0) > limits.MAX_FIELD:
+        raise limits.long_field(where)
 
 
-def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
+def _holds_rows(cell: str, delimiter: str, width: int | None) -> bool:
     """Such a cell has a row's delimiters for each line that it swallowed, and a row's numbers."""
     lines = [line for line in cell.split("\n") if line.strip()]
-    if not cell.count(delimiter) >= (width - 1) * (len(lines) - 1) > 0:
+    if not cell.count(delimiter) >= ((width or 1) - 1) * (len(lines) - 1) > 0:
         return False
     return any(is_number(part) or "°" in part for line in lines for part in line.split(delimiter))
 
 
-def _split_loosely(where: str, line: str, delimiter: str) -> list[str]:
+def _split_loosely(where: str, line: str, delimiter: str, width: int | None) -> list[str]:
     """Split a line as a person meant it: `"Big" yard`, a space after a quote, or a backslash."""
     mark = re.escape(delimiter)
     space = "[ \xa0]*+" if delimiter == "\t" else "[ \xa0\t]*+"
@@ -182,13 +181,18 @@ def _split_loosely(where: str, line: str, delimiter: str) -> list[str]:
         elif match["escaped"] is not None:
             cells.append(match["escaped"].replace('\\"', '"'))
         elif match["bare"].lstrip().startswith('"') and match["bare"].count('"') == 1:
-            raise _open_quote(where)
+            # Tabs and bars hardly occur in text, so such files often quote nothing.
+            if (
+                delimiter in "\t|"
+                and delimiter in line
+                and width in (None, line.count(delimiter) + 1)
+            ):
+                return line.split(delimiter)
+            raise InputError(
+                f"{where}: a quotation mark opens a cell and is not closed at its end."
+            )
         else:
             cells.append(match["bare"])
         if match.end() == len(line) and not match[0].endswith(delimiter):
             break
     return cells
-
-
-def _open_quote(where: str) -> InputError:
-    return InputError(f"{where}: a quotation mark opens a cell and is not closed at its end.")

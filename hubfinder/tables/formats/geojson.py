@@ -91,7 +91,9 @@ def _esri(name: str, top: dict[str, Any], reporter: Reporter) -> tuple[Any, Any,
     features = [{"properties": item.get("attributes")} for item in items]
     if not any(item.get("geometry") for item in items):
         return features, None, None
-    bare = {key: top[key] for key in ("geometryType", "spatialReference") if key in top}
+    bare: dict[str, Any] = {
+        key: top[key] for key in ("geometryType", "spatialReference") if key in top
+    }
     bare["features"] = [{"geometry": item.get("geometry")} for item in items]
     shapes = shapes_in(name, "ESRIJSON", bare | {"fields": []}, len(items))
     return features, shapes, shapes.crs
@@ -112,13 +114,14 @@ def _topology(
     items = layers[choose_layer(name, described, layout, reporter)]
     parts = [{key: item.get(key) for key in ("type", "coordinates", "arcs")} for item in items]
     # An arc is stored once, however often it is used.
-    lengths = [len(arc) for arc in top.get("arcs") or () if isinstance(arc, list)]
+    arcs = top["arcs"] if isinstance(top.get("arcs"), list) else []
+    lengths = [len(arc) if isinstance(arc, list) else 0 for arc in arcs]
     uses = map(int, re.findall(r"-?\d{1,9}", str([part["arcs"] for part in parts])))
     size = sum(lengths[at] for use in uses if (at := max(use, ~use)) < len(lengths))
     limits.check_bytes(name, 32 * size, unpacked=True)
-    bare = {key: top[key] for key in ("type", "transform") if key in top}
+    bare: dict[str, Any] = {key: top[key] for key in ("type", "transform") if key in top}
     layer = {"type": "GeometryCollection", "geometries": parts}
-    bare |= {"objects": {"sites": layer}, "arcs": top.get("arcs") or []}
+    bare |= {"objects": {"sites": layer}, "arcs": arcs}
     return items, shapes_in(name, "TopoJSON", bare, len(items))
 
 

@@ -108,7 +108,9 @@ def _encoding(name: str, parts: Mapping[str, bytes], reporter: Reporter) -> dict
     if table is None or table[29:30] not in (b"\0", b"\x57"):
         return {}
     start = int.from_bytes(table[8:10], "little")
-    return {"encoding": guess_encoding(name, table[start:], reporter)}
+    return {
+        "encoding": guess_encoding(name, table[start:], reporter).replace("mac_roman", "macintosh")
+    }
 
 
 def _refuse_virtual_tables(name: str, path: Path) -> None:

@@ -21,6 +21,7 @@ HEADER_SEARCH = 100  # the rows in which the header is looked for
 _NO_HEADER = (0, 0, 2, True)  # the score of a header that is made up for rows that have none
 _HASHTAG = re.compile(r"#[a-z][\w +]*")
 _NOTES = re.compile(r"(?:(?:foot ?)?notes?|symbol legend|special values?)\W*$", re.IGNORECASE)
+_FIGURE = re.compile(r"(?!(?:19|20)\d\d$)[-+−]?\d[-\d.,°'\" ]*[NSEW]?")  # but no year
 _RULE = re.compile(r":?[-=]{3,}:?")
 
 
@@ -41,6 +42,7 @@ class Header(NamedTuple):
 def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
     """Return the row of `top` that fits the layout best, or None if every row is blank."""
     best = first = None
+    widest = 0
     # A number counts the columns of any row, and so says nothing of which is the header.
     numbered = [role for role in layout.roles if (role.header or "").isdecimal()]
     if numbered:
@@ -64,9 +66,16 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
         else:
             score = required, known, min(len(words), 2), is_followed
             found = Header(score, row, [clean(cell) for cell in cells])
-        if best is None or _is_better_header(found, best):
-            best = found
-        if layout.is_complete(words):
+        # A row with figures under one as wide is data, whatever words of headers its cells have.
+        has_figures, is_wider = any(map(_FIGURE.fullmatch, words)), len(words) > widest
+        is_data = has_figures and not is_wider and best and best.score != _NO_HEADER
+        # Of two rows that name as many columns, the narrower one above is a title.
+        ends_title = is_wider and (widest < 2 or (is_followed and not has_figures))
+        if best is None or (
+            (*found.score[:2], ends_title) > (*best.score[:2], False) and not is_data
+        ):
+            best, widest = found, len(words) + (len(words) > 1 and not clean(cells[0]))
+        if best is found and layout.is_complete(words):
             return best
     if best and first and not layout.pairs and "latitude" not in layout.matches(best.cells):
         row, cells = first
@@ -77,11 +86,6 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
         if numbers > 1:
             return Header(_NO_HEADER, row - 1, [f"column_{i}" for i in range(1, len(cells) + 1)])
     return best
-
-
-def _is_better_header(later: Header, earlier: Header) -> bool:
-    """A later row must name more columns: a row of data may well be wider than its header."""
-    return later.score[:2] > earlier.score[:2] or earlier.score[2] == 1 < later.score[2]
 
 
 def assemble(
@@ -162,8 +166,6 @@ class _Body:
         self.first, self.last = named[0], named[-1]
         self.repeat = header.cells[self.first]
         self.keys = [header_key(cell) for cell in header.cells if cell]
-        # Otherwise the caller is about to name the missing column, which is the better message.
-        self.usable = layout.pairs or layout.is_complete(header.cells)
         self.cells: list[str] = []
         self.rows: list[int] = []
         self.notes: list[str] = []
@@ -199,7 +201,7 @@ class _Body:
 
     def _check_title(self, row: int, words: list[str]) -> None:
         """Sorting a table can move its header down, and the rows above it are then no title."""
-        if row == self.header.row or not self.usable or len(words) < min(len(self.keys), 4):
+        if row == self.header.row or len(words) < min(len(self.keys), 4):
             return
         numbers = sum(is_number(word) or "°" in word for word in words)
         if numbers >= (1 if self.layout.pairs else 2) and not words[0].endswith(":"):
@@ -232,8 +234,6 @@ class _Body:
         return filled(self.cells[position * self.width : (position + 1) * self.width])
 
     def _report(self, reporter: Reporter) -> None:
-        if not self.usable:
-            return
         if self.long and not self.layout.skip_broken:
             first, *rest = map(str, self.long)
             also = f" See also row {listing(rest, 20)}." if rest else ""

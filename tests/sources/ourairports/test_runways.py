@@ -11,7 +11,8 @@ from hubfinder.sources.ourairports.runways import classify
 from tests.sources.ourairports import server as serve
 
 SURFACES = {
-    "hard": "ASP|Asphalt|ASPH-G|CON|CONC-E|concrete|PEM|BIT|Paved|Tarmac|ASPH/ CONC|CONC-GRVD|Sealed",
+    "hard": "ASP|Asphalt|ASPH-G|CON|CONC-E|concrete|PEM|BIT|Paved|Tarmac|ASPH/ CONC|Sealed"
+    "|CONC-GRVD",
     "soft": "TURF|Grass|GRS|GRVL|Gravel|DIRT|Unpaved|unsealed|ASPH-TURF|Sand|Coral|Ice|piçarra",
     "water": "WATER|Water|WAT|WATER-E",
     "unknown": "|UNK|U|X",
