@@ -11,6 +11,7 @@ from hubfinder import sources
 from hubfinder.errors import InputError
 from hubfinder.options import CONTINENTS, SourceOptions
 from hubfinder.planning.lookup import RegionFinder
+from hubfinder.planning.witness import judge_sites
 from hubfinder.reporting import Reporter
 from hubfinder.sources.inventory import Inventory
 from hubfinder.sources.ourairports.archive import open_snapshot
@@ -76,6 +77,7 @@ def load_inventory(
             group_by=group_by,
             crs=options.sites_crs,
             needs_region=needs_region,
+            witness=judge_sites,
             reporter=reporter,
         )
     inventory = sources.load_airports(

@@ -78,7 +78,11 @@ def prepare(
             text = f"No hub for {listing(absent)}: the data has no open site there."
             reporter.notice(text, "candidates")
     read = read or sources.InputTables(options, reporter)
-    weights = region_weights(read, scope.sites, reporter)
+    unused = {
+        *selection.skipped,
+        *(each.region for each in selection.unserved if options.demand is None),
+    }
+    weights = region_weights(read, scope.sites, reporter, unused)
     instance = _instance(scope, selection, options, weights, read, reporter)
     resolved = {"country": list(countries), "weights": weights, **selection.constraints}
     return Setting(inventory, selection, _model(instance, request), request, resolved, read)
@@ -103,8 +107,7 @@ def _instance(
         reporter.progress("Reading the demand")
         demand, totals = build_demand(scope, selection, read.places, weights, reporter, options)
         if read.distances is not None:
-            named = options.distance_columns or {}
-            ground = match_distances(read.distances, named, demand.places, selection, reporter)
+            ground = match_distances(read.distances, demand.places, selection, reporter)
             demand = replace(demand, ground=ground)
 
     def values_in(column: str, noun: str = "cost") -> Floats:

@@ -35,6 +35,8 @@ class Screening:
         self.scope = scope
         self.sites = sites = scope.sites
         self.reasons = dict(scope.once(presets.unusable)) if scope.are_airports else {}
+        if scope.inventory.flaws and scope.inventory.flaws.rows:
+            self.reasons = {"closed": self.marks([]), "bad_coordinates": sites["latitude"].isna()}
         self.is_open = self._none_of(self.reasons)
         self.reasons["ungrouped"] = sites["region"] == ""
         self.runway_faults = _runway_faults(scope, options)

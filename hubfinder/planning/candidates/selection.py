@@ -86,7 +86,6 @@ def select(
     """
     sites, preset = scope.sites, options.candidates
     screening, finder = _screen(scope, options)
-    candidate_notices.report_unusable(screening, reporter)
     skipped = RegionFinder(sites).codes(options.skip_region, "--skip-region")
     fixed = finder.rows(options.fix, fix_option)
     pinned = finder.rows(options.fix_national, "--fix-national")
@@ -94,6 +93,10 @@ def select(
 
     kept = RegionFinder(sites).codes(regions, "--region")
     is_skipped = sites["region"].isin(skipped) | (~sites["region"].isin(kept) & bool(kept))
+    if scope.inventory.flaws:
+        is_unused = is_skipped | is_excluded | screening.reasons["ungrouped"]
+        scope.inventory.flaws.refuse((~is_unused & screening.wanted("all")).get)
+    candidate_notices.report_unusable(screening, reporter)
     screening.reasons["skipped_region"] = is_skipped
     usable, admitted = screening.admit(preset)
     screening.reasons["excluded"] = is_excluded
