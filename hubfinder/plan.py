@@ -82,7 +82,7 @@ class Plan:
     @cached_property
     def demand(self) -> "gpd.GeoDataFrame | None":
         """The places that are served, with `region`, `amount`, `hub` and `ground_km`."""
-        return self._result.demand and export.geoframe(self._tables.demand)
+        return self._result.demand and export.geoframe(self._tables.demand_with_source)
 
     @cached_property
     def links(self) -> "gpd.GeoDataFrame":

@@ -28,6 +28,7 @@ class Demand:
         unit: What the amounts count: "people", "places", "weight" or the header of their column.
         credit: What must be said wherever the plan is shown, or "".
         left_out: How many of the source's places are not served, by reason.
+        source: For each place, the other columns of a user's table, if it has any.
     """
 
     places: pd.DataFrame
@@ -35,6 +36,7 @@ class Demand:
     unit: str
     credit: str
     left_out: Mapping[str, int]
+    source: pd.DataFrame | None = None
 
     def names(self, rows: Rows) -> list[str]:
         """Return what messages call some places, which must have an id or a name."""

@@ -9,8 +9,9 @@ import pandas as pd
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.amounts import NO_AMOUNTS, by_words
+from hubfinder.sources.extra_columns import other_columns
 from hubfinder.sources.places import find_coordinates, locate, read_places, totals_among
-from hubfinder.tables.cells import shown
+from hubfinder.tables.cells import clean, shown, to_cell
 from hubfinder.tables.columns import take, text_column
 from hubfinder.tables.coordinates import AXES
 from hubfinder.tables.headers import COUNTRY_HEADERS, PLACE_HEADERS, Layout, Role, list_headers
@@ -33,6 +34,11 @@ _AMOUNTS = (
     ),
     "count customers households value total",
 )
+# The columns that a plan gives its places.
+_RESULT_COLUMNS = (
+    "id", "name", "latitude", "longitude", "region", "amount", "hub", "ground_km", "distance",
+    "place", "place_amount", "source_index",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,25 @@ class Places:
     def unit(self) -> str:
         """The header of the amount, or "places" where each counts 1."""
         return self.table.headers[self.found["amount"]] if "amount" in self.found else "places"
+
+    def own_columns(self) -> pd.DataFrame:
+        """Return the other columns with their types, and a frame's own `id` and its index."""
+        table, frame = self.table, self.table.frame
+        own = [at for role, at in self.found.items() if role in ("id", "name")]
+        taken = {at: "" for at in range(len(table.headers)) if at in own or at not in self.free}
+        columns, origin = other_columns(table, taken, _RESULT_COLUMNS)
+        if frame is not None:
+            ident = self.found.get("id")
+            labels = {**origin.renamed, **({} if ident is None else {table.headers[ident]: "id"})}
+            levels = (
+                (name, frame.index.get_level_values(at))
+                for at, name in enumerate(frame.index.names)
+            )
+            for name, values in reversed([*frame.items(), *levels]):
+                if values.dtype.name != "geometry" and (label := labels.get(clean(to_cell(name)))):
+                    columns[label] = pd.Series(values.array, dtype=values.dtype)
+            columns["source_index"] = frame.index.to_flat_index()
+        return pd.DataFrame(columns, index=self.rows.index)
 
     def refuse(self, is_used: Callable[[int], object]) -> None:
         """Raise one error for all the flaws in the rows that are used, if there are any."""

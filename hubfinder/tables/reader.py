@@ -4,6 +4,7 @@ import io
 import os
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -48,7 +49,8 @@ def read_source(
 ) -> tuple[Table, File | None]:
     """Read the file or the frame that was given for the keyword `what`."""
     if isinstance(source, pd.DataFrame):
-        return read_frame(source, f"The table of {what}", reporter, crs=layout.crs), None
+        table = read_frame(source, f"The table of {what}", reporter, crs=layout.crs)
+        return replace(table, frame=source), None
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{what} must be a path or a DataFrame, not {type(source).__name__}.")
     return read_table(file := read_file(source), layout, reporter), file

@@ -97,6 +97,7 @@ class Table:
         columns: The cells, as they stand.
         points: The latitudes and the longitudes of a source that has geometry.
         typed: By position, the columns to which the source itself gives a type.
+        frame: The same rows of the DataFrame that a user gave.
     """
 
     origin: Origin
@@ -104,6 +105,7 @@ class Table:
     columns: Sequence[Sequence[str]]
     points: tuple[Sequence[str], Sequence[str]] | None = None
     typed: Mapping[int, Any] = field(default_factory=dict)
+    frame: Any = None
 
     def __len__(self) -> int:
         return len(self.origin.rows)
@@ -144,6 +146,7 @@ class Table:
             [take(column, rows) for column in self.columns],
             self.points and (take(self.points[0], rows), take(self.points[1], rows)),
             {at: values.take(rows).reset_index(drop=True) for at, values in self.typed.items()},
+            None if self.frame is None else self.frame.take(rows),
         )
 
     def find(self, layout: Layout) -> dict[str, int]:

@@ -152,6 +152,17 @@ class Tables:
             added |= {"place": place, "place_amount": places["amount"].to_numpy()}
         return places.assign(**added)
 
+    @cached_property
+    def demand_with_source(self) -> pd.DataFrame | None:
+        """The places with the other columns of their table, and a frame's `id` in its own type."""
+        places, demand = self.demand, self.result.demand
+        if places is None or demand is None or demand.source is None:
+            return places
+        source = demand.source.iloc[self.result.network.assignments.place].reset_index(drop=True)
+        places = places.reset_index(drop=True)
+        places[source.columns] = source
+        return places
+
     def links(self, rows: Rows | slice) -> pd.DataFrame:
         """Return some of the links between the national hubs, with the places of their ends."""
         links, sites = self.result.network.links, self.result.sites

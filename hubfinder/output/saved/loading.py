@@ -149,7 +149,11 @@ def _demand(
     if options.distances is not None:
         ground = _distances(document, len(places), len(sites))
     unit, credit = str(document["demand_unit"]), str(document["demand_credit"])
-    return Demand(places, ground, unit, credit, dict(document["demand_left_out"])), served
+    source = None
+    if "demand_source_columns" in document:
+        source = _table(document, "demand_source_columns", ())
+        _require({"its demand columns differ in length": len(source) == len(places)})
+    return Demand(places, ground, unit, credit, dict(document["demand_left_out"]), source), served
 
 
 def _distances(document: Mapping[str, Any], places: int, sites: int) -> OwnDistances:

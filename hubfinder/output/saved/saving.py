@@ -71,6 +71,8 @@ def to_dict(result: Result) -> dict[str, Any]:
             "demand_left_out": dict(demand.left_out),
             "demand_columns": _by_column(tables.demand),
         }
+        if demand.source is not None:
+            document["demand_source_columns"] = _by_column(demand.source)
     instance = result.instance
     if instance.flows is not None:
         codes, (origin, destination, amount) = result.hub_sites["region"].array, instance.flows

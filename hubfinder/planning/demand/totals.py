@@ -83,7 +83,9 @@ def build_demand(
     _report_gaps(totals[: 0 if options.is_anywhere else None], placeless, reporter)
     left_out = {reason: int(rows.sum()) for reason, rows in reasons.items()}
     ground = Geodesics(Spots.of(places), Spots.of(selection.sites))
-    return Demand(places, ground, unit, credit, left_out), totals
+    source = None if read is None else read.own_columns()[is_used].reset_index(drop=True)
+    source = None if source is None or source.empty else source
+    return Demand(places, ground, unit, credit, left_out, source), totals
 
 
 def _scaled(places: pd.DataFrame, weights: Mapping[str, float]) -> pd.Series:
