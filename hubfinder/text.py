@@ -37,6 +37,8 @@ def fold(text: str) -> str:
 
 def fold_accents(text: str) -> str:
     """Return `fold(text)` without accents, for looking up what someone typed."""
+    if text.isascii():
+        return fold(text)
     return "".join(
         c for c in unicodedata.normalize("NFD", fold(text)) if not unicodedata.combining(c)
     )
