@@ -1,5 +1,6 @@
 """Finding the site or the region that someone typed."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
@@ -156,6 +157,11 @@ class RegionFinder:
             indexes.append((key, index))
         return indexes
 
+    @cached_property
+    def _prefixes(self) -> set[str]:
+        """How the codes begin. One of another country needs no search among the names."""
+        return {code[:3].upper() for code in self._names}
+
     def name(self, code: str) -> str:
         """Return a region's name."""
         return self._names[code]
@@ -244,6 +250,8 @@ class RegionFinder:
 
         Other languages take long to load. Unless asked `widely`, only other scripts try them.
         """
+        if re.fullmatch("[A-Z]{2}-[A-Z0-9]{1,3}", typed) and typed[:3] not in self._prefixes:
+            return self.exact(typed)
         key = aliases.plain_key(typed)
         if found := self.surely(typed) or _by_stem(self._by_stem, typed):
             return found

@@ -12,6 +12,7 @@ from hubfinder.planning import aliases, atlas
 from hubfinder.planning.lookup import RegionFinder, region_label
 from hubfinder.reporting import Reporter
 from hubfinder.sources import InputTables, Weights, weights_in
+from hubfinder.sources.inventory import UNASSIGNED_SUFFIX
 from hubfinder.sources.total_rows import says_total
 from hubfinder.tables.cells import shown
 from hubfinder.tables.numbers import is_number, read_numbers
@@ -50,7 +51,8 @@ def region_weights(
     )
     table, origin, typed = weights.table, weights.table.origin, weights.table.text(weights.region)
     regions = {code for code in sites["region"].unique() if code}
-    found = _matches(weights, finder, regions, reporter)
+    wanted = {code for code in regions.difference(unused) if not code.endswith(UNASSIGNED_SUFFIX)}
+    found = _matches(weights, finder, wanted, reporter)
     lacking = {
         code: finder.name(code) for code in regions if [code] not in found and code not in unused
     }
@@ -109,10 +111,10 @@ def _matches(
     ]
     for at in sorted(set(range(len(table.headers))) - {weights.region, weights.weight}):
         _add_column(found, table, at, finder, reporter)
-    if lacking := regions - {codes[0] for codes in found if len(codes) == 1}:
+    if not regions <= (named_once := {codes[0] for codes in found if len(codes) == 1}):
         for row, text in enumerate(typed):
             if text and not found[row] and not says_total(text):
-                found[row] = [code for code in finder.matches(text) if code in lacking]
+                found[row] = [code for code in finder.matches(text) if code not in named_once]
     return found
 
 

@@ -14,7 +14,7 @@ from hubfinder.planning.geometry import Floats
 from hubfinder.planning.lookup import RegionFinder
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.tables.cells import shown
-from hubfinder.tables.columns import take, text_column
+from hubfinder.tables.columns import clean_all, take, text_column
 from hubfinder.tables.headers import COUNTRY_HEADERS, Layout, Role
 from hubfinder.tables.table import Table
 from hubfinder.text import counted, listing
@@ -158,11 +158,13 @@ def may_be_labels(table: Table, at: int) -> bool:
 def country_column(table: Table, columns: list[int], north: Floats, east: Floats) -> int | None:
     """Return the first of some columns that names the countries in which the places lie."""
     rows = sample_of(np.flatnonzero(~np.isnan(north)))
-    for at in (each for each in columns if may_be_labels(table, each)):
-        texts = take(table.text(at), rows.tolist())
+    for at in (each for each in columns if table.mostly(each, r"(?![A-Z]{2}-)[^\W\d]\D*")):
+        texts = clean_all(take(table.columns[at], rows.tolist()))
         # One label decides whether the other languages are worth a look.
         first = next(filter(None, texts), "")
         widely = len(set(texts)) < _SAMPLE / 3 and bool(atlas.country_of(first, widely=True))
+        if len(set(texts)) > 0.8 * _SAMPLE:
+            continue
         claims = claims_of(texts, north[rows], east[rows], "country", widely)
         if claims.are_borne_out(0.95, _ON_THE_BORDER):
             return at
@@ -179,8 +181,6 @@ def judge_sites(
     headed, rows = _headed_countries(table), sample_of(np.flatnonzero(~np.isnan(north)))
     free = [at for at in range(len(table.headers)) if at not in (*taken, *found.values(), *headed)]
     free = [at for at in free if may_be_labels(table, at)]
-    country = headed[0] if headed else country_column(table, free, north, east)
-    free = [at for at in free if at != country]
 
     def names_regions(at: int) -> bool:
         labels = text_column(take(table.text(at), rows.tolist()))
@@ -188,8 +188,11 @@ def judge_sites(
         return Claims(labels, codes, north[rows], east[rows]).are_borne_out(0.8)
 
     tried = [found["region"], *free] if "region" in found and free else free
-    region = next(filter(names_regions, tried), None)
+    region, country = next(filter(names_regions, tried), None), next(iter(headed), None)
+    if region is None and country is None:
+        country = country_column(table, free, north, east)
     if region is None and "region" not in found:
+        free = [at for at in free if at != country]
         region = _in_other_languages(table, free, rows, Spots.at(north[rows], east[rows]))
     claims = {
         at: claims_of(table.text(at), north, east, role, widely=role == "country")

@@ -58,22 +58,17 @@ def journeys_in(pairs: Pairs, knows: Knows, is_planned: Knows, reporter: Reporte
     for at, labels in wide or [long_figures(pairs, _by_headers(pairs), both, reporter)]:
         what = f"amount in {shown(table.headers[at])}"
         amounts, flaws = read_numbers(table.columns[at], what, origin, reporter)
-        faulty = labels.iloc[flaws.rows]
+        faulty = {row: ends for row, *ends in labels.iloc[flaws.rows].itertuples()}
         if wide:
             # Tables often leave the way from a place to itself blank, or strike it out.
-            is_own = faulty["origin"].map(fold) == faulty["destination"].map(fold)
-            faulty = faulty.drop(
-                [
-                    row
-                    for row in faulty.index[is_own]
-                    if not any(map(str.isdigit, table.columns[at][row]))
-                ]
-            )
+            own = (row for row, (first, second) in faulty.items() if fold(first) == fold(second))
+            excused = {row for row in own if not any(map(str.isdigit, table.columns[at][row]))}
+        elif len(faulty) == len(table):
+            flaws.refuse()
         else:
-            faulty = faulty.drop(_unreported(table, at, flaws.rows, reporter))
-        flaws.refuse(
-            {row for row, *ends in faulty.itertuples() if all(map(is_planned, ends))}.__contains__
-        )
+            excused = set(_unreported(table, at, flaws.rows, reporter))
+        used = {row for row, ends in faulty.items() if all(map(is_planned, filter(None, ends)))}
+        flaws.refuse((used - excused).__contains__)
         parts.append(labels.assign(amount=amounts, row=labels.index)[~np.isnan(amounts)])
     rows = _without_totals(pd.concat(parts, ignore_index=True), table, knows, reporter)
     for role, other in (_ENDS, _ENDS[::-1]):

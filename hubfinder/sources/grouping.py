@@ -64,7 +64,7 @@ def _spelt_alike(texts: Sequence[str], name: str, reporter: Reporter) -> list[st
             f"{name}: {listing(twins, most=4)} differ only in accents or punctuation, but "
             "count as separate regions. If they are one, spell them alike."
         )
-    return [best[keys[text]] for text in texts]
+    return list(map({text: best[key] for text, key in keys.items()}.__getitem__, texts))
 
 
 def report_rivals(table: Table, at: int, known: int | None, reporter: Reporter) -> None:
@@ -75,7 +75,8 @@ def report_rivals(table: Table, at: int, known: int | None, reporter: Reporter) 
     rivals = [
         i
         for i, header in enumerate(table.headers)
-        if (i == known or header_words(header) & words)
+        if i != at
+        and (i == known or header_words(header) & words)
         and any(texts := table.text(i))
         and len(set(zip(own, texts, strict=True))) > min(len(set(own)), len(set(texts)))
     ]

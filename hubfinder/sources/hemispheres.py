@@ -16,6 +16,7 @@ from hubfinder.tables.table import Table
 
 Degrees = NDArray[np.float64]
 
+_UNLETTERED = re.compile("[^NSEWnsw]+")
 _SIDES = {
     "latitude": {"N": "n|north|norde?|norte", "S": "s|south|s[uü]d|sur|sul"},
     "longitude": {"E": "e|east|este?|ost|l|leste", "W": "w|west|o|ouest|oeste|ovest"},
@@ -48,39 +49,43 @@ def with_hemispheres(
     free = [at for at in range(len(table.headers)) if at not in taken]
     sides = [_sides(table, axis, own[-1] + 1, free) for axis, own in zip(AXES, parts, strict=True)]
     for i, (axis, side) in enumerate(zip(AXES, sides, strict=True)):
-        header, (positive, negative) = table.headers[parts[i][0]], _SIDES[axis]
-        words = header_words(header).intersection(_SIDES[axis][negative].split("|")[:2])
-        if not (side or words) or re.search("[NSEWnsw]", "".join(cells[i])):
-            continue
-        degrees = read_coordinates(cells[i], axis)
+        header = table.headers[parts[i][0]]
         if side is None:
-            # Where every sign is already that of the header, it is not meant twice.
-            if (degrees > 0).any():
-                pairs = zip(cells[i], degrees.tolist(), strict=True)
-                signed[i] = [cell if np.isnan(value) else Number(-value) for cell, value in pairs]
-                hows[i] += f" (counted {max(_SIDES[axis][negative].split('|')[:2], key=len)})"
+            signed[i], how = _by_header(cells[i], axis, header)
+            hows[i] += how
             continue
-        at, letters = side
+        (at, letters), (positive, negative), trial = side, _SIDES[axis], list(signed)
+        pairs = zip(cells[i], letters, strict=True)
+        trial[i] = [
+            f"{cell} {each}" if _UNLETTERED.fullmatch(cell) else cell for cell, each in pairs
+        ]
+        if trial[i] == list(cells[i]):
+            continue
+        is_negative = read_coordinates(cells[i], axis) < 0
         is_sure = (at == parts[i][-1] + 1 or all(sides)) and set(table.text(at)) - {""} != {"O"}
-        is_used = not ((degrees < 0) & ((letters == positive) | (not is_sure))).any()
-        trial = list(signed)
-        trial[i] = [cell and f"{cell} {each}" for cell, each in zip(cells[i], letters, strict=True)]
-        if not (is_sure and is_used) and (np.where(letters == negative, -1, 1) * degrees < 0).any():
+        is_used = not (is_negative & ((letters == positive) | (not is_sure))).any()
+        if not (is_sure and is_used) and (is_negative != (letters == negative)).any():
             then, now = (list(map(read_coordinates, each, AXES)) for each in (signed, trial))
             is_used = is_used and not is_mistaken(now, then)
-            fate = (
-                "It was taken for the hemisphere"
-                if is_used
-                else "It was not used, as it does not fit"
-            )
+            fate = "taken for the hemisphere of" if is_used else "not used, as it does not fit"
             reporter.notice(
                 f"{table.origin.name}: {shown(table.headers[at])} holds only points of the "
-                f"compass. {fate} {'of ' * is_used}{shown(header)}. "
-                "Signs in its place leave no doubt."
+                f"compass, and was {fate} {shown(header)}. Signs in its place leave no doubt."
             )
         if is_used:
             signed, hows[i] = trial, f"{hows[i]}+{shown(table.headers[at])}"
     return (signed[0], signed[1]), hows
+
+
+def _by_header(cells: Sequence[str], axis: Axis, header: str) -> tuple[Sequence[str], str]:
+    """Count south or west if the header says so, unless every sign is that already."""
+    side = "south" if axis == "latitude" else "west"
+    if header_words(header).isdisjoint([side, side[0]]) or re.search("[NSEWnsw]", "".join(cells)):
+        return cells, ""
+    if not ((degrees := read_coordinates(cells, axis)) > 0).any():
+        return cells, ""
+    pairs = zip(cells, degrees.tolist(), strict=True)
+    return [cell if np.isnan(each) else Number(-each) for cell, each in pairs], f" (counted {side})"
 
 
 def _sides(table: Table, axis: Axis, after: int, free: list[int]) -> tuple[int, np.ndarray] | None:

@@ -93,11 +93,15 @@ def wide_figures(pairs: Pairs, knows: Mapping[str, Knows], reporter: Reporter) -
     table, roles, columns = pairs.table, list(knows), range(len(pairs.table.headers))
     is_text = [table.mostly(at, r"(?i)(?!(?:nan?|null|inf)$)[^\W\d].*", 1) for at in columns]
     for down, across in permutations(roles):
+        if pairs.named.keys() - {down} or 2 * is_text.count(False) < max(
+            len(columns) - 1, 3 * (len(columns) > 2)
+        ):
+            continue
         label = pairs.named.get(down, is_text.index(any(is_text)))
         own = set(map(fold, table.text(label)[:_SAMPLE]))
         is_label = [fold(header) in own or knows[across](header) for header in table.headers]
         count = sum(is_label[at] and not is_text[at] for at in columns)
-        if pairs.named.keys() - {down} or 2 * count < len(columns) - (count > 2):
+        if 2 * count < len(columns) - (count > 2):
             continue
         if down not in pairs.named:
             others = [at for at in columns if is_text[at] or not is_label[at]] or [0]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -130,9 +129,9 @@ def find_coordinates(
 
 def is_extent(table: Table, at: int) -> bool:
     """Say whether a column called "area" measures one, and so names no region."""
-    given = filled(table.columns[at][:1000])
-    if header_key(table.headers[at]) != "area" or not holds_numbers(given):
+    if header_key(table.headers[at]) != "area" or not holds_numbers(table.columns[at]):
         return False
+    given = filled(table.columns[at][:1000])
     is_each_its_own = len(set(given)) == len(given) > 2 and max(map(len, given)) > 3
     return is_each_its_own or any(re.search(r"[.,]\d\d", text) for text in given)
 
@@ -192,10 +191,10 @@ def report_columns(table: Table, found: Mapping[str, int], how: str, reporter: R
     """Say which columns were taken for what, and whether their text is garbled."""
     taken = [table.list_roles(found), f"place from {how}"]
     reporter.reading(f"{table.origin.name}: {', '.join(filter(None, taken))}")
-    texts = (table.columns[at] for at in found.values())
-    if example := garbled_example(
-        chain.from_iterable(t for t in texts if not "".join(t).isascii())
-    ):
+    examples = (
+        garbled_example(table.columns[at]) for role, at in found.items() if role != "amount"
+    )
+    if example := next(filter(None, examples), None):
         reporter.notice(
             f"{table.origin.name}: {shown(example[0])} looks garbled, and may be "
             f"{shown(example[1])}. It was kept. Get the file again from its source, as UTF-8."

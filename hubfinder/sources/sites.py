@@ -108,10 +108,9 @@ def load_sites(
         for row in places.totals_among(table, amounts, found.values(), positions.cells, reporter):
             regions[row] = ""
     sites = {
-        "region": text_column(regions),
-        "region_name": text_column(regions),
+        **dict.fromkeys(("region", "region_name"), text_column(regions)),
         "ident": text_column(idents),
-        "name": text_column([name or ident for name, ident in zip(names, idents, strict=True)]),
+        "name": text_column(names).mask(lambda own: own == "", text_column(idents)),
         "latitude": north,
         "longitude": east,
     }
@@ -150,10 +149,10 @@ def _complete_idents(
     regions: list[str],
     latitudes: Degrees,
     longitudes: Degrees,
-) -> list[str]:
+) -> Sequence[str]:
     """Make the missing ids from the names, so that sorting the rows changes none of them."""
-    if all(idents):
-        return list(idents)
+    if "" not in idents:
+        return idents
     # An id has no comma, since options take lists with commas.
     stems = {
         row: " ".join((names[row] or regions[row]).replace(",", " ").split()) or "site"

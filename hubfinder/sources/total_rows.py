@@ -60,14 +60,17 @@ def _sums(
     np.maximum.at(tops := np.zeros(len(sums)), groups, amounts)
     is_near = np.abs(2 * tops - sums) <= _SLACK * tops
     tried, chances, marked, most, are_last = (counts > 2).sum(), {}, [], 0, True
-    for own in _members(amounts, groups, is_near & (counts > 2)):
+    for own in (near := _members(amounts, groups, is_near & (counts > 2))):
         top = own.pop(int(amounts[own].argmax()))
         # The unit to which the figures are rounded says how easily they meet by chance.
         unit = (
             np.gcd.reduce(np.rint(1e4 * amounts[[top, *own]].clip(0, 1e14)).astype(np.int64)) / 1e4
         )
-        off, odd = abs(amounts[top] - amounts[own].sum()), rarity(top, own)
+        off = abs(amounts[top] - amounts[own].sum())
         chance = min((2 * off + unit) / amounts[top], 1)
+        if 2 * len(near) < tried and chance * NAMED * tried > _CHANCE:
+            continue
+        odd = rarity(top, own)
         is_exact = off <= 1e-9 * amounts[top] or (off <= unit * len(own) / 2 and chance < 0.001)
         if is_exact or len(own) > (2 if odd < 1 else 4):
             chances[top] = chance * odd if is_exact or odd < 1 else 1

@@ -93,6 +93,8 @@ def weights_in(
     """Find the two columns, by what they hold as well as by their headers."""
     if table.origin.unit == "entry":
         return Weights(with_decimal_mark(table, table.columns[1:]), 0, 1)
+    if len(table.headers) < 2:
+        raise InputError(f"{table.origin.name} needs two columns: the region and the weight.")
     table, column, period = _chosen_period(table, column)
     named = table.find(Layout([replace(_WEIGHT, header=column)])) if column else {}
     region = _region_column(table, named.get("weight"), is_region := cache(is_region))

@@ -4,7 +4,7 @@ import datetime
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -75,9 +75,11 @@ def is_placeholder(text: str) -> bool:
     return bool(_PLACEHOLDER.fullmatch(text))
 
 
-def garbled_example(cells: Iterable[str]) -> tuple[str, str] | None:
+def garbled_example(cells: Sequence[str]) -> tuple[str, str] | None:
     """Return a cell whose UTF-8 was once read in a Western code page, and what it should be."""
-    for cell in filter(_TWICE_ENCODED.search, cells):
+    for cell in filter(
+        _TWICE_ENCODED.search, cells if _TWICE_ENCODED.search("".join(cells)) else ()
+    ):
         for page in ("cp1252", "latin-1"):
             with suppress(UnicodeError):
                 return cell, cell.encode(page).decode()

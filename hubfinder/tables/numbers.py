@@ -27,6 +27,7 @@ _TYPESET = str.maketrans(
     | dict.fromkeys("’‘ʼ′´", "'")
     | {"＋": "+", "．": ".", "，": ",", "٫": ".", "٬": "'", "％": "%"}
 )
+_ONES = str.maketrans("23456789", "1" * 8)
 _UNIT = r"(?:(?:US|CA|AU|NZ|[ACR])?\$|[€£¥₹₩₽%]|USD|EUR|GBP|CAD|AUD|CHF|JPY)"
 # Raised digits are no footnote here, as 10² would then be 10.
 _FOOTNOTE = re.compile(r"(?<=\d)(?: ?(?:\[\w[\w ]{0,9}\]|[*†‡]+|\([a-z]\)))+$")
@@ -128,7 +129,9 @@ def holds_numbers(cells: Sequence[str]) -> bool:
 
 def with_decimal_mark(table: Table, columns: Iterable[Sequence[str]]) -> Table:
     """Return the table with the decimal mark that some of its columns prove, if they agree."""
-    marks = proven_marks(readings(cell) for cells in columns for cell in set(cells[:1000]))
+    texts = {cell for cells in columns for cell in cells[:1000] if type(cell) is str}
+    # Numbers of one shape prove the same.
+    marks = proven_marks(map(readings, {text.translate(_ONES) for text in texts}))
     mark = marks.pop() if len(marks) == 1 else ""
     return replace(table, origin=replace(table.origin, decimal_mark=mark))
 

@@ -49,6 +49,7 @@ def weights(plan):
         ("lat,a,lon,b", "52.5,N,13.4,O", [52.5, 13.4], "'b' .* not used"),
         ("lat,a,lon,b", "19.4,N,99.1,O", [19.4, -99.1], "'b' .* taken for the hemisphere"),
         ("a,b", "114-52-30.0W,36-30-00.0N", [36.5, -114.875], None),
+        ("lat,q,lon", "31.5S,N,-60", [-31.5, -60], None),
         ("wo", '"52.52, 13.41"', [52.52, 13.41], None),
         ("lat_dms,lat_dd,lon", "36 30 00 S,-36.5001,-60", [-36.5001, -60], None),
     ],
@@ -123,6 +124,7 @@ def test_the_map_is_a_witness_for_sites(plan, sites, notice):
         (["DE", "PL"], "q / Niemcy,51.15,14.98 / Polen,51.15,15.01", {"SN": 1, "DS": 1}, "'q'"),
         ("US", "state / TX,31,98 / OH,40,-83 / OH,41,-82", {"OH": 2}, "row 2.* wrong sign"),
         ("US", "city / New York,40.7,-74 / Washington,38.9,-77.04", {"NY": 1, "DC": 1}, None),
+        ("JP", "zone / 1,35.65,139.45 / 2,43,141.3", {"13": 1, "01": 1}, "bear it out: 'zone'"),
         ("CH", "lang / DE,47.37,8.54 / FR,46.2,6.14", {"ZH": 1, "GE": 1}, None),
     ],
 )
@@ -255,6 +257,12 @@ def test_a_fault_stops_only_a_plan_that_uses_its_row(plan, options, cause):
     with pytest.raises(InputError, match=cause):
         plan(**options)
     assert not plan(**options, skip_region="BC").hubs["region"].str.endswith("BC").any()
+
+
+@pytest.mark.parametrize("rows", ["ON,BC,5 / ON,,", "Narnia,BC,x / LHR,ON,y"])
+def test_faulty_flows_that_cannot_be_passed_over(plan, rows):
+    with pytest.raises(InputError, match="the amount in 'trips'"):
+        plan("CA", flows=f"from,to,trips / {rows}")
 
 
 def test_a_faulty_distance_that_is_not_used_stops_nothing(plan):

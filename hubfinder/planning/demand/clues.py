@@ -17,6 +17,7 @@ from hubfinder.reporting import Reporter
 from hubfinder.sources import Places
 from hubfinder.sources.inventory import NO_REGION
 from hubfinder.sources.ourairports.archive import open_snapshot
+from hubfinder.sources.places import is_extent
 from hubfinder.tables.cells import shown
 from hubfinder.tables.columns import take
 from hubfinder.tables.headers import list_headers
@@ -139,29 +140,32 @@ def _region_column(
             return sample.names_regions(at, widely=False, share=1) and sample.agreement(at) == 1
         return sample.names_regions(at, widely=not clues.are_airports or sample.follows_regions(at))
 
+    def is_borne_out(at: int) -> bool:
+        # Any numbers can pass for the local parts of ISO codes, and own sites are no map.
+        if holds_numbers(table.columns[at]) and (clues.are_airports or at not in headed):
+            return sample.agreement(at) >= (0.4 if at in headed else 0.8)
+        return at in headed or not clues.are_airports or sample.agreement(at) >= 0.5
+
     named = [at for at in headed if sample.names_regions(at, widely=True)]
-    named = named or list(filter(is_by_values, free))
-    if len(named) == 1 and named[0] in headed:
-        return {"region": named[0]}
-    numbers = {at for at in named if holds_numbers(table.columns[at])}
-    named.sort(key=lambda at: (at == name, -sample.agreement(at), at in numbers))
-    least = {at: 0.8 if at in numbers else 0.5 * clues.are_airports for at in named}
-    best = next((at for at in named if at in headed or sample.agreement(at) >= least[at]), None)
-    rivals = [
+    if not any(map(is_borne_out, named)):
+        named += filter(is_by_values, free)
+    if named[1:]:
+        named.sort(key=lambda at: (at == name, -sample.agreement(at)))
+    best = next(filter(is_borne_out, named), None)
+    if rivals := [
         table.headers[at]
         for at in named
-        if at not in (*numbers, best, name) and (best is None or not sample.agree(at, best))
-    ]
-    if rivals:
+        if at not in (best, name)
+        and (at in headed or not holds_numbers(table.columns[at]))
+        and (best is None or not sample.agree(at, best))
+    ]:
         reporter.notice(
             f"{table.origin.name}: not taken for the region, as the places do not bear it out: "
             f"{list_headers(rivals)}. --demand-columns region=HEADER takes one all the same."
         )
-    best = (
-        next((at for at in headed if not holds_numbers(table.columns[at])), None)
-        if best is None
-        else best
-    )
+    # Where few of its values name a region, a notice will name the others.
+    rest = [at for at in headed if at not in named and not is_extent(table, at)]
+    best = next(iter(rest), None) if best is None else best
     return {} if best is None else {"region": best}
 
 

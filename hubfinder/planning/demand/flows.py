@@ -168,6 +168,7 @@ def _ways(sites: pd.DataFrame, are_airports: bool) -> dict[str, _Way]:
             if text and isinstance(text, str):
                 index[key(text)].append(row)
 
+        @cache
         def find(name: str) -> _End | None:
             if not (key(name) and (rows := np.array(index.get(key(name), []), dtype=np.intp)).size):
                 return None

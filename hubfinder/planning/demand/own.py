@@ -51,15 +51,11 @@ def place_own(places: Places, scope: Scope, landmarks: Landmarks, reporter: Repo
             continue
         for typed, within in rows_by(regions.iloc[in_country]).items():
             at = in_country[within]
-            if (
-                among := clues.region(str(typed), theirs, widely=not clues.is_foreign(typed))
-            ) is not None:
+            among = clues.region(str(typed), theirs, widely=not clues.is_foreign(typed))
+            if among is not None:
                 region[at], is_stated[at] = landmarks.region_of(spots[at], among), True
-                names[typed] = (
-                    landmarks.sites["region_name"].iat[among[0]]
-                    if scope.by_iso_region
-                    else str(typed)
-                )
+                name = landmarks.sites["region_name"].iat[among[0]]
+                names[typed] = name if scope.by_iso_region else str(typed)
             elif clues.is_foreign(typed):
                 is_foreign[at] = True
             else:

@@ -41,7 +41,8 @@ class Header(NamedTuple):
 
 def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
     """Return the row of `top` that fits the layout best, or None if every row is blank."""
-    best = first = None
+    best: Header | None = None
+    first = None
     widest = 0
     # A number counts the columns of any row, and so says nothing of which is the header.
     numbered = [role for role in layout.roles if (role.header or "").isdecimal()]
@@ -54,6 +55,10 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
             continue
         if first is None and len(words) > 1:
             first = row, cells
+        # A row with figures under one as wide is data, whatever words of headers its cells have.
+        has_figures, is_wider = any(map(_FIGURE.fullmatch, words)), len(words) > widest
+        if has_figures and not is_wider and best and best.score != _NO_HEADER:
+            continue
         is_followed = any(
             len(below) == len(cells) > 1 and any(map(is_number, below[:50]))
             for _, below in top[at + 1 : at + 4]
@@ -66,14 +71,9 @@ def find_header(top: Sequence[Record], layout: Layout) -> Header | None:
         else:
             score = required, known, min(len(words), 2), is_followed
             found = Header(score, row, [clean(cell) for cell in cells])
-        # A row with figures under one as wide is data, whatever words of headers its cells have.
-        has_figures, is_wider = any(map(_FIGURE.fullmatch, words)), len(words) > widest
-        is_data = has_figures and not is_wider and best and best.score != _NO_HEADER
         # Of two rows that name as many columns, the narrower one above is a title.
         ends_title = is_wider and (widest < 2 or (is_followed and not has_figures))
-        if best is None or (
-            (*found.score[:2], ends_title) > (*best.score[:2], False) and not is_data
-        ):
+        if best is None or (*found.score[:2], ends_title) > (*best.score[:2], False):
             best, widest = found, len(words) + (len(words) > 1 and not clean(cells[0]))
         if best is found and layout.is_complete(words):
             return best
