@@ -166,6 +166,8 @@ def _sorted_rows(sites: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
 def count_candidates(scope: Scope, options: CandidateOptions) -> pd.DataFrame:
     """Return the regions that have open sites, with their number of candidates in each preset."""
     screening, _ = _screen(scope, options)
+    if scope.inventory.flaws:
+        scope.inventory.flaws.refuse((~screening.reasons["ungrouped"]).get)
     counts = scope.sites[["region", "region_name"]].assign(
         **{preset: screening.narrow(preset, screening.admit(preset)[1]) for preset in PRESETS}
     )
