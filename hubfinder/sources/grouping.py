@@ -1,6 +1,5 @@
 """The regions of a user's own sites: one spelling each, and doubts about the column."""
 
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
@@ -18,7 +17,7 @@ from hubfinder.tables.headers import (
 )
 from hubfinder.tables.numbers import is_number
 from hubfinder.tables.table import Table
-from hubfinder.text import fold, listing
+from hubfinder.text import fold, listing, quoted
 
 # The words that name a region as large as a state, and those that name a smaller one.
 _LARGE, _SMALL = " ".join(REGION_HEADERS[:-1]).split(), REGION_HEADERS[-1].split()
@@ -86,7 +85,7 @@ def report_rivals(table: Table, at: int, known: int | None, reporter: Reporter) 
         reporter.notice(
             f"{table.origin.name}: {shown(table.headers[at])} was taken for the region, but "
             f"it may be {list_headers(headers)}. To group by the first, "
-            f"add --region-column {shlex.quote(headers[0])}"
+            f"add --region-column {quoted(headers[0])}"
         )
 
 
@@ -103,7 +102,7 @@ def report_merged(
     }
     counts = Counter(region for region, _ in pairs)
     if merged := sorted(region for region, count in counts.items() if count > 1):
-        both = shlex.quote(f"{table.headers[column]},{table.headers[at]}")
+        both = quoted(f"{table.headers[column]},{table.headers[at]}")
         reporter.notice(
             f"{table.origin.name}: one hub each serves {listing(map(shown, merged))}, with sites "
             f"in several countries. If these are regions of the same name, add --group-by {both}"

@@ -3,7 +3,6 @@
 Tools name their columns in many ways, so the columns are found by the labels that they hold.
 """
 
-import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -21,7 +20,7 @@ from hubfinder.tables.headers import Layout, Role, header_words, list_headers
 from hubfinder.tables.numbers import holds_numbers, is_number, with_decimal_mark
 from hubfinder.tables.reader import read_source
 from hubfinder.tables.table import Table
-from hubfinder.text import fold
+from hubfinder.text import fold, quoted
 
 Knows = Callable[[str], bool]
 # A column of figures, with a row of the two labels for each of its cells.
@@ -214,5 +213,5 @@ def _figure_column(pairs: Pairs, found: Mapping[str, int], reporter: Reporter) -
     raise InputError(
         f"{name} has {'more than one' if fits else 'no'} column that may be the {figure}: "
         f"{list_headers([headers[at] for at in fits or numeric])}. "
-        f"Name one, as in {kind.option} {shlex.quote(flag)}"
+        f"Name one, as in {kind.option} {quoted(flag)}"
     )

@@ -1,7 +1,6 @@
 """Weights by region, from a table as an office publishes it."""
 
 import os
-import shlex
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -20,7 +19,7 @@ from hubfinder.tables.headers import REGION_HEADERS, Layout, Role, header_words,
 from hubfinder.tables.numbers import holds_numbers, with_decimal_mark
 from hubfinder.tables.reader import read_table
 from hubfinder.tables.table import Origin, Table
-from hubfinder.text import listing
+from hubfinder.text import listing, quoted
 
 _REGION = Role("region", (*REGION_HEADERS, "code iso isocode countrycode isocountry country name"))
 _WEIGHT = Role(
@@ -51,7 +50,7 @@ class Weights:
             repeats = 2 * len(latest) <= pairs or table.mostly(at, YEAR)
             if latest and repeats and pairs > 1.5 * len(set(regions)):
                 past = next((each for each in latest if each <= day(time.time())), latest[0])
-                example = shlex.quote(f"{table.headers[self.weight]},{past}")
+                example = quoted(f"{table.headers[self.weight]},{past}")
                 raise InputError(
                     f"{table.origin.name} has several periods or kinds under "
                     f"{shown(table.headers[at])}: {listing(map(shown, latest), 5)}. "
@@ -163,7 +162,7 @@ def _weight_column(
         listed = [headers[at] for at in best] or headers
         # The last is often the latest, but one with a negative number would be refused.
         sound = [headers[at] for at in best if not table.mostly(at, "[-−].+", 0.001)]
-        example = "".join(f", as in --weight-column {shlex.quote(each)}" for each in sound[-1:])
+        example = "".join(f", as in --weight-column {quoted(each)}" for each in sound[-1:])
         raise InputError(
             f"{name} has {lack}{':' if best else '. Its columns are'} {list_headers(listed)}. "
             f"Name one with --weight-column{example}."

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -40,7 +39,7 @@ from hubfinder.tables.cells import clean, shown
 from hubfinder.tables.columns import Cleaned, clean_all, converted, text_column
 from hubfinder.tables.coordinates import explain_fault
 from hubfinder.tables.table import Origin, Table, repeated
-from hubfinder.text import counted, listing
+from hubfinder.text import counted, listing, quoted
 
 _RENAMED = {
     "iso_region": "region",
@@ -128,7 +127,7 @@ def _report_unlisted(sites: pd.DataFrame, listed: Names, reporter: Reporter) -> 
     if lacking := sorted(code for code in assigned if code not in listed.regions):
         reporter.notice(
             f"regions.csv lacks {listing(lacking)}, which some airports lie in. "
-            f"If that is no real region, add --skip-region {shlex.quote(','.join(lacking))}"
+            f"If that is no real region, add --skip-region {quoted(','.join(lacking))}"
         )
 
 
