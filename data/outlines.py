@@ -16,7 +16,7 @@ import pyogrio
 import shapely
 from shapely.affinity import translate
 
-from hubfinder.output.map.polyline import STEPS_PER_DEGREE, encode
+from hubfinder.planning.polyline import STEPS_PER_DEGREE, encode
 
 # The source stops this many degrees short of the 180th meridian and of the South Pole.
 MARGIN = 0.1

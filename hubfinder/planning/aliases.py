@@ -104,20 +104,10 @@ def keywords(names: Mapping[str, str]) -> Iterator[tuple[str, str]]:
 
 def translated_countries(typed: str) -> list[str]:
     """Return the codes of the countries that have this name in some language."""
-    import pycountry
-
-    # Looking at a catalogue's bytes is far quicker than loading it.
-    forms = {form.encode() for form in (typed, typed.title(), typed.capitalize())}
-    found = {
-        country.alpha_2
-        for path, content in _catalogues("iso3166-1").items()
-        if any(b"\0%b\0" % form in content for form in forms)
-        for into in [_translator(path)]
-        for country in pycountry.countries
-        for name in (country.name, getattr(country, "common_name", country.name))
-        if into.gettext(name).encode() in forms
-    }
-    return sorted(found)
+    forms = {typed, typed.title(), typed.capitalize()}
+    encoded = {form.encode() for form in forms}
+    paths = (path for path, texts in _country_texts().items() if not texts.isdisjoint(encoded))
+    return sorted({code for path in paths for name, code in _countries_in(path) if name in forms})
 
 
 def iso_regions(
@@ -156,12 +146,27 @@ def iso_regions(
                 yield each.code, each
 
 
-@cache
-def _catalogues(domain: str) -> dict[Path, bytes]:
+def _catalogues(domain: str) -> list[Path]:
     import pycountry
 
-    paths = sorted(Path(pycountry.LOCALES_DIR).glob(f"*/LC_MESSAGES/{domain}.mo"))
-    return {path: path.read_bytes() for path in paths}
+    return sorted(Path(pycountry.LOCALES_DIR).glob(f"*/LC_MESSAGES/{domain}.mo"))
+
+
+@cache
+def _country_texts() -> dict[Path, set[bytes]]:
+    """Splitting a catalogue's bytes is far quicker than loading it."""
+    return {path: set(path.read_bytes().split(b"\0")) for path in _catalogues("iso3166-1")}
+
+
+@cache
+def _countries_in(path: Path) -> set[tuple[str, str]]:
+    import pycountry
+
+    return {
+        (_translator(path).gettext(name), country.alpha_2)
+        for country in pycountry.countries
+        for name in (country.name, getattr(country, "common_name", country.name))
+    }
 
 
 @cache

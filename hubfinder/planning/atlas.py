@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 
 from hubfinder.planning import aliases
 from hubfinder.planning.distances import Spots, roughly_nearest
-from hubfinder.planning.geometry import Floats
+from hubfinder.planning.polyline import decode
 from hubfinder.sources.ourairports.archive import open_snapshot
 from hubfinder.sources.ourairports.countries import country_index, country_key
 
 Mask = NDArray[np.bool_]
 
-_STEPS_PER_DEGREE = 500
 # A place lies in a region if it is so near to the middle of a square that holds one of its
 # airfields. Where airfields are rare it may be as far as _EMPTY_KM, if no other is much nearer.
 _REGION_KM = 250
@@ -43,8 +42,13 @@ def _countries() -> dict[str, str]:
 
 
 @cache
-def _outlines() -> dict[str, Any]:
-    return dict(json.loads((files("hubfinder_data") / "outlines.json").read_bytes())["countries"])
+def outlines() -> dict[str, Any]:
+    """Return the rings of the large `lakes`, and the `countries` by ISO code.
+
+    A country has `fine` and `coarse`, the rings of its land at two levels of detail; `borders`, the
+    lines between its states; and `boxes`, which together cover its land.
+    """
+    return dict(json.loads((files("hubfinder_data") / "outlines.json").read_bytes()))
 
 
 def country_of(label: str, widely: bool = False) -> str | None:
@@ -78,7 +82,7 @@ def lie_in(codes: Collection[str], spots: Spots, degrees: float) -> Mask:
     known = _member("region_squares.json") if any(len(code) > 2 for code in codes) else {}
     # Of a region with no airfield, only the country is known.
     countries = {code[:2] for code in codes if code not in known}
-    if countries and not countries <= _outlines().keys():
+    if countries and not countries <= outlines()["countries"].keys():
         return np.ones(len(spots), dtype=bool)
     inside = in_countries(countries, spots, degrees)
     if squares := [known[code] for code in codes if code in known]:
@@ -97,7 +101,7 @@ def _middles(squares: NDArray[np.int64]) -> Spots:
 def countries_near(spots: Spots) -> list[str]:
     """Return the countries that have one of the places in a box around some of their land."""
     places = np.column_stack([spots.longitude, spots.latitude])[:, None]
-    boxes = {code: np.array(country["boxes"]) for code, country in _outlines().items()}
+    boxes = {code: np.array(country["boxes"]) for code, country in outlines()["countries"].items()}
     return [
         code
         for code, own in boxes.items()
@@ -108,7 +112,7 @@ def countries_near(spots: Spots) -> list[str]:
 def in_countries(codes: Collection[str], spots: Spots, degrees: float) -> Mask:
     """Mark the places that lie within the outline of one of some countries, or so near to it."""
     inside = np.zeros(len(spots), dtype=bool)
-    for code in _outlines().keys() & codes if codes else ():
+    for code in outlines()["countries"].keys() & codes if codes else ():
         import shapely  # Most runs never ask, and need not pay for this import.
 
         rest = np.flatnonzero(~inside)
@@ -126,15 +130,5 @@ def in_countries(codes: Collection[str], spots: Spots, degrees: float) -> Mask:
 def _rings(code: str) -> Any:
     import shapely
 
-    lines = map(decode, _outlines()[code]["fine"])
+    lines = map(decode, outlines()["countries"][code]["fine"])
     return np.array([shapely.Polygon(line) for line in lines if len(line) > 3], dtype=object)
-
-
-def decode(text: str) -> Floats:
-    """Return the rows of (longitude, latitude) of a line in the encoded polyline format."""
-    codes = np.frombuffer(text.encode("ascii"), dtype=np.uint8).astype(np.int64) - 63
-    starts = np.flatnonzero(np.append(True, codes[:-1] < 32))
-    place = np.arange(len(codes)) - np.repeat(starts, np.diff(starts, append=len(codes)))
-    values = np.add.reduceat((codes & 31) << (5 * place), starts)
-    changes = np.where(values & 1, ~(values >> 1), values >> 1)
-    return np.asarray(changes.reshape(-1, 2).cumsum(axis=0) / _STEPS_PER_DEGREE, dtype=float)

@@ -115,8 +115,9 @@ def claims_of(
         return Claims(labels, countries, north, east)
     # Regions may be countries, and CA or Georgia may be either.
     codes = atlas.regions_of(distinct)
+    are_countries = 2 * len(countries) > len(distinct) and len(countries) >= len(codes)
     for label, own in countries.items():
-        if label in codes or 2 * len(countries) > len(distinct):
+        if label in codes or are_countries:
             codes[label] = codes.get(label, []) + own
     return Claims(labels, codes, north, east)
 

@@ -45,3 +45,8 @@ def likely_amounts(table: Table, columns: list[int], unless: str = NO_AMOUNTS) -
         return not (is_code or is_year or (is_rank and columns[1:] and not re.search(YEAR, header)))
 
     return list(filter(is_likely, by_words(table, columns, unless=unless)))
+
+
+def without_negatives(table: Table, columns: list[int]) -> list[int]:
+    """Return those of some columns that advice may name, as a negative figure is refused."""
+    return [at for at in columns if not table.mostly(at, "[-−].+", 0.001)]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.amounts import NO_AMOUNTS, by_words
+from hubfinder.sources.amounts import NO_AMOUNTS, by_words, likely_amounts, without_negatives
 from hubfinder.sources.extra_columns import other_columns
 from hubfinder.sources.places import find_coordinates, locate, read_places, totals_among
 from hubfinder.tables.cells import clean, shown, to_cell
@@ -151,7 +151,8 @@ def _guess_amount(table: Table, free: list[int], reporter: Reporter) -> dict[str
     best = by_words(table, free, *_AMOUNTS, unless=NO_AMOUNTS)
     if len(best) > 1:
         raise table.rivals(Role("amount", (), option="--demand-column"), best)
-    others = [headers[i] for i in free if i not in best and holds_numbers(table.columns[i])]
+    numeric = [at for at in free if at not in best and holds_numbers(table.columns[at])]
+    others = [headers[at] for at in without_negatives(table, likely_amounts(table, numeric))]
     advice = f" --demand-column can name {list_headers(others)} instead." if others else ""
     taken_for = (
         f"{shown(headers[best[0]])} was" if best else "each place counts 1, as no column was"

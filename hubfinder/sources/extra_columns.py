@@ -149,9 +149,10 @@ def find_column(inventory: Inventory, name: str) -> str:
             return fits[0]
         if fits:
             raise InputError(f"{shown(name)} fits more than one column: {list_headers(fits)}.")
+    headers = columns if inventory.countries else [*reversed(dict(inventory.origin.renamed))]
     raise InputError(
         f"{inventory.origin.name} has no column {shown(name)}. "
-        f"Its columns are {list_headers(columns)}.{suggest(name, columns)}"
+        f"Its columns are {list_headers(headers)}.{suggest(name, headers)}"
     )
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.amounts import NO_AMOUNTS, by_words, likely_amounts
+from hubfinder.sources.amounts import NO_AMOUNTS, by_words, likely_amounts, without_negatives
 from hubfinder.tables.cells import shown
 from hubfinder.tables.columns import text_column
 from hubfinder.tables.headers import Layout, Role, header_words, list_headers
@@ -208,10 +208,13 @@ def _figure_column(pairs: Pairs, found: Mapping[str, int], reporter: Reporter) -
                 f"{kind.option} can name another."
             )
         return fits[0]
-    example = {role: found[role] for role in ends} | {figure: (fits or numeric)[0]}
+    listed = fits or numeric
+    example = {role: found[role] for role in ends} | {
+        figure: [*without_negatives(table, listed), *listed][0]
+    }
     flag = ",".join(f"{role}={headers[at]}" for role, at in example.items())
     raise InputError(
         f"{name} has {'more than one' if fits else 'no'} column that may be the {figure}: "
-        f"{list_headers([headers[at] for at in fits or numeric])}. "
+        f"{list_headers([headers[at] for at in listed])}. "
         f"Name one, as in {kind.option} {quoted(flag)}"
     )

@@ -39,7 +39,8 @@ def find_totals(
         groupings: Labels that part the rows into groups. Runs of rows are tried too, and all rows.
         rarity: How likely a row is to look as it does beside some others, if it is no total.
     """
-    left, totals, doubtful = np.where(amounts > 0, amounts, 0), list[int](), list[int]()
+    left = np.where((amounts > 0) & (amounts < 1e300), amounts, 0)
+    totals, doubtful = list[int](), list[int]()
     if len(left) < 3 or left.min() == left.max():
         return [], []
     numbered = sorted((labels.factorize()[0] for labels in groupings), key=lambda each: -each.max())

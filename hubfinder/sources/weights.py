@@ -11,7 +11,7 @@ import pandas as pd
 
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
-from hubfinder.sources.amounts import NO_AMOUNTS, YEAR, by_words, likely_amounts
+from hubfinder.sources.amounts import NO_AMOUNTS, YEAR, by_words, likely_amounts, without_negatives
 from hubfinder.tables.cells import shown, to_cell
 from hubfinder.tables.files import day, read_file
 from hubfinder.tables.formats.frames import read_frame
@@ -160,12 +160,12 @@ def _weight_column(
     if len(best) != 1:
         lack = "more than one column that may be the weight" if best else "no weight column"
         listed = [headers[at] for at in best] or headers
-        # The last is often the latest, but one with a negative number would be refused.
-        sound = [headers[at] for at in best if not table.mostly(at, "[-−].+", 0.001)]
+        # The last is often the latest.
+        sound = [headers[at] for at in without_negatives(table, best)]
         example = "".join(f", as in --weight-column {quoted(each)}" for each in sound[-1:])
         raise InputError(
             f"{name} has {lack}{':' if best else '. Its columns are'} {list_headers(listed)}. "
-            f"Name one with --weight-column{example}."
+            f"Name one with --weight-column{example or '.'}"
         )
     rivals = [headers[at] for at in likely if at != best[0]]
     taken = shown(headers[best[0]])

@@ -279,3 +279,27 @@ def test_the_advice_on_a_weight_names_a_column_that_works(plan):
         plan("CA", weights=table)
     column = shlex.split(str(refusal.value).rstrip(".").partition("as in ")[2])[1]
     assert weights(plan("CA", weights=table, weight_column=column)) == {"ON": 14, "BC": 5}
+
+
+def test_a_state_whose_code_is_a_point_of_the_compass_is_no_country(plan):
+    states = "NE,41.5,-99 / CA,36,-119 / CO,39,-105 / GA,33,-83 / TX,31,-98 / OH,40,-83 / IL,40,-89"
+    rows = " / ".join(f"{row},{at}" for at, row in enumerate(states.split(" / ")))
+    assert plan(sites=f"state,lat,lon,id / {rows}").notices == []
+
+
+def test_places_that_are_left_out_as_abroad_are_not_questioned(plan):
+    found = plan("FR", demand="country,lat,lon / FR,48.9,2.3 / FR,45.8,4.8 / ST,0.3,6.7 / PE,12,77")
+    assert len(found.demand) == 2
+    assert not said(found, "far from|names no country")
+
+
+def test_names_that_are_nearly_all_regions_are_the_regions(plan):
+    rows = "Texas,31,-98 / Ohio,40,-83 / Iowa,42,-93 / Kansas,39.1,-94.62 / Ore.,44,-121"
+    assert said(plan("US", demand=f"name,lat,lon / {rows}"), "region 'name'")
+
+
+def test_advice_names_no_column_of_codes_or_of_negative_figures(plan):
+    found = plan("US", demand="zip,delay,beds,lat,lon / 02101,-4,7,42.4,-71 / 10001,3,9,40.7,-74")
+    assert said(found, "can name 'beds' instead")
+    with pytest.raises(InputError, match=r"amount=seats$"):
+        plan("US", flows="origin,destination,delay,seats / LAX,BNA,-19,70 / SJC,IAH,4,90")

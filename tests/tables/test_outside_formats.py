@@ -184,6 +184,15 @@ def test_topojson(write, load):
     assert sites[["region", "ident", "name"]].iloc[0].tolist() == ["007", "P", "2020-01-02"]
 
 
+@pytest.mark.parametrize("shape", [{"type": None}, {"type": "MultiPolygon", "arcs": []}])
+def test_a_feature_of_topojson_with_no_shape_is_named(write, load, shape):
+    document = json.loads(topology())
+    yards = document["objects"]["yards"]["geometries"]
+    yards.insert(1, {"id": "R", "properties": yards[0]["properties"], **shape})
+    with pytest.raises(InputError, match="feature 2: the latitude is missing"):
+        load(write(json.dumps(document)))
+
+
 def test_the_points_of_a_route_in_gpx(write, reporter):
     points = "".join(f'<rtept lat="{n}" lon="9"><name>S{n}</name></rtept>' for n in (48, 49))
     rows = load_demand(write(f"<gpx><rte>{points}</rte></gpx>"), None, reporter).rows

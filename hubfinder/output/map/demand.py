@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from hubfinder.output.map.colours import catchments
-from hubfinder.output.map.polyline import encode
 from hubfinder.planning.distances import Rows
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.instance import Demand, Instance
 from hubfinder.planning.models.travel.ground import Ground
+from hubfinder.planning.polyline import encode
 from hubfinder.planning.result import Result
 
 # More places than this are merged with their neighbours.

@@ -1,21 +1,14 @@
-"""Choosing the outlines that a page embeds.
+"""Choosing the outlines that a page embeds."""
 
-The bundled file has the rings of the large `lakes`, and `countries` by ISO code. A country has
-`fine` and `coarse`, the rings of its land at two levels of detail; `borders`, the lines between its
-states; and `boxes`, which together cover its land.
-"""
-
-import json
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hubfinder.output.map.names import are_airports, texts
-from hubfinder.output.map.polyline import decode
+from hubfinder.planning.atlas import outlines
 from hubfinder.planning.geometry import Floats
+from hubfinder.planning.polyline import decode
 
 # The outlines are generalised, so a site on the coast may lie this many degrees out at sea.
 _OFFSHORE = 0.25
@@ -24,14 +17,9 @@ _FEW = 20
 _POLAR = 84.0
 
 
-@cache
-def _outlines() -> dict[str, Any]:
-    return dict(json.loads((files("hubfinder_data") / "outlines.json").read_bytes()))
-
-
 def coast(sites: pd.DataFrame) -> Floats:
     """Return rows of latitude and longitude around the first few countries of some airports."""
-    countries = _outlines()["countries"]
+    countries = outlines()["countries"]
     codes = sorted(set(texts(sites, "country")) & countries.keys()) if are_airports(sites) else []
     rings = [decode(ring) for code in codes[:_FEW] for ring in countries[code]["coarse"]]
     return np.vstack([np.empty((0, 2)), *rings])[:, ::-1]
@@ -44,7 +32,7 @@ def background(sites: pd.DataFrame, view: tuple[float, float, float, float]) -> 
         sites: The candidates.
         view: West, south, east and north. Only the countries that meet it get full detail.
     """
-    countries = _outlines()["countries"]
+    countries = outlines()["countries"]
     codes = texts(sites, "country") if are_airports(sites) else [""] * len(sites)
     unknown = np.array([code not in countries for code in codes])
     places = sites[["longitude", "latitude"]].to_numpy(dtype=float)[unknown]
@@ -54,7 +42,7 @@ def background(sites: pd.DataFrame, view: tuple[float, float, float, float]) -> 
     return {
         "planned": [countries[code]["fine"] for code in sorted(planned)],
         "borders": [line for code in sorted(planned) for line in countries[code]["borders"]],
-        "lakes": _outlines()["lakes"],
+        "lakes": outlines()["lakes"],
         "others": [
             country["fine" if _meets(country["boxes"], view) else "coarse"]
             for code, country in countries.items()
@@ -80,7 +68,7 @@ def _countries_at(places: Floats) -> set[str]:
     view = (*(places.min(axis=0) - _OFFSHORE), *(places.max(axis=0) + _OFFSHORE))
     codes: list[str] = []
     rings: list[Any] = []
-    for code, country in _outlines()["countries"].items():
+    for code, country in outlines()["countries"].items():
         if _meets(country["boxes"], view):
             lines = [line for line in map(decode, country["fine"]) if len(line) > 3]
             rings += map(shapely.Polygon, lines)

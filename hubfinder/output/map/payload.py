@@ -14,11 +14,11 @@ from hubfinder.output.map.frame import Frame
 from hubfinder.output.map.names import are_airports, cities, texts
 from hubfinder.output.map.notices import notices_of
 from hubfinder.output.map.outlines import background
-from hubfinder.output.map.polyline import STEPS_PER_DEGREE
 from hubfinder.output.plain_json import plain
 from hubfinder.planning.figures import utilisation
 from hubfinder.planning.geometry import Floats, Metric
 from hubfinder.planning.models import MODELS, Model, model_of
+from hubfinder.planning.polyline import STEPS_PER_DEGREE
 from hubfinder.planning.result import Result
 from hubfinder.sources.inventory import CODE_COLUMNS, NO_REGION
 

@@ -10,10 +10,10 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
 from hubfinder.output.map.frame import Box
-from hubfinder.output.map.polyline import decode
 from hubfinder.output.map.projection import HORIZON, Projection
 from hubfinder.output.picture.canvas import INK, MUTED, Canvas
 from hubfinder.planning.geometry import WGS84, Floats
+from hubfinder.planning.polyline import decode
 
 _SEA, _ABROAD, _LAND = "#d9e7f0", "#e2e3e2", "#fffdf7"
 _FAINT_EDGE, _EDGE, _BORDER = "#b9c0c6", "#8fa0ad", "#c5bfb1"

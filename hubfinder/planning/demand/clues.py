@@ -136,8 +136,8 @@ def _region_column(
         if at in (*headed, places.found.get("id")) or not sample.may_name_regions(at):
             return False
         if at == name:
-            # The name of a place may be that of a region by chance, so all of them must be.
-            return sample.names_regions(at, widely=False, share=1) and sample.agreement(at) == 1
+            # The name of a place may be that of a region by chance, so nearly all must be.
+            return sample.names_regions(at, widely=False, share=0.8) and sample.agreement(at) == 1
         return sample.names_regions(at, widely=not clues.are_airports or sample.follows_regions(at))
 
     def is_borne_out(at: int) -> bool:

@@ -68,6 +68,8 @@ def place_own(places: Places, scope: Scope, landmarks: Landmarks, reporter: Repo
         places.refuse((~is_foreign).__getitem__)
     region[find_abroad(places, spots, is_stated, is_foreign, scope, landmarks, reporter)] = ABROAD
     claims = {}
+    # A place that says it is abroad, and was left out for that, bears on no plan.
+    north = np.where(is_foreign & (region == ABROAD), np.nan, north)
     if "country" in found:
         claims[found["country"]] = witness.claims_of(
             table.text(found["country"]), north, east, "country", widely=True

@@ -75,7 +75,8 @@ def country_spellings(
 def country_index(names: Mapping[str, str], aliases: Mapping[str, Iterable[str]]) -> dict[str, str]:
     """Return the code for the `country_key` of each code and name that means one country."""
     index = {country_key(name): code for name, code in country_spellings(names, aliases).items()}
-    return {key: index[key] for key in index.keys() - _AMBIGUOUS} | {c.lower(): c for c in names}
+    index |= {country_key(code): code for code in names}
+    return {key: index[key] for key in index.keys() - _AMBIGUOUS}
 
 
 def resolve_countries(

@@ -120,9 +120,12 @@ def _topology(
     size = sum(lengths[at] for use in uses if (at := max(use, ~use)) < len(lengths))
     limits.check_bytes(name, 32 * size, unpacked=True)
     bare: dict[str, Any] = {key: top[key] for key in ("type", "transform") if key in top}
-    layer = {"type": "GeometryCollection", "geometries": parts}
+    # GDAL would drop a feature that has no shape.
+    drawn = [at for at, part in enumerate(parts) if part["coordinates"] or part["arcs"]]
+    layer = {"type": "GeometryCollection", "geometries": [parts[at] for at in drawn]}
     bare |= {"objects": {"sites": layer}, "arcs": arcs}
-    return items, shapes_in(name, "TopoJSON", bare, len(items))
+    shapes = dict(zip(drawn, shapes_in(name, "TopoJSON", bare, len(drawn)), strict=True))
+    return items, list(map(shapes.get, range(len(items))))
 
 
 def _parse(name: str, text: str) -> list[Any]:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from data.outlines import build_outlines
-from hubfinder.output.map.polyline import STEPS_PER_DEGREE, decode, encode
+from hubfinder.planning.polyline import STEPS_PER_DEGREE, decode, encode
 from tests.output.map.pages import airports, data_of, html_of, own
 
 BUNDLED = json.loads((files("hubfinder_data") / "outlines.json").read_bytes())["countries"]
