@@ -127,8 +127,8 @@ def long_figures(
     if figure not in found:
         found = {**found, figure: _figure_column(pairs, found, reporter)}
     name, found = table.origin.name, {role: found[role] for role in kind.words}
-    is_data = all(knows[role](table.headers[found[role]]) for role in ends)
-    if is_data and is_number(table.headers[found[figure]]) and not table.typed:
+    is_figure = is_number(table.headers[found[figure]]) and not table.typed
+    if is_figure and all(knows[role](table.headers[found[role]]) for role in ends):
         raise InputError(f"{name} has no header. Add one, such as {','.join(found)}")
     reporter.reading(f"{name}: {table.list_roles(found)}")
     labels = {role: text_column(table.text(found[role])).array for role in ends}

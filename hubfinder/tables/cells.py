@@ -1,6 +1,7 @@
 """Cells. Every format is read into text, so that one set of rules serves them all."""
 
 import datetime
+import math
 import numbers
 import re
 import unicodedata
@@ -42,13 +43,17 @@ class Boolean(str):
 
 def to_cell(value: object) -> str:
     """Return a value of a spreadsheet, a frame or JSON as a cell, with "" for a missing one."""
+    if type(value) is str and value.isascii():
+        return value
+    if type(value) is int:
+        return Number(value)
     if isinstance(value, Number):
         return value
     if isinstance(value, str):
         # Half a surrogate pair cannot be written to any file later on.
         return str(value) if value.isascii() else _SURROGATE.sub("\ufffd", value)
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else Number(str(value).removesuffix(".0"))
+        return "" if math.isnan(value) else Number(str(value).removesuffix(".0"))
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, bytes):
@@ -88,7 +93,7 @@ def garbled_example(cells: Sequence[str]) -> tuple[str, str] | None:
 
 def is_text(cells: Iterable[str]) -> bool:
     """Say whether the source stored all of these cells as text."""
-    return all(type(cell) is str for cell in cells)
+    return set(map(type, cells)) <= {str}
 
 
 def filled(cells: Iterable[str]) -> list[str]:

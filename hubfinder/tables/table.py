@@ -106,6 +106,7 @@ class Table:
     points: tuple[Sequence[str], Sequence[str]] | None = None
     typed: Mapping[int, Any] = field(default_factory=dict)
     frame: Any = None
+    _texts: dict[int, Sequence[str]] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.origin.rows)
@@ -116,7 +117,9 @@ class Table:
 
     def text(self, column: int | None) -> Sequence[str]:
         """Return a column's cells, cleaned. A column that is not there is blank."""
-        return [""] * len(self) if column is None else clean_all(self.columns[column])
+        if column is not None and column not in self._texts:
+            self._texts[column] = clean_all(self.columns[column])
+        return [""] * len(self) if column is None else self._texts[column]
 
     def row(self, row: int) -> list[str]:
         """Return the cells of the row at this position, cleaned."""

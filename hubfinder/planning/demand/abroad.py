@@ -80,10 +80,14 @@ class _Home:
 
     def lacks(self, spots: Spots, margin_km: np.ndarray | float) -> Mask:
         """Mark the places that lie elsewhere, by the rule above."""
-        # A few sites vouch for most places, which spares the rest of the work.
-        km = roughly_nearest(spots, self._sites[:: -(-len(self._sites) // 500)])[1]
-        if (far := km > margin_km).any():
-            km[far] = np.minimum(km[far], roughly_nearest(spots[far], self._sites)[1])
+        # Most places share a square with a site, which spares them the rest of the work.
+        is_near = np.zeros(len(spots), dtype=bool)
+        for margin in np.unique(margin_km):
+            theirs, ours = (_squares(each, margin) for each in (spots, self._sites))
+            is_near |= (margin_km == margin) & np.isin(theirs, ours)
+        km = np.where(is_near, 0, np.inf)
+        if (far := ~is_near).any():
+            km[far] = roughly_nearest(spots[far], self._sites)[1]
         if (far := km > margin_km).any() and len(self._own_towns):
             km[far] = np.minimum(km[far], roughly_nearest(spots[far], self._own_towns)[1])
         away: Mask = km > self._far_km
@@ -99,6 +103,12 @@ class _Home:
     @cached_property
     def _own_towns(self) -> Spots:
         return Spots.of(load_towns(self._countries))
+
+
+def _squares(spots: Spots, km: float) -> np.ndarray:
+    """Number the squares of a grid, none of which has two places more than `km` apart."""
+    north, east = (np.floor(axis * 160 / km) for axis in (spots.latitude, spots.longitude))
+    return np.asarray(10_000 * north + east, dtype=np.int64)
 
 
 def _whereabouts(spots: Spots, scope: Scope) -> str:

@@ -24,8 +24,9 @@ from hubsolver.results import Callback, Progress
 
 _MOST_ENTRIES, _MOST_COLUMNS = 120_000_000, 5_000
 _COST = 1e8  # what a known plan costs in the units that HiGHS is given
-# With so few columns to pick, each covers much, and our own search is far quicker than HiGHS.
-_FEW_PICKS, _MOST_BRANCHED = 35, 20_000_000
+# With so few columns to pick, each covers much, and our own search is far quicker than HiGHS
+# on a matrix of such a size.
+_FEW_PICKS, _BRANCHED = 35, range(500_000, 20_000_000)
 _FIRST_SECONDS, _POLL_SECONDS = 10.0, 0.1
 
 
@@ -201,10 +202,8 @@ class _Search:
             size, is_optional = left, weights <= left
             prices = np.append(np.zeros(columns), is_optional * weights / size * _COST)
             solve, proved = partial(self._solve, prices, is_optional, switches, count, gap / 2), 0.0
-            is_small = count <= _FEW_PICKS and self._patterns.size <= _MOST_BRANCHED
-            search = (
-                self._branch(picks, gap / 2, _COST / size) if is_small else solve(is_whole=True)
-            )
+            is_ours = count <= _FEW_PICKS and self._patterns.size in _BRANCHED
+            search = self._branch(picks, gap / 2, _COST / size) if is_ours else solve(is_whole=True)
             # The linear relaxation is quick, and often has a whole solution.
             for found, bound in itertools.chain(solve(is_whole=False), search):
                 if found is not None and len(found) <= count:

@@ -10,7 +10,7 @@ import pytest
 
 from hubsolver import cover, facilities, medians
 from hubsolver.common import clock
-from hubsolver.location import chains, plans, tree
+from hubsolver.location import chains, covering, plans, tree
 from hubsolver.location.problem import Problem
 from tests.solver.location import enumeration
 
@@ -70,7 +70,9 @@ def test_facilities_agree_with_enumeration(seeds, has_capacities):
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
-def test_cover_agrees_with_enumeration(seeds):
+@pytest.mark.parametrize("branched", [range(0), range(10**6)], ids=["HiGHS", "facilities"])
+def test_cover_agrees_with_enumeration(seeds, branched, monkeypatch):
+    monkeypatch.setattr(covering, "_BRANCHED", branched)
     for seed in seeds:
         rng = np.random.default_rng(seed)
         reach = rng.random((rng.integers(1, 60), rng.integers(1, 11))) < rng.uniform(0.1, 0.5)
