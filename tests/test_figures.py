@@ -12,6 +12,7 @@ import hubfinder
 from hubfinder.output.map.panel import figure
 from hubfinder.output.text import kilometres
 from hubfinder.planning.figures import FIGURE_NAMES
+from tests.seeds import seeds
 
 
 def random_request(seed):
@@ -54,7 +55,7 @@ def defined(plan):
     return found
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(3, 12))
 def test_every_output_shows_the_same_figures(seed, tmp_path):
     options = random_request(seed)
     plan = hubfinder.find_hubs(**options)

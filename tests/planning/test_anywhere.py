@@ -12,6 +12,7 @@ from pyproj import Geod
 from scipy.optimize import linprog
 
 import hubfinder
+from tests.seeds import seeds
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "cases" / "reference-open.csv")
 PEOPLE = {"country": "CA", "demand": "population"}
@@ -71,7 +72,7 @@ def assert_is_kept_and_checked(plan, tmp_path):
     assert (check.is_optimal, check.faults) == (plan.status == "optimal", ())
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", seeds(12, 36))
 def test_travel_is_the_least_of_all_sets_of_hubs(seed, tmp_path):
     options, far, rng = random_case(seed)
     sites, amounts = options["sites"], options["demand"]["tonnes"].to_numpy(dtype=float)
@@ -110,7 +111,7 @@ def test_travel_is_the_least_of_all_sets_of_hubs(seed, tmp_path):
     assert_is_kept_and_checked(plan, tmp_path)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(8, 24))
 def test_cover_is_the_most_of_all_sets_of_hubs(seed, tmp_path):
     options, far, rng = random_case(seed)
     amounts, share = options["demand"]["tonnes"].to_numpy(), rng.choice([50, 80, 100])

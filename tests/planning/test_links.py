@@ -12,6 +12,7 @@ from pyproj import Geod
 import hubfinder
 import hubsolver
 from hubfinder.planning.models.travel import linked, textbook
+from tests.seeds import seeds
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "cases" / "reference-network.csv")
 REGIONS = list("ABCD")
@@ -104,7 +105,7 @@ def networks(options):
             yield sum(parts.values()), parts
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(15, 60))
 def test_the_plan_is_the_cheapest_of_all_networks_and_a_check_agrees(seed, tmp_path):
     options = random_request(seed)
     cost, parts = min(networks(options), key=lambda each: each[0], default=(None, None))

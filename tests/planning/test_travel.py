@@ -9,6 +9,7 @@ import pytest
 from hubfinder import InputError, check_plan, find_hubs
 from hubfinder.planning.models.travel import several_hubs
 from tests.oracle import all_networks, all_spreads, geodesics, random_country
+from tests.seeds import seeds
 
 
 def network(plan):
@@ -23,7 +24,7 @@ def by_hubs(networks):
     return least
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(20, 60))
 def test_travel_is_the_least_of_all_networks(seed, monkeypatch):
     sites, places = random_country(seed)
     rng = np.random.default_rng(seed)

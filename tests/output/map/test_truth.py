@@ -145,6 +145,7 @@ def test_labels_name_the_city_served_with_its_code():
         {"continent": "EU", "group_by": "country", "demand": "population"},
     ],
 )
+@pytest.mark.slow
 def test_no_label_covers_a_hub_and_each_national_hub_has_one(visit, options, screen):
     plan = airports(**options)
     page = visit(plan, **screen)

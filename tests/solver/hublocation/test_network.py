@@ -9,6 +9,7 @@ from benchmarks.network import Matrices, published_rows, read_published, solve_b
 from hubsolver import medians, network
 from hubsolver.common import clock
 from hubsolver.hublocation import allocation, messages, tree
+from tests.seeds import seeds
 
 
 def least_cost(costs, flows, distances, count=None, opening=None, fixed=()):
@@ -129,7 +130,7 @@ def variant(request, monkeypatch):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("block", range(2))
+@pytest.mark.parametrize("block", seeds(1, 2))
 def test_the_plan_is_the_best_of_all(variant, block):
     hold_to_enumeration(range(block, 120 if variant == "branching" else 320, 2))
 
