@@ -14,7 +14,7 @@ import pandas as pd
 from hubfinder.errors import InputError
 from hubfinder.reporting import Reporter
 from hubfinder.sources.amounts import NO_AMOUNTS, by_words, likely_amounts, without_negatives
-from hubfinder.tables.cells import shown
+from hubfinder.tables.cells import are_units, shown
 from hubfinder.tables.columns import text_column
 from hubfinder.tables.headers import Layout, Role, header_words, list_headers
 from hubfinder.tables.numbers import holds_numbers, is_number, with_decimal_mark
@@ -70,6 +70,9 @@ def read_pairs(
     table, _ = read_source(source, kind.name, Layout(roles, pairs=True), reporter)
     if not len(table):
         raise InputError(f"{table.origin.name} has no {kind.name}.")
+    if len(table) > 1 and any(table.row(0)) and are_units(table.row(0)):
+        reporter.notice(f"{table.origin.where(0)}: taken for units and not read.")
+        table = table.take(range(1, len(table)))
     table = _with_halves(with_decimal_mark(table, table.columns))
     found = table.find(Layout([role for role in roles if role.header is not None]))
     if len(set(found.values())) < len(found):

@@ -12,7 +12,7 @@ from hubfinder.reporting import Reporter
 from hubfinder.sources.hemispheres import Degrees, is_mistaken
 from hubfinder.sources.positions import Positions, find_positions
 from hubfinder.sources.total_rows import NAMED, UNLABELLED, find_totals, says_total
-from hubfinder.tables.cells import filled, garbled_example, is_placeholder, shown
+from hubfinder.tables.cells import are_units, filled, garbled_example, is_placeholder, shown
 from hubfinder.tables.columns import text_column, to_floats
 from hubfinder.tables.coordinates import AXES, decimal_mark, explain_fault, read_coordinates
 from hubfinder.tables.files import File
@@ -33,7 +33,7 @@ def read_places(
         return table, file
     axes, last = [matches[axis][0] for axis in AXES], len(table) - 1
     north, east = map(table.text, axes)
-    aside = {0: "units"} if _are_units(table.row(0), axes) else {}
+    aside = {0: "units"} if _is_units_row(table.row(0), axes) else {}
     for row in [row for row, cell in enumerate(east) if not cell] if "" in east else []:
         if not re.search(r"\d", north[row]) and any(map(says_total, table.row(row))):
             aside[row] = "a total"
@@ -51,16 +51,13 @@ def read_places(
     return table.take([row for row in range(len(table)) if row not in aside]), file
 
 
-def _are_units(cells: list[str], axes: list[int]) -> bool:
+def _is_units_row(cells: list[str], axes: list[int]) -> bool:
     """Such a row has no figure. Where a dash stands under the coordinates, it has no name."""
     if any(is_number(cell) for cell in cells) or any(
         re.match(r"\W*\w?\W*\d|$", cells[at]) for at in axes
     ):
         return False
-    is_bare = is_placeholder(cells[0]) and all(
-        is_placeholder(cell) or len(cell) < 4 or cell[0] in "([" for cell in cells
-    )
-    return is_bare or not any(is_placeholder(cells[at]) for at in axes)
+    return are_units(cells) or not any(is_placeholder(cells[at]) for at in axes)
 
 
 def _sums_up(cells: Sequence[str], aside: dict[int, str]) -> bool:

@@ -80,6 +80,13 @@ def is_placeholder(text: str) -> bool:
     return bool(_PLACEHOLDER.fullmatch(text))
 
 
+def are_units(cells: Sequence[str]) -> bool:
+    """Say whether a row begins with a dash or the like, and holds only units such as [km]."""
+    return is_placeholder(cells[0]) and all(
+        is_placeholder(cell) or re.fullmatch(r"[(\[].*|\D.{0,2}", cell) for cell in cells
+    )
+
+
 def garbled_example(cells: Sequence[str]) -> tuple[str, str] | None:
     """Return a cell whose UTF-8 was once read in a Western code page, and what it should be."""
     for cell in filter(

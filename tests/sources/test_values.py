@@ -303,3 +303,13 @@ def test_advice_names_no_column_of_codes_or_of_negative_figures(plan):
     assert said(found, "can name 'beds' instead")
     with pytest.raises(InputError, match=r"amount=seats$"):
         plan("US", flows="origin,destination,delay,seats / LAX,BNA,-19,70 / SJC,IAH,4,90")
+
+
+@pytest.mark.parametrize(
+    "flows", ["from,to,trips / {}ON,BC,5 / BC,QC,7", "from,BC,QC / {}ON,5,0 / BC,,7"]
+)
+@pytest.mark.parametrize("units", [",,- / ", "-,-,- / ", "-,[code],(1000) / "])
+def test_a_row_of_units_above_flows(plan, flows, units):
+    found = plan("CA", flows=flows.format(units))
+    assert found.cost == plan("CA", flows=flows.format("")).cost
+    assert said(found, "row 2: taken for units")
