@@ -51,7 +51,8 @@ PICTURES = {
     "indonesia": Picture({"country": "ID", **THREE}, size=None),
     "sweep": Picture(
         {"country": "BR", "demand": "population", "candidates": "busy", "trunk_rate": 0.1}
-        | {"national_hubs": range(1, 7), "title": "How many hubs does Brazil need?"},
+        | {"national_hubs": range(1, 7), "national_candidates": "top:12"}
+        | {"title": "How many hubs does Brazil need?"},
         size=None,
         ask=hubfinder.sweep,
     ),

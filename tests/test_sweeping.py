@@ -110,3 +110,11 @@ def test_a_sweep_with_no_plan_keeps_its_title():
     assert not any(found.plans)
     assert found.to_dict()["title"] == "Legs"
     assert "<title>Legs:" in found.to_html()
+
+
+def test_plans_with_other_national_candidates_carry_their_caution():
+    options = {"demand": "population", "candidates": "busy", "national_hubs": [5, 6]}
+    text = " ".join(sweep("BR", **options).to_text().split())
+    assert "among 10 to 12 busy airports" in text
+    (advised,) = re.findall(r"--national-candidates (top:\d+)", text)
+    assert "chosen among" not in sweep("BR", national_candidates=advised, **options).to_text()

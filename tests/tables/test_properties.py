@@ -14,6 +14,7 @@ from hubfinder import find_hubs
 from hubfinder.errors import HubfinderError
 from hubfinder.reporting import Reporter
 from hubfinder.sources import load_airports, load_sites, site_costs
+from hubfinder.sources.total_rows import says_total
 from hubfinder.tables.cells import clean
 from hubfinder.tables.coordinates import parse_coordinate, read_coordinates
 from tests.sources.ourairports.server import airports
@@ -143,6 +144,8 @@ def test_a_weight_is_right_or_the_doubt_is_stated(path, numbers, style, delimite
 )
 def test_what_a_csv_writer_wrote_is_read_back(path, rows, order, delimiter, end, encoding, quoting):
     assume(all(clean(name) and name.replace("\n", "").isprintable() for name, _, _ in rows))
+    # A row called Total whose coordinates sum up the others is no site.
+    assume(not says_total(clean(rows[-1][0])))
     out = io.StringIO()
     table = [HEADER, *(["A", f"S{i}", *row] for i, row in enumerate(rows))]
     writer = csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=quoting)

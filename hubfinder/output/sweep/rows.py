@@ -212,6 +212,11 @@ def cost_cautions(series: Series) -> list[tuple[str, str]]:
         if not options.national_hub_cost and series.option == "national_hubs":
             advice = "--national-hub-cost gives them a price"
             found.append(("National hubs cost nothing here", advice))
+    choices = [len(each.instance.national_rows) for each in series.results]
+    if series.option == "national_hubs" and len(set(choices)) > 1:
+        text = f"The national hubs are chosen among {min(choices)} to {max(choices)} busy airports"
+        advice = f"--national-candidates top:{max(choices)} gives every plan the same choice"
+        found.append((f"{text}, by their number", advice))
     return found
 
 
