@@ -15,6 +15,9 @@ from hubfinder.text import fold, fold_accents, listing, suggest
 
 T = TypeVar("T")
 
+# Statistics offices put a number of their own before a name: "01 Andalucía", "DE2: Bayern".
+_NUMBERED = re.compile(r"[A-Z]{0,3}\d[\dA-Z]{0,9}[ .:_-]+([^\W\d_]{2}.+)")
+
 
 def label(sites: pd.DataFrame, row: int) -> str:
     """Return how a message names a site: "CYER (Fort Severn Airport, CA-ON)"."""
@@ -255,6 +258,8 @@ class RegionFinder:
         key = aliases.plain_key(typed)
         if found := self.surely(typed) or _by_stem(self._by_stem, typed):
             return found
+        if numbered := _NUMBERED.fullmatch(typed):
+            return self.matches(numbered[1], widely)
         if not key or not (widely or any(c.isalpha() and ord(c) > 0x24F for c in key)):
             return []
         if found := next(filter(None, (_by_stem(each, typed) for each in self._far_indexes)), []):

@@ -17,6 +17,7 @@ from hubfinder.tables.table import Table
 Degrees = NDArray[np.float64]
 
 _UNLETTERED = re.compile("[^NSEWnsw]+")
+_NEGATIVE = re.compile(r"(?i)neg|minus|\([-−]|[-−]\)|<")
 _SIDES = {
     "latitude": {"N": "n|north|norde?|norte", "S": "s|south|s[uü]d|sur|sul"},
     "longitude": {"E": "e|east|este?|ost|l|leste", "W": "w|west|o|ouest|oeste|ovest"},
@@ -51,7 +52,7 @@ def with_hemispheres(
     for i, (axis, side) in enumerate(zip(AXES, sides, strict=True)):
         header = table.headers[parts[i][0]]
         if side is None:
-            signed[i], how = _by_header(cells[i], axis, header)
+            signed[i], how = _by_header(cells[i], axis, header, table.headers[parts[1 - i][0]])
             hows[i] += how
             continue
         (at, letters), (positive, negative), trial = side, _SIDES[axis], list(signed)
@@ -77,10 +78,15 @@ def with_hemispheres(
     return (signed[0], signed[1]), hows
 
 
-def _by_header(cells: Sequence[str], axis: Axis, header: str) -> tuple[Sequence[str], str]:
-    """Count south or west if the header says so, unless every sign is that already."""
-    side = "south" if axis == "latitude" else "west"
-    if header_words(header).isdisjoint([side, side[0]]) or re.search("[NSEWnsw]", "".join(cells)):
+def _by_header(cells: Sequence[str], axis: Axis, own: str, other: str) -> tuple[Sequence[str], str]:
+    """Count south or west if the header says so, unless every sign is that already.
+
+    "(E/W)" and "(west negative)" do not say so, nor does a word that the `other` axis has too.
+    """
+    usual, side = ("north", "south") if axis == "latitude" else ("east", "west")
+    words = header_words(own)
+    is_said = (words - header_words(other)) & {side, side[0]} and not words & {usual, usual[0]}
+    if not is_said or _NEGATIVE.search(own) or re.search("[NSEWnsw]", "".join(cells)):
         return cells, ""
     if not ((degrees := read_coordinates(cells, axis)) > 0).any():
         return cells, ""

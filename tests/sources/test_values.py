@@ -50,6 +50,12 @@ def weights(plan):
         ("lat,a,lon,b", "19.4,N,99.1,O", [19.4, -99.1], "'b' .* taken for the hemisphere"),
         ("a,b", "114-52-30.0W,36-30-00.0N", [36.5, -114.875], None),
         ("lat,q,lon", "31.5S,N,-60", [-31.5, -60], None),
+        ("Latitude (N/S),Longitude (E/W)", "51.5,1.25", [51.5, 1.25], None),
+        ("Lat (+N/-S),Lon (+E/-W)", "51.5,1.25", [51.5, 1.25], None),
+        ("Lat (-S),Lon (-W)", "51.5,1.25", [51.5, 1.25], None),
+        ("s_lat,s_lon", "51.5,1.25", [51.5, 1.25], None),
+        ("West Depot Lat,West Depot Lon", "51.5,1.25", [51.5, 1.25], None),
+        ("Lat (N),Lon (W)", "51.5,1.25", [51.5, -1.25], None),
         ("wo", '"52.52, 13.41"', [52.52, 13.41], None),
         ("lat_dms,lat_dd,lon", "36 30 00 S,-36.5001,-60", [-36.5001, -60], None),
     ],
@@ -235,6 +241,13 @@ def test_countries_in_any_language(plan):
         ["DE", "FR"], group_by="country", weights="Deutschland,83 / フランス,68 / Spanien,48"
     )
     assert weights(found) == {"DE": 83, "FR": 68}
+
+
+def test_a_number_before_a_name_is_passed_over(plan):
+    table = "q,total / 01 Andalucía,85 / ES51: Cataluña,79 / 13. Madrid,68 / 20 Portugal,9"
+    found = plan("ES", weights=table)
+    assert weights(found) == {"AN": 85, "CT": 79, "MD": 68}
+    assert said(found, "not used, .*'20 Portugal'")
 
 
 def test_weights_that_mostly_name_no_region_are_refused(plan):
