@@ -30,9 +30,9 @@ def region_label(code: str, name: str) -> str:
     return code if name in ("", code) else f"{code} ({name})"
 
 
-def _unpadded(code: str) -> str:
+def unpadded(code: str) -> str:
     """A spreadsheet turns the code 01 into 1."""
-    return code.lstrip("0") if code.isdecimal() else code
+    return (code.lstrip("0") or "0") if code.isdecimal() else code
 
 
 def _each(texts: Iterable[str], matches: Callable[[str], list[T]]) -> list[str]:
@@ -149,7 +149,7 @@ class RegionFinder:
             (fold, self._names),
             (fold_accents, self._names),
             (fold, local),
-            (_unpadded, local),
+            (unpadded, local),
         ]
         indexes: list[tuple[Callable[[str], str], Mapping[str, list[str]]]] = []
         for key, spellings in ways:

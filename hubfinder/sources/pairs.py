@@ -151,6 +151,9 @@ def _label_columns(
     table, kind, headers = pairs.table, pairs.kind, pairs.table.headers
     fit = cache(lambda role, at: 1 if found.get(role) == at else _fit(table.text(at), knows[role]))
     free = [at for at in range(len(headers)) if at not in found.values()]
+    numeric = [at for at in free if any(map(is_number, table.columns[at][:_SAMPLE]))]
+    if len(numeric) == 1 and by_words(table, numeric, [*kind.words.values()][-1]):
+        free.remove(numeric[0])  # These are the figures, though some may equal an id.
     fits = {
         role: [found[role]] if role in found else [at for at in free if fit(role, at)]
         for role in knows

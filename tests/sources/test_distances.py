@@ -40,8 +40,10 @@ def planned(write):
         '"","N","S"\n"01",12.5,90\n"02",40,30\n"03",NA,7\n',
         "South,Customer,North\n90,ash,12.5\n30,elm,40\n7,oak,\n",
         "depot,Ash,Elm,Oak\nN,12.5,40,inf\nS,90,30,7\n",
+        LONG.replace("\n0", "\n"),
+        "x,001,002,003\nN,12.5,40,inf\nS,90,30,7\n",
     ],
-    ids=["long", "repeated", "QGIS", "QNEAT", "ArcGIS", "OSRM", "names", "turned"],
+    ids=["long", "repeated", "QGIS", "QNEAT", "ArcGIS", "OSRM", "names", "turned", "1", "001"],
 )
 def test_every_layout_gives_the_same_distances(planned, content):
     plan = planned(content)
@@ -77,6 +79,14 @@ def test_ids_that_match_nothing_are_named(planned):
     notices = " ".join(planned(LONG + "04,N,1\n01,West,2\n").notices)
     assert "no place of the plan has that id or name: '04'" in notices
     assert "no site of the plan has that id or name: 'West'" in notices
+
+
+def test_ids_that_differ_only_in_zeros_stay_apart(planned):
+    places = PLACES.replace("02,", "1,").replace("03,", "001,")
+    plan = planned(LONG.replace("02,", "1,").replace("03,", "001,"), places)
+    assert plan.demand["distance"].tolist() == [12.5, 30, 7]
+    with pytest.raises(hubfinder.InputError, match="more than one place is called '1'"):
+        planned(LONG + "1,N,3\n", PLACES.replace("03,", "001,"))
 
 
 def test_namesakes_are_refused(planned):

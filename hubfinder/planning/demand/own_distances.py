@@ -8,6 +8,7 @@ import pandas as pd
 from hubfinder.errors import InputError
 from hubfinder.planning.candidates.selection import Selection
 from hubfinder.planning.distances import MOST_OWN_DISTANCES, OwnDistances, Rows
+from hubfinder.planning.lookup import unpadded
 from hubfinder.reporting import Reporter
 from hubfinder.sources.distances import distances_in
 from hubfinder.sources.inventory import CODE_COLUMNS
@@ -33,13 +34,13 @@ def match_distances(
             "name the sites in --only."
         )
     others = dict.fromkeys(_index(selection.open_sites, keys), _NO_CANDIDATE)
-    indexes = {"place": _index(places, ("id", "name")), "site": others | _index(sites, keys)}
+    exact = {"place": _index(places, ("id", "name")), "site": others | _index(sites, keys)}
+    indexes = {role: _without_zeros(index) | index for role, index in exact.items()}
     knows = {
-        role: lambda label, index=index: fold(label) in index for role, index in indexes.items()
+        role: lambda label, index=index: _find(index, label) != _UNKNOWN
+        for role, index in indexes.items()
     }
-    pairs = distances_in(
-        read, knows, lambda label: indexes["site"].get(fold(label), _UNKNOWN) >= 0, reporter
-    )
+    pairs = distances_in(read, knows, lambda label: _find(indexes["site"], label) >= 0, reporter)
     place, site = (
         _rows(pairs[role], index, role, origin.name, reporter) for role, index in indexes.items()
     )
@@ -78,11 +79,25 @@ def _index(table: pd.DataFrame, columns: Iterable[str]) -> dict[str, int]:
     return index
 
 
+def _without_zeros(index: Mapping[str, int]) -> dict[str, int]:
+    """Return the rows of the labels that a spreadsheet would shorten, by what is left of them."""
+    rows: dict[str, int] = {}
+    for label, row in index.items():
+        if (key := unpadded(label)) != label:
+            rows[key] = row if rows.get(key, row) == row else _SEVERAL
+    return rows
+
+
+def _find(index: Mapping[str, int], label: str) -> int:
+    key = fold(label)
+    return index[key] if key in index else index.get(unpadded(key), _UNKNOWN)
+
+
 def _rows(
     labels: pd.Series, index: Mapping[str, int], role: str, name: str, reporter: Reporter
 ) -> Rows:
     numbers, distinct = labels.factorize()
-    rows = np.array([index.get(fold(label), _UNKNOWN) for label in distinct], dtype=np.intp)
+    rows = np.array([_find(index, label) for label in distinct], dtype=np.intp)
     if len(twins := distinct[rows == _SEVERAL]):
         raise InputError(
             f"{name}: more than one {role} is called {listing(map(shown, twins))}. Give each "
