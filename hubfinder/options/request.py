@@ -167,7 +167,8 @@ class Request:
             has("cover") == has("open_hubs") or options.open_hubs == "auto" or not has("within")
         ):
             raise InputError(
-                "The objective cover needs --within, and either --open-hubs N or --cover 90%."
+                "The objective cover needs --within, and either --open-hubs N or --cover 90%, "
+                "but not both."
             )
         if options.open_hubs == "auto" and not (has("hub_cost") or has("cost_column")):
             raise InputError(

@@ -253,6 +253,17 @@ def test_a_national_hub_that_pays_no_rent_is_named_with_the_option_that_charges_
     assert charged.notices == []
 
 
+def test_national_hubs_that_dear_links_leave_idle_are_named_with_the_cause():
+    def idle(rate):
+        options = {"demand": "population", "candidates": "busy", "national_hubs": 2}
+        notices = hubfinder.find_hubs("TR", **options, trunk_rate=rate).notices
+        return [each for each in notices if each.startswith(("No region flies", "A km between"))]
+
+    _, cause = idle(0.3)
+    assert cause.endswith("put --trunk-rate below 0.2.")
+    assert idle(0.1) == []
+
+
 def test_a_check_says_when_it_had_no_other_argument(monkeypatch):
     plan = hubfinder.find_hubs(**PEOPLE, national_hubs=2, trunk_rate=0.1)
     monkeypatch.setattr(textbook, "_MOST_VARIABLES", 10)

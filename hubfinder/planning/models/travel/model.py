@@ -147,6 +147,13 @@ class Travel(Model):
             idle = self.instance.sites["ident"][rows]
             text = f"No region flies to {counted(len(idle), 'national hub')}: {listing(idle)}."
             reporter.notice(text, "plan", idle)
+            trunk, air = self.instance.options.trunk_rate, self.instance.options.air_rate
+            if trunk >= air > 0:
+                reporter.notice(
+                    f"A km between national hubs counts {trunk:g}, and one on the way to them "
+                    f"{air:g}. If the links are cheaper than that, put --trunk-rate below {air:g}.",
+                    "plan",
+                )
 
     def _solve(
         self, options: SolvingOptions, reporter: Reporter, allowed: Mask, pinned: Rows
