@@ -53,10 +53,13 @@ def load_towns(countries: Collection[str] | None = None) -> pd.DataFrame:
     scale = stored["totals"] / np.bincount(owner, people)
     wanted = np.isin(codes, codes if countries is None else list(countries))
     rows = np.flatnonzero(wanted[owner])
-    names = stored["names"].tobytes().decode().split("\n")
+    # One name a line. Only those from the first town wanted to the last are decoded.
+    starts = np.r_[0, np.flatnonzero(stored["names"] == ord("\n")) + 1, len(stored["names"])]
+    first, last = (rows[0], rows[-1]) if len(rows) else (0, 0)
+    names = stored["names"][starts[first] : starts[last + 1]].tobytes().decode().split("\n")
     return pd.DataFrame(
         {
-            "name": pd.Series([names[row] for row in rows.tolist()], dtype=str),
+            "name": pd.Series([names[row] for row in (rows - first).tolist()], dtype=str),
             "latitude": stored["latitudes"][rows] / STEPS_PER_DEGREE,
             "longitude": stored["longitudes"][rows] / STEPS_PER_DEGREE,
             "country": pd.Series(codes.astype(object)[owner[rows]], dtype=str),

@@ -170,7 +170,8 @@ def test_solving_imports_nothing_heavy():
         "import sys, hubsolver\n"
         "for method in ('search', 'sadmm'):\n"
         "    hubsolver.solve(hubsolver.instances.random_equal(50, 50, 3), method=method)\n"
-        "print(sorted({'numba', 'scipy', 'pandas'} & set(sys.modules)))"
+        "heavy = {'numba', 'scipy', 'pandas', 'hubsolver.hublocation', 'hubsolver.location'}\n"
+        "print(sorted(heavy & set(sys.modules)))"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert run.stdout.strip() == "[]"

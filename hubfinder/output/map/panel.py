@@ -43,7 +43,11 @@ _IDS = {
 def environment() -> jinja2.Environment:
     """Return what renders a page's template. It escapes every value."""
     made = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+        optimized=False,  # Optimising a template takes longer than it saves on a page.
     )
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     made.filters.update(figure=figure, counted=counted, compact=compact, tick=tick)
