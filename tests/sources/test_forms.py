@@ -118,6 +118,7 @@ def test_each_format(folder, suffix, places):
 @example([(2384, b"\0\0"), (4769, b"\0\2")])
 @example([(155, b"\0")])
 @example([(-5, b"\x7f")])
+@example([(85, b"\x80")])
 def test_a_damaged_file_of_each_format_is_read_or_refused(folder, suffix, edits):
     path = saved(folder, [(1000, 2000), (3000, -4000)], suffix)
     content = bytearray(path.read_bytes())
@@ -151,3 +152,16 @@ def test_a_year_a_rank_or_a_code_is_never_the_weight(folder, figures, order):
     }
     pd.DataFrame(table)[order].to_csv(path := folder / "weights.csv", index=False)
     assert [each.weight for each in load_weights(path, reporter=Reporter())] == figures
+
+
+@pytest.mark.parametrize("has_geometry", [False, True])
+@pytest.mark.parametrize("use_dictionary", [False, True])
+def test_parquet_whose_text_is_not_utf8_is_called_damaged(tmp_path, has_geometry, use_dictionary):
+    frame = pd.DataFrame({"name": ["Alpha", "Beta"], "region": ["A", "B"], "lat": 1.5, "lon": 2.5})
+    if has_geometry:
+        frame = geopandas.GeoDataFrame(frame, geometry=geopandas.points_from_xy([2, 3], [1, 2]))
+    path = tmp_path / "sites.parquet"
+    frame.to_parquet(path, compression=None, use_dictionary=use_dictionary)
+    path.write_bytes(path.read_bytes().replace(b"Alpha", b"\x80lpha"))
+    with pytest.raises(HubfinderError, match="damaged"):
+        load_sites(path, reporter=Reporter())

@@ -149,3 +149,14 @@ def test_each_format_is_admitted_at_a_limit_and_refused_past_it(
     assert len(load(20, 30).sites) == 20
     with pytest.raises(InputError, match=f"the limit of {value}"):
         load(21, 31)
+
+
+def test_parquet_with_a_damaged_footer_does_not_end_the_process(tmp_path):
+    frame = pd.DataFrame({"name": ["A", "B"], "region": ["X", "Y"], "lat": 1.5, "lon": 2.5})
+    path = tmp_path / "sites.parquet"
+    # The schema now calls a column required, and the column's own metadata contradicts that.
+    path.write_bytes(frame.to_parquet().replace(b"%\2\x18\3lat", b"%\0\x18\3lat"))
+    command = [sys.executable, "-m", "hubfinder", "run", "--sites", str(path), "--offline"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, cwd=tmp_path)
+    assert done.returncode == 2, done.stderr
+    assert "damaged" in done.stderr

@@ -47,6 +47,10 @@ def _check_size(file: File, about: Any) -> None:
     limits.check_shape(file.name, about.num_rows, about.num_columns)
     groups, size = [about.row_group(at) for at in range(about.num_row_groups)], 0
     limits.check_bytes(file.name, sum(group.total_byte_size for group in groups), unpacked=True)
+    # `group.column` aborts the process on damaged metadata, where reading a row raises an error.
+    # One row of a list can be of any size, so lists are not tried.
+    flat = [column.path for column in about.schema if not column.max_repetition_level]
+    next(ParquetFile(io.BytesIO(file.content), pre_buffer=True).iter_batches(1, columns=flat), None)
     for at, column in enumerate(about.schema):
         chunks = [group.column(at) for group in groups]
         size += sum(chunk.num_values for chunk in chunks) * max(column.length, 8)
@@ -59,6 +63,7 @@ def _check_size(file: File, about: Any) -> None:
         stored = ParquetFile(io.BytesIO(file.content), read_dictionary=[column.path][is_delta:])
         rows = min(limits.MAX_BYTES // max(longest, 1), 1 << 16)
         for batch in stored.iter_batches(rows, columns=[column.path]):
+            batch.validate(full=True)  # Only this finds a text that is not UTF-8.
             size += _text_bytes(batch.column(0))
             limits.check_bytes(file.name, size, unpacked=True)
 
