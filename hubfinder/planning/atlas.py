@@ -118,16 +118,18 @@ def in_countries(codes: Collection[str], spots: Spots, degrees: float) -> Mask:
         rest = np.flatnonzero(~inside)
         points = shapely.STRtree(shapely.points(spots.longitude[rest], spots.latitude[rest]))
         # An enclave lies in the outer ring and in a hole of the country around it: in two.
-        rings = np.bincount(points.query(_rings(code), "intersects")[1], minlength=len(rest))
+        rings = np.bincount(points.query(rings_of(code), "intersects")[1], minlength=len(rest))
         inside[rest[rings % 2 == 1]] = True
         if len(rest := np.flatnonzero(~inside)):
             points = shapely.STRtree(shapely.points(spots.longitude[rest], spots.latitude[rest]))
-            inside[rest[points.query(shapely.boundary(_rings(code)), "dwithin", degrees)[1]]] = True
+            edges = shapely.boundary(rings_of(code))
+            inside[rest[points.query(edges, "dwithin", degrees)[1]]] = True
     return inside
 
 
 @cache
-def _rings(code: str) -> Any:
+def rings_of(code: str) -> Any:
+    """Return a polygon for each ring of a country's fine outline, its holes included."""
     import shapely
 
     lines = map(decode, outlines()["countries"][code]["fine"])

@@ -151,7 +151,7 @@ def _label_columns(
     table, kind, headers = pairs.table, pairs.kind, pairs.table.headers
     fit = cache(lambda role, at: 1 if found.get(role) == at else _fit(table.text(at), knows[role]))
     free = [at for at in range(len(headers)) if at not in found.values()]
-    numeric = [at for at in free if any(map(is_number, table.columns[at][:_SAMPLE]))]
+    numeric = _with_numbers(table, free)
     if len(numeric) == 1 and by_words(table, numeric, [*kind.words.values()][-1]):
         free.remove(numeric[0])  # These are the figures, though some may equal an id.
     fits = {
@@ -196,11 +196,15 @@ def _label_columns(
     return dict(zip(knows, best, strict=True))
 
 
+def _with_numbers(table: Table, columns: list[int]) -> list[int]:
+    return [at for at in columns if any(map(is_number, table.columns[at][:_SAMPLE]))]
+
+
 def _figure_column(pairs: Pairs, found: Mapping[str, int], reporter: Reporter) -> int:
     table, kind, (*ends, figure) = pairs.table, pairs.kind, pairs.kind.words
     name, headers = table.origin.name, table.headers
     free = [at for at in range(len(headers)) if at not in found.values()]
-    numeric = [at for at in free if any(map(is_number, table.columns[at][:_SAMPLE]))]
+    numeric = _with_numbers(table, free)
     if not numeric and len(free) != 1:
         raise InputError(f"{name} has no column of numbers beside its {ends[0]}s and {ends[1]}s.")
     unless = f"{NO_AMOUNTS} {kind.no_figures}"
@@ -215,9 +219,8 @@ def _figure_column(pairs: Pairs, found: Mapping[str, int], reporter: Reporter) -
             )
         return fits[0]
     listed = fits or numeric
-    example = {role: found[role] for role in ends} | {
-        figure: [*without_negatives(table, listed), *listed][0]
-    }
+    advised = without_negatives(table, listed) or listed
+    example = {role: found[role] for role in ends} | {figure: advised[0]}
     flag = ",".join(f"{role}={headers[at]}" for role, at in example.items())
     raise InputError(
         f"{name} has {'more than one' if fits else 'no'} column that may be the {figure}: "

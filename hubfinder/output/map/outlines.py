@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hubfinder.output.map.names import are_airports, texts
-from hubfinder.planning.atlas import outlines
+from hubfinder.planning.atlas import outlines, rings_of
 from hubfinder.planning.geometry import Floats
 from hubfinder.planning.polyline import decode
 
@@ -70,9 +70,8 @@ def _countries_at(places: Floats) -> set[str]:
     rings: list[Any] = []
     for code, country in outlines()["countries"].items():
         if _meets(country["boxes"], view):
-            lines = [line for line in map(decode, country["fine"]) if len(line) > 3]
-            rings += map(shapely.Polygon, lines)
-            codes += [code] * len(lines)
+            rings.extend(rings_of(code))
+            codes += [code] * len(rings_of(code))
     if not rings:
         return set()
     points = shapely.points(places)

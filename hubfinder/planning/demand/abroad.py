@@ -85,7 +85,7 @@ class _Home:
         for margin in np.unique(margin_km):
             theirs, ours = (_squares(each, margin) for each in (spots, self._sites))
             is_near |= (margin_km == margin) & np.isin(theirs, ours)
-        km = np.where(is_near, 0, np.inf)
+        km = np.zeros(len(spots))
         if (far := ~is_near).any():
             km[far] = roughly_nearest(spots[far], self._sites)[1]
         if (far := km > margin_km).any() and len(self._own_towns):
